@@ -1,0 +1,63 @@
+"""SPPCSO: sparse regression for correlated predictors, solved by R's picasso.
+
+The names below are public, and so are those that ``baselines``, ``datasets`` and
+``plots`` export. Every other module is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._errors import CertificateWarning as CertificateWarning
+    from ._errors import GridEdgeWarning as GridEdgeWarning
+    from ._errors import RError as RError
+    from ._errors import RUnavailableError as RUnavailableError
+    from ._errors import RWarning as RWarning
+    from ._errors import SolverFallbackWarning as SolverFallbackWarning
+    from ._paths import r_script_path as r_script_path
+    from .estimators._compare import compare as compare
+    from .estimators._functions import augment as augment
+    from .estimators._functions import sppcso_path as sppcso_path
+    from .estimators._sppcso import SPPCSO as SPPCSO
+    from .estimators._sppcso import SPPCSOCV as SPPCSOCV
+    from .estimators._stability import stability_selection as stability_selection
+    from .io._load import load as load
+    from .io._read_table import read_table as read_table
+    from .r._folds import glmnet_folds as glmnet_folds
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `sppcso --help` and `doctor` need no scikit-learn.
+_HOMES = {
+    "CertificateWarning": "._errors",
+    "GridEdgeWarning": "._errors",
+    "RError": "._errors",
+    "RUnavailableError": "._errors",
+    "RWarning": "._errors",
+    "SPPCSO": ".estimators._sppcso",
+    "SPPCSOCV": ".estimators._sppcso",
+    "SolverFallbackWarning": "._errors",
+    "augment": ".estimators._functions",
+    "compare": ".estimators._compare",
+    "glmnet_folds": ".r._folds",
+    "load": ".io._load",
+    "r_script_path": "._paths",
+    "read_table": ".io._read_table",
+    "sppcso_path": ".estimators._functions",
+    "stability_selection": ".estimators._stability",
+}
+_PUBLIC_MODULES = ("baselines", "datasets", "plots")
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PUBLIC_MODULES:
+        return import_module(f".{name}", __name__)
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*_HOMES, *_PUBLIC_MODULES, "__version__"])

@@ -1,0 +1,66 @@
+"""The `sppcso` command: choose a subcommand, and turn faults into messages."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from .._errors import RError
+
+# Each has a module with add_arguments(parser) and run(args), loaded only if chosen.
+_COMMANDS = {
+    "fit": "fit or tune SPPCSO on a table",
+    "predict": "predict with a saved model",
+    "compare": "compare SPPCSO with other methods on a table",
+    "validate": "check that Python and plain R agree",
+    "reproduce": "rerun the paper's studies",
+    "demo": "tune SPPCSO on the rat eye data",
+    "doctor": "explain the installation",
+    "setup": "install the missing R packages",
+}
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sppcso",
+        description="Sparse regression for many strongly correlated predictors.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if name == chosen:
+            module = import_module(f"._{name}", __package__)
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"sppcso: warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = _parser(words[0] if words else None).parse_args(words)
+    args.argv = words
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            status: int = args.run(args)
+            sys.stdout.flush()
+            return status
+        except BrokenPipeError:
+            # The reader left, as `head` does; Python would flush again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
+        except (ValueError, OSError, RError, MemoryError) as error:
+            print(f"sppcso: error: {str(error) or 'out of memory'}", file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            print("sppcso: interrupted", file=sys.stderr)
+            return 130

@@ -1,0 +1,1 @@
+"""Private: the mathematics, in NumPy and SciPy alone."""

@@ -1,0 +1,1 @@
+"""Private: the scikit-learn classes, and the tools that resample them."""

@@ -1,0 +1,1 @@
+"""Private: one fit, a path, folds and the search."""

@@ -1,0 +1,1 @@
+"""Private: tables, model files and pages."""

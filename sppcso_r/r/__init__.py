@@ -1,0 +1,1 @@
+"""Private: the bridge to R, and the only importer of rpy2."""
