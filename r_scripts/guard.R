@@ -30,7 +30,8 @@ restore_random_state <- function(state) {
 restore_options <- function(before) {
   now <- as.list(.Options)
   if (!identical(now, before)) {
-    added <- setdiff(names(now), names(before))
+    # foreach, which glmnet loads, sets this once and fails later without it.
+    added <- setdiff(names(now), c(names(before), "foreachDoparLocal"))
     same <- vapply(names(before), function(name) identical(now[[name]], before[[name]]), NA)
     options(c(before[!same], structure(vector("list", length(added)), names = added)))
   }

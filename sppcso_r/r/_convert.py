@@ -1,5 +1,6 @@
 """Move plain values between Python and R, with none of rpy2's converters."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,10 @@ def to_python(value: Any, ri: Any) -> Any:
     if kind not in (types.REALSXP, types.INTSXP, types.LGLSXP):
         raise TypeError(f"An R value of type {kind.name} cannot be sent to Python.")
     if len(value):
-        array = np.array(value.memoryview())
+        # Not value.memoryview(): in rpy2 3.5.9 each call drops a reference to None,
+        # and Python aborts after some thousands.
+        view = SimpleNamespace(__array_interface__=value.__array_interface__)
+        array = np.array(view)
     else:
         shape = tuple(value.do_slot("dim")) if "dim" in value.list_attrs() else (0,)
         array = np.empty(shape, float if kind == types.REALSXP else np.int32)
