@@ -1,0 +1,107 @@
+"""The arguments that say which data to read, shared by several commands."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from ..io._options import ReadOptions
+
+if TYPE_CHECKING:
+    from ..io._dataset import Dataset
+
+# Each flag sets the field of ReadOptions that is named first.
+_READING: dict[str, tuple[str, dict[str, Any], str]] = {
+    "transpose": ("transpose", {"action": "store_true"}, "each column is a sample"),
+    "id": ("id_column", {"metavar": "COLUMN"}, "the column that names the rows"),
+    "encoding": ("encoding", {"metavar": "NAME"}, "a code page, such as cp1251"),
+    "sep": ("sep", {"metavar": "CHAR"}, "the separator: a character, tab or space"),
+    "decimal": ("decimal", {"metavar": "MARK"}, "the decimal mark: . or ,"),
+    "skip": ("skip", {"metavar": "N", "type": int}, "the lines above the header"),
+    "sheet": ("sheet", {"metavar": "NAME"}, "a workbook's sheet, or its number"),
+    "object": ("r_object", {"metavar": "NAME"}, "the object in an .rda file or list"),
+}
+FILE_HELP = "CSV, TSV or other text (may be gzipped), .xlsx, .rds, .rda; - for stdin"
+
+
+def add_data_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    """Add FILE, which may be optional, and the flags for reading it."""
+    parser.add_argument(
+        "file", metavar="FILE", nargs=None if required else "?", help=FILE_HELP
+    )
+    data = parser.add_argument_group("data")
+    data.add_argument("--target", metavar="COLUMN", help="the column to predict")
+    data.add_argument(
+        "--response",
+        metavar="FILE",
+        help="a second file that holds the target, matched by sample name; "
+        "--response-id, --response-sheet and so on say how to read it",
+    )
+    data.add_argument(
+        "--missing",
+        choices=["error", "drop", "mean"],
+        default="error",
+        help="stop at a missing value (default), drop its sample, or fill in the "
+        "column's mean, learnt inside each fold",
+    )
+    data.add_argument(
+        "--drop",
+        metavar="COLUMN",
+        action="append",
+        default=[],
+        help="leave a column out; may be repeated",
+    )
+    data.add_argument(
+        "--groups",
+        metavar="COLUMN",
+        help="keep samples with the same value here in the same fold",
+    )
+    add_reading_arguments(parser)
+    for flag, (field, settings, _) in _READING.items():
+        data.add_argument(
+            f"--response-{flag}",
+            dest=f"response_{field}",
+            help=argparse.SUPPRESS,
+            **settings,
+        )
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that settle what the file itself leaves open."""
+    group = parser.add_argument_group("layout (found from the file unless given)")
+    for flag, (field, settings, purpose) in _READING.items():
+        group.add_argument(f"--{flag}", dest=field, help=purpose, **settings)
+
+
+def read_options(args: argparse.Namespace, prefix: str = "") -> ReadOptions:
+    """Collect the flags of `add_reading_arguments`."""
+    fields = [field for field, _, _ in _READING.values()]
+    return ReadOptions(**{field: getattr(args, prefix + field) for field in fields})
+
+
+def read_data(args: argparse.Namespace) -> "Dataset":
+    """Read the data that the arguments name, and tell standard error how."""
+    from ..io._dataset import read_dataset
+
+    if args.file == args.response == "-":
+        raise ValueError("only one of FILE and --response can be standard input")
+    data = read_dataset(
+        args.file,
+        args.target,
+        read_options(args),
+        response=args.response,
+        response_options=read_options(args, "response_"),
+        missing=args.missing,
+        drop=args.drop,
+        groups=args.groups,
+    )
+    print_notes(data.notes)
+    return data
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Print sentences to standard error."""
+    from ..io._write_table import printable
+
+    for note in notes:
+        print(printable(note), file=sys.stderr)

@@ -1,0 +1,189 @@
+"""Find the sample names and the rows of totals, and turn a table on its side."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from ._names import folded, listed, quoted, repeated
+from ._options import ReadOptions
+from ._table import Table
+
+_UNITS = (
+    "sample|subject|patient|participant|animal|mouse|rat|specimen|individual|case"
+    "|record|row|obs|observation|gene|probe|probeset|entrez|entrezgene|feature"
+)
+_ID_NAME = re.compile(
+    rf"#|id(_ref)?|identifier|names?|barcode|accession|.*[ _.-]id"
+    rf"|({_UNITS})s?[ _.-]?(ids?|names?|no\.?|nr\.?|number|#)?",
+    re.IGNORECASE,
+)
+# What pandas, base R and readr call a column of row names that they have read back.
+_NO_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+|__index_level_\d+__")
+_COUNTER_NAME = re.compile(r"X(\.\d)?|V1|(?i:index|level_0|no\.?|nr\.?)")
+_TOTAL = re.compile(r"((grand )?totals?|sum|mean|average|median|sd|std|stdev):?")
+
+
+def is_id_name(name: str) -> bool:
+    """Say whether a column's name announces names or IDs."""
+    return bool(_ID_NAME.fullmatch(name) or _NO_NAME.fullmatch(name))
+
+
+def counts_rows(table: Table, column: int) -> bool:
+    """Say whether a column is 1, 2, 3, ... or 0, 1, 2, ..."""
+    values = table.values[:, column]
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def with_samples(table: Table, options: ReadOptions) -> Table:
+    """Return the table with one sample a row, named if the file names them."""
+    wanted = set(map(folded, options.wanted))
+    _cut_totals(table, wanted)
+    _read_logicals(table)
+    ranks = {
+        column: rank
+        for column in {0, *table.spelled}
+        if options.transpose or folded(table.names[column]) not in wanted
+        if (rank := _rank_as_id(table, column)) is not None
+    }
+    chosen = min(ranks, key=lambda column: (ranks[column], column), default=None)
+    if options.id_column is not None:
+        chosen = table.find(options.id_column)
+    if options.transpose:
+        return _transposed(table, chosen, set(ranks))
+    if chosen is not None:
+        table.id_column, table.samples = chosen, table.labels(chosen)
+        table.label_columns = {chosen, *ranks}
+        _note_labels(table, chosen)
+    elif counts_rows(table, 0) and len(table.values) > 3:
+        table.notes.append(
+            f"Column {quoted(table.name(0))} counts the rows, yet is read as data; "
+            "--id takes it for the sample names."
+        )
+    return table
+
+
+def _rank_as_id(table: Table, column: int) -> int | None:
+    """Return how well a column names the rows (0 is best), or None for data."""
+    name, values = table.names[column], table.values[:, column]
+    labels = table.labels(column)
+    distinct = len(set(labels) - {""})
+    if not distinct:
+        return None
+    is_unique = distinct == len(labels)
+    is_leading = (
+        not any(table.names[:column]) and np.isnan(table.values[:, :column]).all()
+    )
+    if _NO_NAME.fullmatch(name) and (name or is_leading):
+        return 3 if counts_rows(table, column) else 0 if is_unique else 4
+    is_whole = not (values[np.isfinite(values)] % 1).any()
+    if name and is_id_name(name) and (is_whole or table.is_text(column)):
+        return 1 if is_unique else 4
+    if table.is_text(column):
+        if is_unique:
+            return 1 if is_leading else 2
+        return 4 if is_leading and distinct > 0.75 * len(labels) else None
+    if _COUNTER_NAME.fullmatch(name) and is_whole and len(labels) > 2:
+        return 3 if (np.diff(values) > 0).all() else None
+    return None
+
+
+def _note_labels(table: Table, chosen: int) -> None:
+    name = f"Column {quoted(table.names[chosen])}"
+    if not table.names[chosen]:
+        name = f"Column {chosen + 1}, which has no name,"
+    table.notes.append(f"{name} was taken for the sample names; --id chooses another.")
+    if others := sorted(table.label_columns - {chosen}):
+        names = listed(map(table.name, others))
+        table.notes.append(f"Left out as further names or row numbers: {names}.")
+    if twice := repeated(filter(None, table.samples or [])):
+        table.notes.append(f"Some sample names are repeated: {listed(twice)}.")
+
+
+def _cut_totals(table: Table, wanted: set[str]) -> None:
+    while len(table.values) > 2:
+        last = len(table.values) - 1
+        words = {
+            folded(cells[last]) for cells in table.spelled.values() if last in cells
+        }
+        is_labelled = any(map(_TOTAL.fullmatch, words))
+        if words & wanted or not (is_labelled or _sums_the_rest(table)):
+            return
+        table.keep_rows(last)
+        table.notes.append(
+            f"Row {table.row_numbers[last]} holds totals or averages; it was skipped."
+        )
+
+
+def _sums_the_rest(table: Table) -> bool:
+    last, above = table.values[-1], table.values[:-1]
+    known = np.isfinite(last)
+    if known.sum() < 2 or np.count_nonzero(above[:, known.argmax()]) < 4:
+        return False
+    with np.errstate(all="ignore"):
+        sums = np.nansum(above, axis=0)
+    return np.allclose(last[known], sums[known], rtol=1e-5, atol=0)
+
+
+def _read_logicals(table: Table) -> None:
+    for column in table.spelled:
+        words = {row: cell.lower() for row, cell in table.text(column).items()}
+        if words and set(words.values()) <= {"true", "false"}:
+            if np.isnan(table.values[:, column]).all():
+                for row, word in words.items():
+                    table.values[row, column] = word == "true"
+
+
+def _transposed(table: Table, chosen: int | None, labels: set[int]) -> Table:
+    text = {column for column in table.spelled if table.is_text(column)}
+    chosen = min(text, default=None) if chosen is None else chosen
+    if chosen is None:
+        raise ValueError(
+            "no column names the rows, as --transpose needs; choose one with --id"
+        )
+    notes = table.notes
+    notes.append(
+        f"Transposed: the header names the samples and {quoted(table.name(chosen))} "
+        "names the predictors; --id chooses another column."
+    )
+    # A sample may well be called "rat" or "S1_id", so its numbers decide.
+    aside = text | {at for at in labels if at < chosen or _is_feature_id(table, at)}
+    aside |= {
+        at for at, name in enumerate(table.names) if _TOTAL.fullmatch(folded(name))
+    }
+    if aside := aside - {chosen}:
+        notes.append(
+            f"Left out as annotation: {listed(map(table.name, sorted(aside)))}."
+        )
+    is_empty = np.isnan(table.values).all(axis=0)
+    kept = [
+        at
+        for at, name in enumerate(table.names)
+        if at != chosen and at not in aside and (name or not is_empty[at])
+    ]
+    spelled: defaultdict[int, dict[int, str]] = defaultdict(dict)
+    for sample, column in enumerate(kept):
+        for row, cell in table.text(column).items():
+            spelled[row][sample] = cell
+    samples = [table.name(column) for column in kept]
+    if not samples:
+        raise ValueError("no column of numbers is left to transpose")
+    if twice := repeated(samples):
+        notes.append(f"Some sample names are repeated: {listed(twice)}.")
+    turned = Table(
+        table.source,
+        table.labels(chosen),
+        table.values.T[kept],
+        dict(spelled),
+        table.row_numbers,
+        notes,
+        transposed=True,
+        samples=samples,
+    )
+    _read_logicals(turned)
+    return turned
+
+
+def _is_feature_id(table: Table, column: int) -> bool:
+    name = table.names[column]
+    return bool(re.match(r"(?i)gene|probe|entrez|feature|id\b|id_", name))

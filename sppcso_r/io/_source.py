@@ -1,0 +1,138 @@
+"""Open a file or standard input, unpack it, and refuse one that is too large."""
+
+import bz2
+import gzip
+import lzma
+import os
+import sys
+import tempfile
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import IO, Any, Literal
+
+from .._files import FilePath
+
+MAX_CELLS = 200_000_000
+MAX_BYTES = 4_000_000_000
+MAX_LINES = 10_000_000
+MAX_LINE_BYTES = 64_000_000
+
+Format = Literal["text", "xlsx", "rds", "rda"]
+
+_CHUNK = 1 << 20
+_UNPACKERS: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ\0": lzma.open,
+    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
+}
+_FORMATS: dict[Format, tuple[bytes, ...]] = {
+    "xlsx": (b"PK\x03\x04",),
+    "rds": (b"X\n\0\0\0", b"A\n2\n", b"A\n3\n"),
+    "rda": (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n"),
+}
+_UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"%PDF-": "a PDF document",
+    b"PAR1\x15": "a Parquet file",
+    b"\x89HDF": "an HDF5 file",
+    b"\x93NUMPY": "a NumPy file",
+    b"\x28\xb5\x2f\xfd": "packed with zstd",
+}
+
+
+def source_name(path: FilePath) -> str:
+    """Return what messages call the file."""
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+def too_large(what: str) -> ValueError:
+    """Return the error for a file past one of the limits."""
+    return ValueError(
+        f"too large: {what}. The limit is {MAX_CELLS:,} cells and "
+        f"{MAX_BYTES / 1e9:g} GB unpacked; keep fewer rows or columns"
+    )
+
+
+def check_cells(count: int) -> None:
+    """Refuse a table of more cells than the limit."""
+    if count > MAX_CELLS:
+        raise too_large(f"it has at least {count:,} cells")
+
+
+@contextmanager
+def open_source(path: FilePath) -> Iterator[tuple[IO[bytes], Format]]:
+    """Yield the unpacked bytes, rewound, and their format, told by content alone."""
+    with ExitStack() as stack:
+        stream = _open_seekable(path, stack)
+        start = _peek(stream)
+        try:
+            for magic, unpack in _UNPACKERS.items():
+                if start.startswith(magic):
+                    stream = stack.enter_context(unpack(stream))
+            kind = _format(_peek(stream))
+            # Measuring first is far quicker than parsing, and takes no memory.
+            for _ in _measured_chunks(stream, kind == "text"):
+                pass
+        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+            raise ValueError(f"the file is damaged or cut short ({error})") from None
+        stream.seek(0)
+        yield stream, kind
+
+
+def _open_seekable(path: FilePath, stack: ExitStack) -> IO[bytes]:
+    if path != "-":
+        try:
+            stream: IO[bytes] = stack.enter_context(open(path, "rb"))
+        except OSError as error:
+            raise type(error)(f"cannot read {path}: {error.strerror}") from None
+        if stream.seekable():
+            _check_bytes(os.fstat(stream.fileno()).st_size)
+            return stream
+    elif sys.stdin is None or sys.stdin.isatty():
+        raise ValueError("nothing is piped in; name a file")
+    else:
+        stream = sys.stdin.buffer
+    copy = stack.enter_context(tempfile.TemporaryFile())
+    copy.writelines(_measured_chunks(stream, is_text=True))
+    return copy
+
+
+def _peek(stream: IO[bytes]) -> bytes:
+    stream.seek(0)
+    start = stream.read(16)
+    stream.seek(0)
+    return start
+
+
+def _format(start: bytes) -> Format:
+    for magic, what in _UNREADABLE.items():
+        if start.startswith(magic):
+            raise ValueError(f"this is {what}; save the table as CSV or .xlsx")
+    return next((kind for kind in _FORMATS if start.startswith(_FORMATS[kind])), "text")
+
+
+def _check_bytes(count: int) -> None:
+    if count > MAX_BYTES:
+        raise too_large(f"it has at least {count:,} bytes")
+
+
+def _measured_chunks(stream: IO[bytes], is_text: bool) -> Iterator[bytes]:
+    size = line_bytes = 0
+    counts: Counter[bytes] = Counter()
+    while chunk := stream.read(_CHUNK):
+        size += len(chunk)
+        _check_bytes(size)
+        if is_text:
+            marks = [
+                mark for mark in (b",", b";", b"\t", b"\n", b"\r") if mark in chunk
+            ]
+            counts.update({mark: chunk.count(mark) for mark in marks})
+            line_bytes = 0 if {b"\n", b"\r"} & {*marks} else line_bytes + len(chunk)
+            if line_bytes > MAX_LINE_BYTES:
+                raise too_large(f"a line is longer than {MAX_LINE_BYTES:,} bytes")
+            if max(counts[b"\n"], counts[b"\r"]) > MAX_LINES:
+                raise too_large(f"it has more than {MAX_LINES:,} lines")
+            check_cells(max(counts.values(), default=0))
+        yield chunk
