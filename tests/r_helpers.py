@@ -1,0 +1,60 @@
+"""Run R code in a new R, or in the embedded one."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from sppcso_r import r_script_path
+from sppcso_r.r._bridge import require
+from sppcso_r.r._rscript import find_rscript
+
+DATA = Path(__file__).parent / "data"
+PRELUDE = """
+small <- read.csv(Sys.getenv("SMALL"))
+x <- as.matrix(small[-1])
+y <- small$y
+report <- function(...) {
+  jsonlite::write_json(list(...), "report.json", digits = NA, auto_unbox = TRUE)
+}
+failure <- function(code) tryCatch({ code; "no error" }, error = conditionMessage)
+"""
+SOURCE = 'source(Sys.getenv("SCRIPT")); options(warn = 2)\n'
+
+
+def small_data():
+    table = pd.read_csv(DATA / "small.csv")
+    return table.drop(columns="y"), table["y"]
+
+
+def new_r(code, folder):
+    """Run `code` in `folder`, with the small data as x and y; return its report()."""
+    (folder / "script.R").write_text(PRELUDE + code, encoding="utf-8")
+    report = folder / "report.json"
+    report.unlink(missing_ok=True)
+    variables = {
+        "SMALL": str(DATA / "small.csv"),
+        "CASES": str(DATA / "small.expected.json"),
+        "SCRIPT": str(r_script_path()),
+        "RETICULATE_PYTHON": sys.executable,
+    }
+    run = subprocess.run(
+        [find_rscript(), "--vanilla", "script.R"],
+        cwd=folder,
+        env={**os.environ, **variables},
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert run.returncode == 0, run.stderr
+    return json.loads(report.read_text("utf-8")) if report.exists() else run.stdout
+
+
+def embedded_r(code):
+    require("base")
+    from rpy2 import rinterface
+
+    return rinterface.evalr(code)
