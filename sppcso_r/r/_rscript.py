@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 from .._errors import RUnavailableError
@@ -20,12 +21,30 @@ def find_rscript() -> str:
     # rpy2 asks the first `R` on the PATH, so prefer the Rscript beside that one.
     r = shutil.which("R")
     found = r and shutil.which("Rscript", path=Path(r).resolve().parent)
-    found = found or shutil.which("Rscript")
+    found = found or shutil.which("Rscript") or _registered_rscript()
     if not found:
-        raise RUnavailableError(
-            "R is not on the PATH. `sppcso doctor` says what to do."
-        )
+        raise RUnavailableError("R is not installed, or not on the PATH.")
     return found
+
+
+def _registered_rscript() -> str | None:
+    """R's Windows installer records its folder in the registry, not on the PATH."""
+    if sys.platform == "win32":
+        import winreg
+
+        for hive in (winreg.HKEY_CURRENT_USER, winreg.HKEY_LOCAL_MACHINE):
+            try:
+                with winreg.OpenKey(hive, r"Software\R-core\R") as key:
+                    home = winreg.QueryValueEx(key, "InstallPath")[0]
+            except OSError:
+                continue
+            return shutil.which("Rscript", path=os.path.join(home, "bin"))
+    return None
+
+
+def rscript_command(script_name: str, *args: object) -> list[str]:
+    """Return the words that run a script of ``r_scripts/``."""
+    return [find_rscript(), str(r_script_path(script_name)), *map(str, args)]
 
 
 def run_rscript(
@@ -37,7 +56,7 @@ def run_rscript(
     is not raised: look at ``returncode``.
     """
     return subprocess.run(
-        [find_rscript(), str(r_script_path(script_name)), *map(str, args)],
+        rscript_command(script_name, *args),
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",

@@ -1,0 +1,67 @@
+"""The commands that install what sppcso cannot, for this machine."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+
+_SYSTEM_COMMANDS = {
+    "apt-get": {
+        "R": "sudo apt-get install r-base-core r-base-dev",
+        "compilers": "sudo apt-get install r-base-dev",
+        "BLAS": "sudo apt-get install libopenblas0-pthread",
+    },
+    "dnf": {
+        "R": "sudo dnf install R-core R-core-devel",
+        "compilers": "sudo dnf install R-core-devel",
+        "BLAS": "sudo dnf install flexiblas-openblas-threads",
+    },
+    "pacman": {
+        "R": "sudo pacman -S r base-devel gcc-fortran",
+        "compilers": "sudo pacman -S base-devel gcc-fortran",
+        "BLAS": "sudo pacman -S blas-openblas",
+    },
+    "darwin": {
+        "R": "brew install r",
+        "compilers": "xcode-select --install; brew install gcc",
+    },
+    "win32": {
+        "R": "winget install RProject.R",
+        "compilers": "winget install RProject.Rtools",
+    },
+}
+_CONDA_COMMANDS = {
+    "R": "conda install -c conda-forge r-base",
+    "compilers": "conda install -c conda-forge compilers make",
+    "BLAS": "conda install -c conda-forge 'libblas=*=*openblas'",
+}
+
+
+def system_command(what: str) -> str:
+    """Return the command that installs "R", "compilers" or a fast "BLAS"."""
+    for manager, commands in _SYSTEM_COMMANDS.items():
+        if (manager == sys.platform or shutil.which(manager)) and what in commands:
+            is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+            return commands[what].removeprefix("sudo " if is_root else "")
+    return _CONDA_COMMANDS[what]
+
+
+def python_command(module: str, *words: str) -> str:
+    """Return the command that runs a module in this very Python."""
+    command = [sys.executable, "-m", module, *words]
+    if sys.platform == "win32":
+        # cmd.exe reads the < and > of a requirement as redirections.
+        return " ".join(
+            f'"{word}"' if set(word) & set("<>") else subprocess.list2cmdline([word])
+            for word in command
+        )
+    return shlex.join(command)
+
+
+def rpy2_requirement(r_version: str) -> str:
+    """Return the rpy2 that works with this R, which pip cannot know."""
+    release = tuple(int(part) for part in r_version.split(".")[:2])
+    if release < (4, 5):
+        return "rpy2>=3.5,<3.6"
+    return "rpy2>=3.5" if release == (4, 5) else "rpy2>=3.6.7"
