@@ -27,7 +27,7 @@ def text(value: object) -> Html:
 
 
 def tag(name: str, *children: object, **attributes: str) -> Html:
-    """Make an element. Write ``class_`` for ``class``; empty attributes are left out."""
+    """Make an element. Write ``class_`` for ``class``; empty values are left out."""
     pairs = "".join(
         f' {key.rstrip("_")}="{html.escape(value)}"'
         for key, value in attributes.items()
