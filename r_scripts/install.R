@@ -53,4 +53,14 @@ if (!answers(repos)) give_up(3, "No answer from ", toString(repos), ".")
 destination <- choose_library()
 .libPaths(c(destination, .libPaths()))
 options(timeout = max(300, getOption("timeout")), warn = 1)
-install.packages(arguments[-1], lib = destination, repos = repos)
+
+# Compilers print thousands of harmless warnings, so show a log only on failure.
+logs <- tempfile("logs")
+dir.create(logs)
+for (package in arguments[-1]) {
+  message("Installing ", package, " into ", destination, "; compiling can take minutes.")
+  install.packages(package, destination, repos, quiet = TRUE, keep_outputs = logs)
+}
+for (log in lapply(list.files(logs, full.names = TRUE), readLines, warn = FALSE)) {
+  if (!any(startsWith(log, "* DONE"))) message(paste(tail(log, 30), collapse = "\n"))
+}

@@ -208,6 +208,7 @@ def test_setup_installs_what_it_can_and_names_the_rest(machine, repository):
     result = machine.sppcso("setup", "faulty", "tiny", "--repos", repository)
     assert result.returncode == 1
     assert result.stdout.startswith("faulty: not installed\ntiny: 1.2")
+    assert "code.R:2" in result.stderr, "R's own reason must be shown"
     assert "R could not install faulty;" in result.stderr
 
 
