@@ -1,0 +1,68 @@
+# The calls into picasso and glmnet. Python has centred and scaled the data,
+# and checks every answer, so a solver may stop early but must not standardize.
+
+# A matrix with a column for each lambda that was solved; possibly none.
+picasso_lasso <- function(x, y, lambda, precision, sweeps) {
+  fit <- tryCatch(
+    picasso::picasso(
+      x, y,
+      lambda = lambda, standardize = FALSE, intercept = FALSE,
+      prec = precision, max.ite = sweeps
+    ),
+    error = function(condition) {
+      if (!grepl("iteration_limit", conditionMessage(condition))) stop(condition)
+    }
+  )
+  if (is.null(fit)) matrix(0, ncol(x), 0) else dense(fit$beta)
+}
+
+dense <- function(beta) {
+  if (class(beta)[1] == "dgeMatrix") matrix(beta@x, beta@Dim[1]) else as.matrix(beta)
+}
+
+# glmnet needs two columns, and drops one that is constant: a zero column and a zero
+# row prevent both. Given lambdas are never cut short by glmnet.control's devmax or fdev.
+glmnet_fit <- function(x, y, lambda, precision, sweeps, alpha = 1, weights = NULL) {
+  grow <- sqrt(1 + 1 / nrow(x)) # undoes the extra row in the divisor
+  padded <- matrix(0, nrow(x) + 1, ncol(x) + 1)
+  padded[seq_len(nrow(x)), seq_len(ncol(x))] <- x * grow
+  weights <- if (is.null(weights)) rep(1, ncol(padded)) else c(weights, mean(weights))
+  arguments <- list(
+    x = quote(padded), y = c(y, 0) * grow,
+    lambda = lambda * mean(weights), alpha = alpha, penalty.factor = weights,
+    standardize = FALSE, intercept = FALSE
+  )
+  limits <- list(thresh = precision, maxit = sweeps, dfmax = ncol(padded), pmax = ncol(padded))
+  if ("control" %in% names(formals(glmnet::glmnet))) {
+    limits <- list(control = c(limits, trace.it = 0, big = 9.9e35))
+  }
+  # It warns only of its iteration limit, which shows in jerr.
+  fit <- suppressWarnings(do.call(glmnet::glmnet, c(arguments, limits)))
+  reached <- if (fit$jerr < 0) -fit$jerr - 1 else length(fit$lambda)
+  as.matrix(fit$beta)[seq_len(ncol(x)), seq_len(reached), drop = FALSE]
+}
+
+
+# Many problems in one trip. `packed` holds, for each in turn: the numbers of rows,
+# columns and lambdas, the precision, the sweep limit, the lambdas, y and x. The reply
+# joins each problem's solution at the last lambda that was reached.
+solve_lassos <- function(solver, packed) {
+  lasso <- switch(solver, picasso = picasso_lasso, glmnet = glmnet_fit)
+  used <- 0
+  take <- function(count) {
+    used <<- used + count
+    packed[(used - count + 1):used]
+  }
+  solutions <- list()
+  # The solvers warn of their iteration limits; Python finishes those problems.
+  suppressWarnings(while (used < length(packed)) {
+    size <- take(5)
+    lambda <- take(size[3])
+    y <- take(size[1])
+    x <- take(size[1] * size[2])
+    dim(x) <- size[1:2]
+    beta <- lasso(x, y, lambda, size[4], size[5])
+    solutions[[length(solutions) + 1]] <- if (ncol(beta)) beta[, ncol(beta)] else numeric(size[2])
+  })
+  unlist(solutions, use.names = FALSE)
+}

@@ -1,0 +1,45 @@
+"""Step 3: the penalty that SPPCSO builds from the eigenvalues of the chosen columns."""
+
+import numpy as np
+
+from .._types import Floats
+
+
+def spectrum(gram: Floats) -> tuple[Floats, Floats]:
+    """Decompose X_S'X_S / n = U diag(d) U', with d decreasing. Returns (d, U)."""
+    d, U = np.linalg.eigh(gram)
+    return np.maximum(d[::-1], 0.0), np.ascontiguousarray(U[:, ::-1])
+
+
+def penalty_weights(d: Floats, theta: float, cutoff: float) -> Floats:
+    """Return c k(d / c): what the penalty adds to each eigenvalue."""
+    e = d / cutoff
+    above = np.maximum(e, 1.0)
+    k = np.where(e >= 1, above * (1 - theta) / ((above - 1) + theta), 1 / theta - e)
+    weights: Floats = cutoff * k
+    return weights
+
+
+def penalty_root(d: Floats, U: Floats, theta: float, cutoff: float) -> Floats:
+    """Return Z_S / sqrt(n) = sqrt(c k) U'."""
+    root: Floats = np.sqrt(penalty_weights(d, theta, cutoff))[:, None] * U.T
+    return root
+
+
+def sppcr_factors(d: Floats, theta: float, cutoff: float) -> Floats:
+    """The share of least squares that each direction keeps as lam goes to 0."""
+    factors: Floats = d / (d + penalty_weights(d, theta, cutoff))
+    return factors
+
+
+def ridge_factors(d: Floats, k: float) -> Floats:
+    return d / (d + k)
+
+
+def liu_factors(d: Floats, h: float, cutoff: float) -> Floats:
+    return (d / cutoff + h) / (d / cutoff + 1)
+
+
+def cutoff_value(cutoff: float | str, n_rows: int) -> float:
+    """The paper's text uses the eigenvalues of X'X, which is a cutoff of 1/n."""
+    return 1 / n_rows if cutoff == "gram" else float(cutoff)

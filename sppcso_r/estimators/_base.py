@@ -1,0 +1,108 @@
+"""What every fitted model can do. None of it needs R, but for `to_r`."""
+
+import os
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils.validation import check_is_fitted
+
+from .. import __version__
+from .._types import Floats, Mask
+from ..fitting._design import Design
+from ..fitting._problem import Solution
+from ..r._bridge import require, versions
+from ..r._objects import from_r
+from ._compat import Tags, check_feature_names
+from ._inputs import Data, as_table, check_data, check_matrix
+from ._parameters import check_flag
+
+
+class LinearModel(Tags, SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """A sparse linear model, which also serves as a feature selector."""
+
+    fit_intercept: bool
+
+    def predict(self, X: Any) -> Floats:
+        """Predict y. A DataFrame must have the fitted columns, in their order."""
+        check_is_fitted(self, "coef_")
+        X = as_table(X)
+        if hasattr(X, "columns"):  # wrong names say more than what they hold
+            check_feature_names(self, X)
+            matrix = check_matrix(X, self.missing)
+        else:
+            matrix = check_matrix(X, self.missing)
+            check_feature_names(self, matrix)
+        chosen = np.flatnonzero(self.support_)
+        # One memory layout gives one rounding, whichever way the data came.
+        values = np.ascontiguousarray(matrix[:, chosen])
+        np.copyto(values, self.x_mean_[chosen], where=np.isnan(values))
+        values *= self.coef_[chosen]
+        predictions: Floats = values.sum(axis=1) + self.intercept_
+        return predictions
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return R squared."""
+        return float(super().score(X, from_r(y), sample_weight))
+
+    def transform(self, X: Any) -> Any:
+        """Keep the selected columns of X."""
+        return super().transform(as_table(X))
+
+    def summary(self) -> pd.DataFrame:
+        """The selected columns, from the largest standardized coefficient down."""
+        check_is_fitted(self, "coef_")
+        chosen = np.flatnonzero(self.support_)
+        names = getattr(self, "feature_names_in_", None)
+        labels = [f"x{j}" for j in chosen] if names is None else names[chosen]
+        table = pd.DataFrame(
+            {name: values[chosen] for name, values in self._summary_columns().items()},
+            index=pd.Index(labels, name="feature"),
+        )
+        return table.sort_values("standardized_coef", key=lambda c: -c.abs(), kind="stable")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model as JSON, or for R if the name ends in ``.rds``."""
+        from ._saving import save_model  # which needs the subclasses
+
+        save_model(self, path)
+
+    def to_r(self) -> Any:
+        """Return an rpy2 object that R's ``coef`` and ``predict`` accept."""
+        from ._to_r import model_to_r
+
+        return model_to_r(self)
+
+    def _summary_columns(self) -> dict[str, Any]:
+        return {"coef": self.coef_, "standardized_coef": self.coef_ * self.x_scale_}
+
+    def _get_support_mask(self) -> Mask:
+        check_is_fitted(self, "coef_")
+        return self.support_
+
+    def _read(self, X: Any, y: Any) -> tuple[Data, Design]:
+        centre = check_flag("fit_intercept", self.fit_intercept)
+        data = check_data(X, y, self.missing)
+        return data, Design(data.X, data.y, centre)
+
+    def _store(
+        self, data: Data, design: Design, lam: float, fit: Solution, package: str | None
+    ) -> None:
+        """Replace whatever was learnt before. `package` is R's, if one solved."""
+        coef, intercept = design.in_user_units(fit.support, fit.values)
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+        self.coef_, self.intercept_ = coef, intercept
+        self.support_: Mask = coef != 0
+        self.lam_, self.kkt_violation_ = float(lam), fit.violation
+        self.n_samples_, self.n_features_in_ = data.X.shape
+        if data.names is not None:
+            self.feature_names_in_ = np.array(data.names, dtype=object)
+        self.x_mean_, self.x_scale_ = design.x_mean, design.x_scale
+        self.solver_ = f"{package} {require(package)}" if package else "closed form"
+        self.versions_ = {"sppcso-r": __version__, "numpy": np.__version__}
+        if package:
+            used = {name: versions()[name] for name in ("R", "rpy2", package)}
+            self.versions_.update(used)

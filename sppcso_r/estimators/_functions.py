@@ -1,0 +1,168 @@
+"""The paper's construction and the solution path, as plain functions."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._types import Floats, Mask
+from ..core._augment import augmented_design, solver_lambda
+from ..core._shrinkage import cutoff_value, penalty_root, spectrum, sppcr_factors
+from ..fitting._batch import run_alone
+from ..fitting._certify import warn_if_uncertified
+from ..fitting._columns import Columns
+from ..fitting._design import Design
+from ..fitting._grid import Grid
+from ..fitting._one_fit import solve_afresh
+from ..fitting._parallel import one_blas_thread
+from ..fitting._problem import Problem
+from ..fitting._two_stage import LASSO, Known, SPPCSOMethod
+from ..r._bridge import require
+from ..r._lasso import SOLVERS, choose_solver
+from ._inputs import check_data
+from ._parameters import CUTOFF, POSITIVE, UP_TO_ONE, check_choice, check_flag
+
+
+@dataclass(frozen=True, eq=False)
+class Augmented:
+    """What `augment` returns. It unpacks as ``X_star, y_star``."""
+
+    X_star: Floats
+    y_star: Floats
+    Z: Floats
+    solver_lam: float
+    eigenvalues: Floats
+    shrinkage: Floats
+    lasso_support: Mask
+    x_mean: Floats
+    x_scale: Floats
+    y_mean: float
+
+    def __iter__(self) -> Any:
+        return iter((self.X_star, self.y_star))
+
+
+@dataclass(frozen=True, eq=False)
+class SPPCSOPath:
+    """What `sppcso_path` returns. The last axis of each array follows `lambdas`."""
+
+    lambdas: Floats
+    coefs: Floats
+    intercepts: Floats
+    lasso_supports: Mask
+    kkt_violations: Floats
+    feature_names: list[str] | None
+    x_scale: Floats
+    solver: str
+
+
+def augment(
+    X: Any,
+    y: Any,
+    lam: float,
+    theta: float = 0.99,
+    cutoff: float | str = 1.0,
+    fit_intercept: bool = True,
+    solver: str = "auto",
+) -> Augmented:
+    """Build the design (X*, y*) on which SPPCSO is a Lasso.
+
+    The parameters are those of `SPPCSO`.
+
+    Returns
+    -------
+    Augmented
+        `X_star` is the standardized X above `Z`, and `y_star` the centred y above
+        zeros. Z has a row for each column of `lasso_support`; the paper's other rows
+        are zero and left out. `eigenvalues` and `shrinkage` belong to those rows.
+        Give `solver_lam` to a Lasso that divides by its number of rows, with no
+        intercept and no standardizing. Its coefficients over `x_scale` are SPPCSO's.
+    """
+    lam, theta = POSITIVE.one("lam", lam), UP_TO_ONE.one("theta", theta)
+    cutoff = CUTOFF.one("cutoff", cutoff)
+    with one_blas_thread():
+        columns, _, solver = _prepare(X, y, fit_intercept, solver)
+        lasso = run_alone(solver, solve_afresh(Problem(columns, lam)))
+    warn_if_uncertified(lasso.violation, "The first Lasso")
+    design, S = columns.design, columns.twins.share(*lasso[:2])[0]
+
+    n, standardized = design.n, design.standardized()
+    c = cutoff_value(cutoff, n)
+    d, U = spectrum(standardized[:, S].T @ standardized[:, S] / n)
+    Z = np.zeros((len(S), design.p))
+    Z[:, S] = np.sqrt(n) * penalty_root(d, U, theta, c)
+    X_star, y_star = augmented_design(standardized, design.y, Z)
+    return Augmented(
+        X_star=X_star,
+        y_star=y_star,
+        Z=Z,
+        solver_lam=solver_lambda(lam, n, len(y_star)),
+        eigenvalues=d,
+        shrinkage=sppcr_factors(d, theta, c),
+        lasso_support=np.isin(np.arange(design.p), S),
+        x_mean=design.x_mean if design.centre else np.zeros(design.p),
+        x_scale=np.where(design.x_scale > 0, design.x_scale, 1.0),
+        y_mean=design.y_mean,
+    )
+
+
+def sppcso_path(
+    X: Any,
+    y: Any,
+    lambdas: Any = None,
+    theta: float = 0.99,
+    cutoff: float | str = 1.0,
+    fit_intercept: bool = True,
+    solver: str = "auto",
+) -> SPPCSOPath:
+    """Fit SPPCSO at each lam. Z is rebuilt for each, so the path can jump.
+
+    Parameters
+    ----------
+    lambdas : sequence of floats, optional
+        In any order, repeats allowed; the results keep that order. By default 100
+        values from ``max|X'y|/n`` down to 0.01 of it. The rest are as in `SPPCSO`.
+
+    Returns
+    -------
+    SPPCSOPath
+        `coefs` and `lasso_supports` have shape (p, len(lambdas)). Coefficients and
+        `intercepts` are in the units of the data; `kkt_violations` certify them.
+    """
+    setting = {"theta": UP_TO_ONE.one("theta", theta)}
+    setting["cutoff"] = CUTOFF.one("cutoff", cutoff)
+    asked = None if lambdas is None else np.array(POSITIVE.many("lambdas", lambdas))
+    known: Known = {}
+    with one_blas_thread():
+        columns, names, solver = _prepare(X, y, fit_intercept, solver)
+        design = columns.design
+        if asked is None:
+            asked = Grid.spaced(np.array([columns.lambda_max]), 100, 0.01).lambdas[0]
+        negated, levels = np.unique(-asked, return_inverse=True)
+        points = [(0, level) for level in range(len(negated))]
+        method = SPPCSOMethod([setting], design.n, solver)
+        method.solve([columns], [known], -negated, points)
+
+    coefs = np.zeros((design.p, len(asked)))
+    supports = np.zeros(coefs.shape, dtype=bool)
+    intercepts, violations = np.zeros((2, len(asked)))
+    for at, level in enumerate(levels):
+        lasso, final = known[LASSO, level], known[0, level]
+        shared = columns.twins.share(*final[:2])
+        coefs[:, at], intercepts[at] = design.in_user_units(*shared)
+        supports[columns.twins.share(*lasso[:2])[0], at] = True
+        violations[at] = max(lasso.violation, final.violation)
+    warn_if_uncertified(violations.max(), "A model on the path")
+    version = f"{solver} {require(solver)}"
+    return SPPCSOPath(
+        asked, coefs, intercepts, supports, violations, names, design.x_scale, version
+    )
+
+
+def _prepare(
+    X: Any, y: Any, fit_intercept: bool, solver: str
+) -> tuple[Columns, list[str] | None, str]:
+    centre = check_flag("fit_intercept", fit_intercept)
+    check_choice("solver", solver, SOLVERS)
+    data = check_data(X, y)
+    return Columns(Design(data.X, data.y, centre)), data.names, choose_solver(solver)

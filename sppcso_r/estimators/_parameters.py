@@ -1,0 +1,76 @@
+"""Check the estimators' arguments."""
+
+from collections.abc import Callable, Sequence
+from math import isfinite
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..r._objects import from_r
+
+
+class Range(NamedTuple):
+    """The values that a parameter may take: some numbers, and perhaps some words."""
+
+    holds: Callable[[float], bool]
+    description: str
+    words: tuple[str, ...] = ()
+
+    def one(self, name: str, value: Any) -> Any:
+        if isinstance(value, str) and value in self.words:
+            return str(value)
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if not (is_number and isfinite(value) and self.holds(value)):
+            raise ValueError(f"{name} must be {self.description}, not {value!r}.")
+        return float(value)
+
+    def many(self, name: str, values: Any) -> list[Any]:
+        """One value or a sequence of them, as a list in the order given."""
+        items = np.atleast_1d(np.asarray(from_r(values), dtype=object))
+        if items.ndim != 1 or not len(items):
+            raise ValueError(f"{name} must be one value or a flat, non-empty sequence.")
+        label = name if len(items) == 1 else f"Each of {name}"
+        return [self.one(label, item) for item in items]
+
+    def distinct(self, name: str, values: Any) -> list[Any]:
+        return list(dict.fromkeys(self.many(name, values)))
+
+
+POSITIVE = Range(lambda v: v > 0, "a positive number")
+UP_TO_ONE = Range(lambda v: 0 < v <= 1, "above 0 and at most 1")
+BELOW_ONE = Range(lambda v: 0 < v < 1, "between 0 and 1")
+ZERO_TO_ONE = Range(lambda v: 0 <= v <= 1, "from 0 to 1")
+CUTOFF = Range(lambda v: v > 0, 'a positive number or "gram"', ("gram",))
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> str:
+    if not (isinstance(value, str) and value in choices):
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {listed}, not {value!r}.")
+    return value
+
+
+def check_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def is_whole(value: Any) -> bool:
+    """R has no literal integers to speak of, so reticulate sends 5 as 5.0."""
+    if isinstance(value, float):
+        return value.is_integer()
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def check_count(name: str, value: Any, least: int = 1) -> int:
+    if not is_whole(value) or value < least:
+        raise ValueError(f"{name} must be a whole number from {least}, not {value!r}.")
+    return int(value)
+
+
+def check_n_jobs(n_jobs: Any) -> int | None:
+    if n_jobs is not None and not (is_whole(n_jobs) and n_jobs):
+        raise ValueError(f"n_jobs must be None or a non-zero integer, not {n_jobs!r}.")
+    return None if n_jobs is None else int(n_jobs)

@@ -1,0 +1,68 @@
+"""Run many solves side by side, so that they share trips into R and passes over X.
+
+A solve is a generator. It yields what it needs, and is sent the answer.
+"""
+
+from collections.abc import Generator, Iterable
+from itertools import islice
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from .._types import Floats
+from ..r._lasso import LassoProblem, solve_lassos
+from ._columns import Columns
+
+T = TypeVar("T")
+
+
+class Correlation(NamedTuple):
+    """A request for X'r/n."""
+
+    columns: Columns
+    residual: Floats
+
+
+Steps = Generator[Correlation | LassoProblem, Floats, T]
+
+
+def run_together(solver: str, tasks: Iterable[Steps[T]], width: int = 64) -> list[T]:
+    """Return the tasks' results in order, with at most `width` under way."""
+    queue = enumerate(tasks)
+    results: dict[int, T] = {}
+    running: dict[int, Steps[T]] = {}
+    requests: dict[int, Correlation | LassoProblem] = {}
+
+    def resume(number: int, answer: Floats | None) -> None:
+        task = running[number]
+        try:
+            requests[number] = next(task) if answer is None else task.send(answer)
+        except StopIteration as end:
+            results[number] = end.value
+            del running[number]
+            requests.pop(number, None)
+
+    while True:
+        while len(running) < width and (new := dict(islice(queue, 1))):
+            running.update(new)
+            resume(*new, None)
+        if not running:
+            return [results[number] for number in range(len(results))]
+        by_design: dict[Columns, dict[int, Floats]] = {}
+        lassos: dict[int, LassoProblem] = {}
+        for number, request in requests.items():
+            if isinstance(request, Correlation):
+                by_design.setdefault(request.columns, {})[number] = request.residual
+            else:
+                lassos[number] = request
+        for columns, residuals in by_design.items():
+            products = columns.correlate(np.stack(list(residuals.values())))
+            for number, product in zip(residuals, products):
+                resume(number, product)
+        if lassos:
+            for number, answer in zip(lassos, solve_lassos(solver, [*lassos.values()])):
+                resume(number, answer)
+
+
+def run_alone(solver: str, task: Steps[T]) -> T:
+    return run_together(solver, [task])[0]

@@ -1,0 +1,72 @@
+"""Some rows of the user's data, seen as a standardized problem, without a copy."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from .._types import Floats, Indices
+from ..core._standardize import moments, standardize, unit_of
+
+_BLOCK = 500_000  # numbers in a temporary array
+
+
+def blocks(count: int, width: int, least: int = 8) -> Iterator[slice]:
+    """Cut range(count) so that a block of `width` numbers an item stays small."""
+    step = max(least, _BLOCK // max(width, 1))
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+class Design:
+    """The training rows of (X, y), standardized from those rows alone."""
+
+    def __init__(
+        self, X: Floats, y: Floats, centre: bool, rows: Indices | None = None
+    ) -> None:
+        self.X, self.centre = X, centre
+        self.rows = np.arange(len(X)) if rows is None else rows
+        self.n, self.p = len(self.rows), X.shape[1]
+        parts = [moments(X[self.rows, b], centre) for b in blocks(self.p, self.n)]
+        self.x_mean, self.x_scale = map(np.concatenate, zip(*parts))
+
+        y_mean, y_scale = moments(y[self.rows, None], centre=True)
+        self.y_mean = float(y_mean[0]) if centre else 0.0
+        self.y: Floats = y[self.rows] - self.y_mean
+        if centre and y_scale[0] == 0:
+            self.y[:] = 0.0
+        self.y_unit = float(unit_of(self.y))
+
+    def standardized(
+        self, columns: Indices | slice = slice(None), rows: Indices | None = None
+    ) -> Floats:
+        """A copy of some columns, on the training rows or on `rows`."""
+        rows = self.rows if rows is None else rows
+        if isinstance(columns, slice):
+            raw = self.X[rows, columns]
+        elif 4 * len(columns) > self.p:
+            raw = self.X[rows].take(columns, axis=1)
+        else:
+            raw = self.X[rows[:, None], columns]
+        mean, scale = self.x_mean[columns], self.x_scale[columns]
+        return standardize(raw, mean, scale, self.centre)
+
+    @cached_property
+    def lambda_max(self) -> float:
+        """max|X'y|/n: the smallest lam at which the Lasso selects nothing."""
+        y = self.y / self.n
+        tops = [np.abs(y @ self.standardized(b)).max() for b in blocks(self.p, self.n)]
+        return float(max(tops))
+
+    def in_user_units(self, support: Indices, values: Floats) -> tuple[Floats, float]:
+        """Return all p coefficients and the intercept."""
+        coef = np.zeros(self.p)
+        scale = self.x_scale[support]
+        with np.errstate(over="ignore"):
+            coef[support] = values / np.where(scale > 0, scale, np.inf)
+        if not np.isfinite(coef).all():
+            raise ValueError(
+                "The units of X and y are so far apart that a coefficient overflows. "
+                "Rescale one of them."
+            )
+        shift = self.x_mean[support] @ coef[support] if self.centre else 0.0
+        return coef, float(self.y_mean - shift)

@@ -1,0 +1,121 @@
+"""Shrink a nearly solved problem to the few columns that are still in doubt.
+
+The other selected columns keep their signs, so they can be solved for and eliminated.
+What is left is a small Lasso for the solver.
+"""
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
+
+from .._types import Floats, Indices
+from ..r._lasso import LassoProblem
+from ._polish import Polished, gram_matrix
+from ._problem import Problem
+
+# A pull towards the current point bounds the solver's sweeps where columns are nearly
+# dependent. It cannot move the optimum, which is where the step is zero.
+DAMPING = 0.01
+ENTER = 20
+WEAK = 1.0
+NEAR = 0.1
+PREC = 1e-5
+
+
+class DoubtfulColumns:
+    """The small Lasso around `point`, and the way back from its answer."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        point: Polished,
+        gradient: Floats,
+        excess: Floats,
+        cautious: bool,
+    ) -> None:
+        entering, weak = _choose(point, excess, problem.lam, cautious)
+        order = np.argsort(weak, kind="stable")
+        self._sure = sure = len(order) - int(weak.sum())
+        self._columns = np.concatenate([point.support[order], entering])
+        taken = np.concatenate([point.taken[order], problem.columns.take(entering)])
+        self._gram = gram_matrix(problem, self._columns, taken)
+
+        # In units of lam, whatever the units of y.
+        self._lam = problem.lam
+        self._start = np.zeros(len(self._columns))
+        self._start[: len(order)] = point.values[order] / problem.lam
+        self._gradient = gradient[self._columns] / problem.lam
+        self._factor = _cholesky(self._gram)
+
+        tail = self._factor[sure:, sure:]
+        reduced = tail @ tail.T
+        curvature = reduced.diagonal().copy()
+        reduced.flat[:: len(reduced) + 1] *= 1 + DAMPING
+        root = _cholesky(reduced)
+        y = self._start[sure:] @ root + dtrtrs(root, self._gradient[sure:], lower=1)[0]
+        gain = (excess[entering] / problem.lam) ** 2 / curvature[-len(entering) :]
+        precision = min(max(PREC * gain.max() / (y @ y), 1e-22), 1e-4)
+        # picasso ignores violations below 1e-8, so the problem is made large.
+        self.lasso = LassoProblem(root.T, y * 1e6, [1e6 / len(y)], precision, 20_000)
+
+    def step(self, answer: Floats) -> tuple[Indices, Floats]:
+        """Return the point that the answer leads to; it is never a worse one."""
+        sure, start, factor = self._sure, self._start, self._factor
+        move = np.empty_like(start)
+        move[sure:] = answer / 1e6 - start[sure:]
+        if sure:
+            spill = move[sure:] @ factor[sure:, :sure]
+            move[:sure] = -dtrtrs(factor[:sure, :sure], spill, lower=1, trans=1)[0]
+        end = start + move
+        end[sure:][answer == 0] = 0.0
+        flipped = (end[:sure] * start[:sure] <= 0).nonzero()[0]
+        if len(flipped):
+            end[flipped] = 0.0
+            if self._change(end) >= 0:
+                shares = -start[flipped] / move[flipped]
+                end = start + shares.min() * move
+                end[flipped[shares.argmin()]] = 0.0
+        kept = end.nonzero()[0]
+        kept = kept[self._columns[kept].argsort()]
+        return self._columns[kept], end[kept] * self._lam
+
+    def _change(self, end: Floats) -> float:
+        move = end - self._start
+        smooth = move @ (self._gram @ move / 2 - self._gradient)
+        return float(smooth + (np.abs(end) - np.abs(self._start)).sum())
+
+
+def _choose(
+    point: Polished, excess: Floats, lam: float, cautious: bool
+) -> tuple[Indices, np.ndarray]:  # type: ignore[type-arg]
+    """The worst violators, and the selected columns that are nearest to leaving."""
+    size = len(point.support)
+    weak = np.zeros(size, dtype=bool)
+    excess[point.support] = -np.inf
+    if cautious:
+        return excess.argmax(keepdims=True), weak
+    entering = (excess > -NEAR * min(lam, 3 * excess.max())).nonzero()[0]
+    violators = int(np.count_nonzero(excess[entering] > 0))
+    most = min(max(ENTER, size // 4), 2 * violators + 2)
+    if len(entering) > most:
+        entering = entering[excess[entering].argpartition(-most)[-most:]]
+    count = min(size, int(WEAK * min(violators, most)))
+    if count:
+        inverse = dtrtri(point.factor, lower=1)[0]
+        inverse = np.tril(inverse)
+        firmness = np.abs(point.values) / np.sqrt(np.einsum("ij,ij->j", inverse, inverse))
+        weak[firmness.argpartition(count - 1)[:count]] = True
+    return entering, weak
+
+
+def _cholesky(gram: Floats) -> Floats:
+    ridge = 1e-12
+    while True:
+        lifted = gram.copy()
+        lifted.flat[:: len(gram) + 1] *= 1 + ridge
+        factor: Floats
+        factor, failed = dpotrf(lifted.T, lower=1, overwrite_a=1)
+        if not failed:
+            return factor
+        ridge *= 100
+        if ridge > 1:
+            raise FloatingPointError("The penalty overflows; check theta and cutoff.")

@@ -1,0 +1,109 @@
+"""The table of held-out errors, filled as a search asks for points."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from math import gcd
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+
+from .._errors import CertificateWarning
+from .._types import Floats, Indices
+from ._design import Design
+from ._grid import Grid
+from ._method import Fold, Method, Point
+from ._parallel import Workers
+
+Split = tuple[Indices, Indices]
+
+
+class ErrorTable:
+    """Mean squared errors by setting and lam, in `unit` squared; NaN if not known."""
+
+    def __init__(
+        self,
+        method: Method,
+        grid: Grid,
+        whole: Design,
+        y: Floats,
+        splits: Sequence[Split],
+        workers: Workers,
+    ) -> None:
+        self.method, self.grid, self.unit = method, grid, whole.y_unit
+        self.mean, self.se, self.nonzero = np.full((3, *grid.lambdas.shape), np.nan)
+        self.tried = np.zeros(grid.lambdas.shape, dtype=bool)
+        self._workers = workers
+        self._n_workers: int = effective_n_jobs(workers.n_jobs)
+
+        def fold_of(train: Indices, test: Indices) -> Fold:
+            fold = Fold(Design(whole.X, y, whole.centre, train), y, test, self.unit)
+            method.prepare(fold, len(splits))
+            return fold
+
+        # This is all NumPy, and threads spare it a copy of X.
+        threads = min(self._n_workers, len(splits)) if whole.X.size > 1e6 else 1
+        self._folds: list[Fold] = (
+            Parallel(threads, backend="threading")(delayed(fold_of)(*s) for s in splits)
+            if threads > 1
+            else [fold_of(*split) for split in splits]
+        )
+
+    def evaluate(self, asked: Iterable[Point]) -> bool:
+        """Score the points that are new, and say whether there were any."""
+        points = sorted({(int(s), int(k)) for s, k in asked if not self.tried[s, k]})
+        if not points:
+            return False
+        scores = self._score(points)
+        at = tuple(np.transpose(points))
+        sizes = np.array([len(fold.test) for fold in self._folds])
+        self.tried[at] = True
+        self.mean[at], self.se[at] = mean_and_se(scores[..., 0], scores[..., 1], sizes)
+        self.nonzero[at] = scores[..., 2].mean(axis=0)
+        self._report_failures([p for p in points if np.isnan(self.mean[p])])
+        return True
+
+    def _score(self, points: list[Point]) -> Floats:
+        folds = range(len(self._folds))
+        if self._n_workers > 1:
+            # Enough parts for every worker to get the same share.
+            count = self._n_workers // gcd(self._n_workers, len(folds))
+            parts = self.method.divide(points, min(count, 4))
+            jobs = [([number], part) for part in parts for number in folds]
+        elif self._workers.shows_progress:
+            jobs = [([number], points) for number in folds]
+        else:
+            jobs = [(list(folds), points)]
+        lambdas = self.grid.lambdas
+        replies = self._workers.run(
+            self.method.score,
+            [([self._folds[n] for n in which], lambdas, part) for which, part in jobs],
+        )
+        position = {point: at for at, point in enumerate(points)}
+        scores = np.empty((len(folds), len(points), 3))
+        for (which, part), reply in zip(jobs, replies):
+            for number, (table, learnt) in zip(which, reply):
+                scores[number, [position[point] for point in part]] = table
+                self._folds[number].known.update(learnt)
+        return scores
+
+    def _report_failures(self, failed: list[Point]) -> None:
+        if failed:
+            largest = max(self.grid.lambdas[point] for point in failed)
+            warnings.warn(
+                f"The solver stopped short in some fold, so {len(failed)} grid points "
+                f"with lam of {largest:.4g} or less are left out. Raise max_iter.",
+                CertificateWarning,
+                stacklevel=2,
+            )
+
+
+def mean_and_se(sums: Floats, squares: Floats, sizes: Indices) -> tuple[Floats, Floats]:
+    """cv.glmnet's `cvm` and `cvsd`, from each fold's sums of losses and their squares."""
+    total = sizes.sum()
+    mean = sums.sum(axis=0) / total
+    if len(sizes) > 1 and total >= 3 * len(sizes):
+        spread = sizes @ (sums / sizes[:, None] - mean) ** 2 / total
+        return mean, np.sqrt(spread / (len(sizes) - 1))
+    # With so few rows a fold, or one fold, each row counts by itself.
+    spread = np.maximum(squares.sum(axis=0) / total - mean**2, 0.0)
+    return mean, np.sqrt(spread / max(total - 1, 1))

@@ -1,0 +1,39 @@
+"""The values of lam to try."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Floats
+
+_FIRST_DECADES = 3
+_MOST_DECADES = 6
+
+
+class Grid(NamedTuple):
+    """Decreasing lambdas, a row for each setting."""
+
+    lambdas: Floats
+    first: int  # how many are tried before asking whether the error still falls
+    decade: int = 0  # how many make a decade; 0 for a grid that cannot grow
+    has_top: bool = False  # no larger lam could give another fit
+    has_bottom: bool = False  # no smaller lam exists
+
+    @classmethod
+    def open_ended(cls, tops: Floats, decade: int) -> "Grid":
+        ratios = 10.0 ** (-np.arange(_MOST_DECADES * decade + 1) / decade)
+        return cls(_below(tops, ratios), _FIRST_DECADES * decade + 1, decade, True)
+
+    @classmethod
+    def spaced(cls, tops: Floats, count: int, ratio: float) -> "Grid":
+        return cls(_below(tops, np.geomspace(1, ratio, count)), count, has_top=True)
+
+    @classmethod
+    def given(cls, lambdas: Floats, n_settings: int, **ends: bool) -> "Grid":
+        distinct = np.unique(lambdas)[::-1]
+        return cls(np.tile(distinct, (n_settings, 1)), len(distinct), 0, **ends)
+
+
+def _below(tops: Floats, ratios: Floats) -> Floats:
+    # Where y is constant every lam gives the same fit.
+    return np.outer(np.where(tops > 0, tops, 1.0), ratios)

@@ -1,0 +1,109 @@
+"""Run tasks through joblib, with one BLAS thread each and a progress bar."""
+
+import os
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed
+from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
+
+T = TypeVar("T")
+
+_lock = threading.Lock()
+_limit: Any = None
+_users = 0
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Threads slow small matrices down, and would make results depend on the machine.
+
+    The limit is global, so the last thread to leave lifts it.
+    """
+    global _limit, _users
+    with _lock:
+        if not _users:
+            _limit = _thread_pools().limit(limits=1, user_api="blas")
+        _users += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _users -= 1
+            if not _users:
+                _limit.restore_original_limits()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_lock.acquire,
+        after_in_parent=_lock.release,
+        after_in_child=_lock.release,
+    )
+
+
+class Workers(Parallel):  # type: ignore[misc]
+    """A joblib pool. Inside one ``with``, a large array goes to the workers once."""
+
+    def __init__(self, n_jobs: int | None, progress: bool, label: str) -> None:
+        super().__init__(n_jobs=n_jobs, batch_size=1)
+        self._bar = tqdm(desc=label, total=0, leave=False) if progress else None
+        self._finished_before = 0
+        self.shows_progress = progress
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        super().__exit__(*error)
+
+    def print_progress(self) -> None:
+        if self._bar is not None:
+            self._bar.update(self._finished_before + self.n_completed_tasks - self._bar.n)
+
+    def run(
+        self, function: Callable[..., T], arguments: Sequence[Sequence[Any]]
+    ) -> list[T]:
+        if self._bar is not None:
+            self._finished_before = self._bar.total
+            self._bar.total += len(arguments)
+            self._bar.refresh()
+        replies = self(delayed(_work)(function, a, os.getpid()) for a in arguments)
+        for category, text in dict.fromkeys(w for _, heard in replies for w in heard):
+            warnings.warn(text, category, stacklevel=2)
+        return [result for result, _ in replies]
+
+
+def _work(
+    function: Callable[..., T], arguments: Sequence[Any], caller: int
+) -> tuple[T, list[tuple[type[Warning], str]]]:
+    with one_blas_thread():
+        # Catching warnings is not safe among threads, and the caller hears its own.
+        if os.getpid() == caller or threading.current_thread() != threading.main_thread():
+            return function(*arguments), []
+        with warnings.catch_warnings(record=True) as heard:
+            result = function(*arguments)
+    return result, [(w.category, str(w.message)) for w in heard]
+
+
+def run_tasks(
+    function: Callable[..., T],
+    arguments: Sequence[Sequence[Any]],
+    n_jobs: int | None = None,
+    progress: bool = False,
+    label: str = "",
+) -> list[T]:
+    """Return ``function(*a)`` for each `a`, in order, passing workers' warnings on."""
+    with Workers(n_jobs, progress, label) as workers:
+        return workers.run(function, arguments)

@@ -1,0 +1,94 @@
+"""Remove a solver's last error with a linear solve on its support and signs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dposv, dpotrs
+
+from .._types import Floats, Indices, Mask
+from ._problem import Problem
+
+_NEGLIGIBLE = 1e-11  # times lam: a coefficient this small is a tie, and counts as 0
+
+
+class Polished(NamedTuple):
+    """The optimum on `support`, with the columns and Gram factor that gave it."""
+
+    support: Indices
+    values: Floats
+    taken: Floats
+    factor: Floats
+
+
+def gram_matrix(problem: Problem, columns: Indices, taken: Floats) -> Floats:
+    gram = taken @ taken.T
+    if problem.penalty is not None:
+        problem.penalty.add_curvature(gram, columns)
+    return gram
+
+
+def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
+    """Solve the optimality equations for the signs of `values`.
+
+    A column whose sign cannot hold leaves. None enters: that is the solver's work.
+    """
+    taken = problem.columns.take(support)
+    signs = np.sign(values)
+    gram = gram_matrix(problem, support, taken)
+    pull = taken @ problem.columns.y - problem.lam * signs
+    if problem.penalty is not None:
+        problem.penalty.add_pull(pull, support)
+    tiny = _NEGLIGIBLE * min(problem.lam, problem.columns.design.y_unit)
+    while len(support):
+        factor, target = _solve(gram, pull, values)
+        if (target * signs).min() > tiny:
+            return Polished(support, target, taken, factor)
+        stay, values = _retreat(factor, values, target, signs, tiny)
+        support, values, signs = support[stay], values[stay], signs[stay]
+        taken, pull = taken[stay], pull[stay]
+        gram = gram.compress(stay, axis=0).compress(stay, axis=1)
+    return Polished(support, values, taken, gram)
+
+
+def _solve(gram: Floats, pull: Floats, start: Floats) -> tuple[Floats, Floats]:
+    factor, target, failed = dposv(gram.T, pull, lower=1)
+    ridge = 1e-11
+    while failed:
+        # Dependent columns: stay by `start`, or run along the flat direction.
+        lifted = gram + np.diag(ridge * gram.diagonal())
+        factor, step, failed = dposv(lifted.T, pull - gram @ start, lower=1)
+        target, ridge = start + step, ridge * 100
+        if failed and ridge > 1:
+            raise FloatingPointError("The penalty overflows; check theta and cutoff.")
+    return factor, target
+
+
+def _retreat(
+    factor: Floats, values: Floats, target: Floats, signs: Floats, tiny: float
+) -> tuple[Mask, Floats]:
+    """Walk towards the target, dropping each coefficient as it reaches zero."""
+    size = len(values)
+    stay = np.ones(size, dtype=bool)
+    removed = np.empty((size, size))  # rank-one corrections to the Gram's inverse
+    for count in range(size):
+        crossing = ((target * signs <= tiny) & stay).nonzero()[0]
+        if not len(crossing):
+            return stay, target
+        ahead = np.abs(values[crossing])
+        shares = ahead / (ahead + np.abs(target[crossing]) + tiny)
+        first = shares.argmin()
+        leaving = crossing[first]
+        values = values + shares[first] * (target - values)
+        stay[leaving] = False
+
+        unit = np.zeros(size)
+        unit[leaving] = 1.0
+        column = dpotrs(factor, unit, lower=1)[0]
+        if count:
+            column -= removed[:count, leaving] @ removed[:count]
+        pivot = float(column[leaving])
+        if not pivot > 0:  # rounding has eaten the corrections; factor afresh
+            break
+        target = target - column * (target[leaving] / pivot)
+        removed[count] = column / pivot**0.5
+    return stay, values

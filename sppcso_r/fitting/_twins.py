@@ -1,0 +1,47 @@
+"""Columns that are equal after standardizing, up to sign, share one coefficient."""
+
+import numpy as np
+
+from .._types import Floats, Indices
+from ._design import Design
+
+_SAME = 1e-9  # root mean square distance; what shifting a copy's units can round off
+
+
+class Twins:
+    """Groups of equal columns. A group's leader carries the sum of its coefficients."""
+
+    def __init__(self, design: Design, projection: Floats) -> None:
+        self._groups: dict[int, tuple[Indices, Floats]] = {}
+        self.size = np.ones(design.p, dtype=np.int32)
+        varying = np.flatnonzero(design.x_scale > 0)
+        order = varying[np.argsort(np.abs(projection[varying]))]
+        close = np.diff(np.abs(projection[order])) < 8 * _SAME
+        edges = np.flatnonzero(np.diff(close, prepend=False, append=False))
+        for start, stop in edges.reshape(-1, 2):
+            self._match(design, np.sort(order[start : stop + 1]))
+        followers = [members[1:] for members, _ in self._groups.values()]
+        self.followers: Indices = np.concatenate([np.empty(0, np.intp), *followers])
+
+    def _match(self, design: Design, candidates: Indices) -> None:
+        X = design.standardized(candidates)
+        while len(candidates) > 1:
+            signs = np.sign(X[:, 0] @ X)
+            same = np.mean((X * signs - X[:, :1]) ** 2, axis=0) <= _SAME**2
+            if same.sum() > 1:
+                self._groups[int(candidates[0])] = candidates[same], signs[same]
+                self.size[candidates[0]] = same.sum()
+            candidates, X = candidates[~same], X[:, ~same]
+
+    def share(self, leaders: Indices, sums: Floats) -> tuple[Indices, Floats]:
+        """Split each leader's coefficient equally among its group."""
+        grouped = self.size[leaders] > 1 if self._groups else None
+        if grouped is None or not grouped.any():
+            return leaders, sums
+        columns, values = [leaders[~grouped]], [sums[~grouped]]
+        for leader, total in zip(leaders[grouped], sums[grouped]):
+            members, signs = self._groups[leader]
+            columns.append(members)
+            values.append(signs * total / len(members))
+        order = np.argsort(np.concatenate(columns))
+        return np.concatenate(columns)[order], np.concatenate(values)[order]

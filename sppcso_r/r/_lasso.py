@@ -1,0 +1,56 @@
+"""Hand Lasso problems to picasso or glmnet."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import RUnavailableError, SolverFallbackWarning
+from .._types import Floats
+from ._bridge import call, require, versions
+
+SOLVERS = ("auto", "picasso", "glmnet")
+
+
+class LassoProblem(NamedTuple):
+    """Minimize |y - Xb|^2 / (2 rows) + lambdas[-1] |b|, by way of the other lambdas."""
+
+    X: Floats
+    y: Floats
+    lambdas: Sequence[float]
+    precision: float
+    sweeps: int
+
+
+def choose_solver(solver: str) -> str:
+    """Resolve "auto", and make sure that the package loads."""
+    if solver != "auto":
+        require(solver)
+        return solver
+    versions()  # if R itself is missing, glmnet is no way out
+    try:
+        require("picasso")
+        return "picasso"
+    except RUnavailableError as absent:
+        try:
+            require("glmnet")
+        except RUnavailableError:
+            raise absent from None
+        message = f"{absent} Until then glmnet solves, with the same coefficients."
+        warnings.warn(message, SolverFallbackWarning, stacklevel=2)
+        return "glmnet"
+
+
+def solve_lassos(solver: str, problems: Sequence[LassoProblem]) -> list[Floats]:
+    """Solve all the problems in one trip into R. An answer may be unconverged."""
+    parts: list[Floats | Sequence[float]] = []
+    for X, y, lambdas, precision, sweeps in problems:
+        header = (*X.shape, len(lambdas), precision, sweeps, *lambdas)
+        parts += [header, y, X.ravel(order="F")]
+    joined = call("solvers.R", "solve_lassos", solver, np.concatenate(parts))
+    answers, start = [], 0
+    for problem in problems:
+        answers.append(joined[start : start + problem.X.shape[1]])
+        start += problem.X.shape[1]
+    return answers
