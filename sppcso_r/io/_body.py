@@ -43,7 +43,9 @@ def table_from_rows(
     converter = _Converter(names, known or ".", options)
     values, row_numbers = [], []
     for row in _data_rows(chain(head, rows), header, sep, notes):
-        names += [""] * (len(row.cells) - len(names))
+        if len(row.cells) > len(names):
+            del row.cells[row.extent() :]
+            names += [""] * (len(row.cells) - len(names))
         check_cells((len(values) + 1) * len(names))
         values.append(converter.convert(len(values), row.cells))
         row_numbers.append(row.number)
@@ -54,7 +56,7 @@ def table_from_rows(
         numbers = values.pop()
         matrix[at, : len(numbers)] = numbers
     table = Table(source, names, matrix, dict(converter.spelled), row_numbers, notes)
-    if known == "," and converter.saw_comma:
+    if converter.saw_comma:
         notes.append("Commas were read as decimal marks; --decimal changes that.")
     if known:
         _read_thousands(table, known, is_stated=bool(options.decimal))
@@ -79,7 +81,8 @@ class _Converter:
         }
 
     def convert(self, row: int, cells: list[str]) -> Floats:
-        self.saw_comma = self.saw_comma or "," in "".join(cells)
+        if self.decimal == "," and not self.saw_comma:
+            self.saw_comma = "," in "".join(cells)
         others = cells.copy()
         closely = [at for at in self.watched if at < len(cells)]
         for column in closely:
@@ -140,7 +143,7 @@ def _data_rows(
             for data in (*footnotes, row):
                 if sep and (len(data.cells) < needed or data.extent() > allowed):
                     raise _ragged(data, header, sep)
-                yield Row(data.number, data.cells[: data.extent()])
+                yield data
             footnotes, previous = [], row.number
     if remarks := sorted(remarks + [row.number for row in footnotes]):
         notes.append(

@@ -72,62 +72,72 @@ def split_header(
     extent = max(extents, key=lambda length: length * extents[length], default=0)
     if names[0] == "#" and len(names) == extent + 1:
         del names[0]
-    elif names[0].startswith("# "):
+    elif re.match("# (?!of )", names[0]):
         names[0] = names[0][2:].strip()
     # write.table gives no name to the column of row names.
-    if len(names) + 1 == extent or (
-        len(names) > extent == header.extent() + 1
-        and _ends_with_separator(header, below)
-    ):
+    is_one_short = all(len(row.cells) == len(names) + 1 for row in below)
+    if len(names) + 1 == extent or (is_one_short and header.extent() + 1 == extent):
         names.insert(0, "")
     if options.skip is None:
         _check_is_no_data(header)
     return Row(header.number, names), below
 
 
-def _ends_with_separator(header: Row, below: list[Row]) -> bool:
-    return all(len(row.cells) == len(header.cells) + 1 for row in below)
-
-
 def _header_position(head: list[Row], options: ReadOptions) -> int:
-    sizes = [len(row.filled()) for row in head]
-    plain = [at for at, row in enumerate(head) if not is_comment(row.cells[0])]
-    plain = plain if len(plain) > 1 else list(range(len(head)))
-    counts = Counter(sizes[at] for at in plain if head[at].has_numbers())
-    width = max(counts, key=lambda size: size * counts[size], default=max(sizes))
-    wide = [at for at in plain if 2 * sizes[at] >= width + (width > 2)] or [0]
-
-    def is_complete(at: int) -> bool:
-        corner = not head[at].cells[0].strip()
-        return len(set(head[at].filled())) + corner >= width
-
-    def could_be_names(at: int) -> bool:
-        cells = head[at].filled()
-        is_text = not head[at].has_numbers() and not all(map(is_missing, cells))
-        return is_text and len(set(cells)) == len(cells) >= width - 1
-
-    if options.wanted and not options.transpose:
-        wanted = set(map(folded, options.wanted))
-        for at in wide[:30]:
-            if sizes[at] >= width - 1 and wanted <= set(map(folded, head[at].cells)):
-                return at
-            if is_complete(at) and head[at].has_numbers() and width > 2:
-                break
-    first = wide[0]
+    plain = [row for row in head if not is_comment(row.cells[0])]
+    plain = plain if len(plain) > 1 else head
+    sizes = Counter(len(row.filled()) for row in plain if row.has_numbers())
+    width = max(sizes, key=lambda size: size * sizes[size], default=1)
+    # A title leaves most of the table's width empty.
+    wide = [row for row in plain if 2 * len(row.filled()) >= width + (width > 2)]
+    named = None if options.transpose else _row_naming(options.wanted, wide, width)
+    if named is not None:
+        return head.index(named)
+    first = head.index(wide[0])
     # NumPy and others write the header as a comment.
-    if first and head[first].has_numbers() and is_comment(head[first - 1].cells[0]):
-        if could_be_names(first - 1) and _mostly_numbers(head[first], sizes[first]):
+    if first and _mostly_numbers(wide[0]) and _could_be_names(head[first - 1], width):
+        if is_comment(head[first - 1].cells[0]):
             return first - 1
-    for at, following in zip(wide, wide[1:]):
-        if is_complete(at):
+    for row, following in zip(wide, wide[1:]):
+        is_apart = following.number > row.number + 1
+        is_too_long = len(row.filled()) > len(following.filled()) == width
+        if _could_be_names(following, width):
+            if is_apart or is_too_long or not _is_complete(row, width):
+                return head.index(following)
+        if _is_complete(row, width):
             break
-        if could_be_names(following):
-            return following
     return first
 
 
-def _mostly_numbers(row: Row, size: int) -> bool:
-    return 2 * sum(map(is_number, row.cells[:_GLANCE])) >= min(size, _GLANCE)
+def _row_naming(wanted: tuple[str, ...], rows: list[Row], width: int) -> Row | None:
+    """Return the last row above the data that holds a wanted name."""
+    keys, found = set(map(folded, wanted)), None
+    is_below_names = False
+    for row in rows[:30] if keys else ():
+        is_data = _mostly_numbers(row)
+        if is_data and is_below_names:
+            break
+        if len(row.filled()) >= width - 1 and keys & set(map(folded, row.cells)):
+            found = row
+        # Above two columns, a line such as "Samples,30" is as wide as the header.
+        is_below_names |= found is row or (width > 2 and _is_complete(row, width))
+    return found
+
+
+def _is_complete(row: Row, width: int) -> bool:
+    has_blank_corner = not row.cells[0].strip()
+    return len(set(row.filled())) + has_blank_corner >= width
+
+
+def _could_be_names(row: Row, width: int) -> bool:
+    cells = row.filled()
+    is_text = not row.has_numbers() and not all(map(is_missing, cells))
+    return is_text and len(set(cells)) == len(cells) >= width - 1
+
+
+def _mostly_numbers(row: Row) -> bool:
+    cells = row.filled()[:_GLANCE]
+    return 2 * sum(map(is_number, cells)) >= len(cells)
 
 
 def _check_is_no_data(header: Row) -> None:

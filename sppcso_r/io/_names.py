@@ -10,6 +10,8 @@ _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\0\ufeff\u200b")
 
 def clean(name: str) -> str:
     """Remove the differences that nobody can see."""
+    if name.isascii() and "\0" not in name:
+        return name.strip()
     return unicodedata.normalize("NFC", name.translate(_INVISIBLE)).strip()
 
 

@@ -11,7 +11,7 @@ from .._types import Floats
 
 _MISSING = {"", ".", "na", "n/a", "#n/a", "#nv", "<na>", "nan", "-nan", "null", "none"}
 _AS_NAN = dict.fromkeys(_MISSING | {word.upper() for word in _MISSING}, "nan")
-_MINUS_SIGNS = str.maketrans("\u2212\u2013", "--", "\0\x1a")
+_PLAIN_SIGNS = str.maketrans("−–－．，", "---.,")
 _GROUP_MARK = "[{} '’\xa0\u202f\u2009]"
 _GROUPED = {
     decimal: re.compile(
@@ -44,7 +44,7 @@ def to_number(cell: str, decimal: str) -> float:
     """Return a cell's value, or NaN if it is no number with this decimal mark."""
     if isinstance(cell, Stored):
         return float(cell)
-    cell = cell.translate(_MINUS_SIGNS).strip()
+    cell = cell.translate(_PLAIN_SIGNS).strip()
     if grouped := _GROUPED[decimal].fullmatch(cell):
         cell = cell.replace(grouped[1], "")
     if "_" in cell or (decimal == "," and "." in cell):
@@ -89,10 +89,12 @@ def resembles_number(cell: str) -> bool:
 def decimal_mark(cells: Iterable[str], sep: str | None) -> str | None:
     """Return the mark that most cells show, or None if none of them settles it."""
     marked = (c for c in cells if ("." in c or "," in c) and not isinstance(c, Stored))
-    sample = [cell for cell in islice(marked, 5000) if is_number(cell)]
+    sample = [cell for cell in islice(marked, 1000) if is_number(cell)]
     points = sum(math.isnan(to_number(cell, ",")) for cell in sample)
     commas = sum(math.isnan(to_number(cell, ".")) for cell in sample)
-    if points or commas:
+    # One mistyped 1,5 must not turn a table of 7.123s into thousands.
+    rival = "," if points >= commas else "."
+    if 3 * max(points, commas) > sum(rival in c and is_ambiguous(c) for c in sample):
         return "." if points >= commas else ","
     if sep != ";":
         return None

@@ -10,18 +10,19 @@ from ._options import ReadOptions
 from ._table import Table
 
 _UNITS = (
-    "sample|subject|patient|participant|animal|mouse|rat|specimen|individual|case"
-    "|record|row|obs|observation|gene|probe|probeset|entrez|entrezgene|feature"
+    "sample|subject|patient|participant|animal|mouse|rat|specimen|individual|record"
+    "|row|obs|observation|gene|probe|probeset|entrez|entrezgene|feature"
 )
 _ID_NAME = re.compile(
     rf"#|id(_ref)?|identifier|names?|barcode|accession|.*[ _.-]id"
-    rf"|({_UNITS})s?[ _.-]?(ids?|names?|no\.?|nr\.?|number|#)?",
+    rf"|({_UNITS})[ _.-]?(ids?|names?|no\.?|nr\.?|number|#)?",
     re.IGNORECASE,
 )
 # What pandas, base R and readr call a column of row names that they have read back.
 _NO_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+|__index_level_\d+__")
 _COUNTER_NAME = re.compile(r"X(\.\d)?|V1|(?i:index|level_0|no\.?|nr\.?)")
-_TOTAL = re.compile(r"((grand )?totals?|sum|mean|average|median|sd|std|stdev):?")
+_TOTAL = re.compile(r"((grand )?totals?|sum|mean|average|median):?")
+_SPREAD = re.compile(r"(sd|std|stdev|sem?|min|max):?")
 
 
 def is_id_name(name: str) -> bool:
@@ -77,7 +78,14 @@ def _rank_as_id(table: Table, column: int) -> int | None:
     if _NO_NAME.fullmatch(name) and (name or is_leading):
         return 3 if counts_rows(table, column) else 0 if is_unique else 4
     is_whole = not (values[np.isfinite(values)] % 1).any()
-    if name and is_id_name(name) and (is_whole or table.is_text(column)):
+    # A column "patient" of 0 and 1 says who is one.
+    is_indicator = not is_unique and set(labels) <= {"", "0", "1"}
+    if (
+        name
+        and is_id_name(name)
+        and not is_indicator
+        and (is_whole or table.is_text(column))
+    ):
         return 1 if is_unique else 4
     if table.is_text(column):
         if is_unique:
@@ -101,18 +109,27 @@ def _note_labels(table: Table, chosen: int) -> None:
 
 
 def _cut_totals(table: Table, wanted: set[str]) -> None:
-    while len(table.values) > 2:
-        last = len(table.values) - 1
-        words = {
-            folded(cells[last]) for cells in table.spelled.values() if last in cells
-        }
-        is_labelled = any(map(_TOTAL.fullmatch, words))
-        if words & wanted or not (is_labelled or _sums_the_rest(table)):
-            return
-        table.keep_rows(last)
-        table.notes.append(
-            f"Row {table.row_numbers[last]} holds totals or averages; it was skipped."
-        )
+    """Cut off the last rows if they sum up the others."""
+    columns = sorted(table.spelled)
+    leading = next((at for at in columns if any(table.spelled[at].values())), 0)
+    labels = [label.casefold() for label in table.labels(leading)]
+    end = count = len(labels)
+    for row in range(count - 1, 1, -1):
+        label = labels[row]
+        # A repeated "average" is a grade, and SD or MAX alone is a rat or a gene.
+        if label in wanted or label in labels[:row]:
+            break
+        if _TOTAL.fullmatch(label):
+            end = row
+        elif not _SPREAD.fullmatch(label):
+            break
+    if end == count and labels[-1] not in wanted and _sums_the_rest(table):
+        end -= 1
+    table.keep_rows(end)
+    table.notes += [
+        f"Row {number} holds totals or averages; it was skipped."
+        for number in table.row_numbers[end:count]
+    ]
 
 
 def _sums_the_rest(table: Table) -> bool:
@@ -135,7 +152,7 @@ def _read_logicals(table: Table) -> None:
 
 
 def _transposed(table: Table, chosen: int | None, labels: set[int]) -> Table:
-    text = {column for column in table.spelled if table.is_text(column)}
+    text = {at for at in table.spelled if at != chosen and table.is_text(at)}
     chosen = min(text, default=None) if chosen is None else chosen
     if chosen is None:
         raise ValueError(

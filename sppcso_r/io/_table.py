@@ -1,5 +1,6 @@
 """A table as it was read, which can still say where each fault is."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -52,7 +53,7 @@ class Table:
     def find(self, name: str) -> int:
         """Return the one column of this name."""
         found = self.find_all(name)
-        self.check_names(found)
+        self.check_names(found, "Rename one")
         if len(found) > 1:
             spellings = listed(self.names[column] for column in found)
             raise ValueError(f"{self.source}: {quoted(name)} could be {spellings}")
@@ -62,16 +63,19 @@ class Table:
         """Return a column as text."""
         spelled = self.spelled.get(column, {})
         return [
-            clean(spelled.get(row, "" if np.isnan(value) else f"{value:.17g}"))
-            for row, value in enumerate(self.values[:, column])
+            clean(spelled[row]) if row in spelled else _spelling(value)
+            for row, value in enumerate(self.values[:, column].tolist())
         ]
 
     def text(self, column: int) -> dict[int, str]:
         """Return, by row, the cells that are neither numbers nor missing."""
+        if column not in self.spelled:
+            return {}
+        has_value = (~np.isnan(self.values[:, column])).tolist()
         return {
             row: cell
-            for row, cell in self.spelled.get(column, {}).items()
-            if np.isnan(self.values[row, column]) and not is_missing(cell)
+            for row, cell in self.spelled[column].items()
+            if not has_value[row] and not is_missing(cell)
         }
 
     def is_text(self, column: int) -> bool:
@@ -99,7 +103,7 @@ class Table:
         sample = sample and f" (sample {sample})"
         return f"row {self.row_numbers[row]}{sample}, column {name}"
 
-    def check_names(self, columns: Sequence[int]) -> None:
+    def check_names(self, columns: Sequence[int], advice: str = "") -> None:
         """Refuse a name that stands over two of these columns."""
         twice = repeated(self.name(column) for column in columns)
         if not twice:
@@ -111,7 +115,7 @@ class Table:
         others = f" So are {listed(twice[1:])}." if twice[1:] else ""
         raise ValueError(
             f"{self.source}: the name {quoted(twice[0])} is repeated, in {place}."
-            f"{others} Rename one, or leave out both with --drop"
+            f"{others} {advice or 'Rename one, or leave out both with --drop'}"
         )
 
     def numbers(self, columns: Sequence[int], advice: str = "") -> Floats:
@@ -120,7 +124,6 @@ class Table:
         faults = [
             (row, column, cell)
             for column in columns
-            if column in self.spelled
             for row, cell in self.text(column).items()
         ]
         faults += [
@@ -143,6 +146,10 @@ class Table:
             return pd.RangeIndex(len(self.values))
         title = "" if self.id_column is None else self.names[self.id_column]
         return pd.Index(self.samples, name=title or "sample")
+
+
+def _spelling(value: float) -> str:
+    return "" if math.isnan(value) else repr(value).removesuffix(".0")
 
 
 def _diagnosis(cell: str) -> str:

@@ -110,7 +110,9 @@ def _choose_sheet(sheets: list[Any], options: ReadOptions) -> Any:
             rows = list(sheet.iter_rows(max_row=30, values_only=True))
         cells = [str(cell) for row in rows for cell in row if cell is not None]
         numbers = sum(map(is_number, cells[-5000:]))
-        scores.append((numbers > 1 and wanted <= set(map(folded, cells)), numbers))
+        scores.append(
+            (numbers > 1 and not wanted.isdisjoint(map(folded, cells)), numbers)
+        )
     has_names, most = max(scores)
     tables = [
         sheet

@@ -1,0 +1,47 @@
+"""`sppcso predict`: apply a saved model to a table."""
+
+import argparse
+import io
+import sys
+
+from ._data import FILE_HELP, add_reading_arguments, print_notes, read_options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a file from `sppcso fit --save`, or an R fit")
+    add("file", metavar="FILE", help=FILE_HELP)
+    add(
+        "--missing",
+        choices=["error", "drop", "mean"],
+        help="at a missing value: stop, give that sample no prediction, or fill in "
+        "the training mean (default: as the model was fitted)",
+    )
+    add(
+        "--lam", type=_lam, help="for a fit made in R: a number, lambda.min, lambda.1se"
+    )
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..io._load import load
+    from ..io._predictions import predict_file
+    from ..io._write_table import table_to_csv
+
+    if args.model == args.file == "-":
+        raise ValueError("only one of MODEL and FILE can be standard input")
+    model = load(args.model, args.lam)
+    table, notes = predict_file(model, args.file, read_options(args), args.missing)
+    print_notes(notes)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # The file must hold the same names whatever the locale.
+        sys.stdout.reconfigure(encoding="utf-8")
+    print(table_to_csv(table, index=table.index.name is not None), end="")
+    return 0
+
+
+def _lam(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

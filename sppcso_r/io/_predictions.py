@@ -1,0 +1,104 @@
+"""Predict the rows of a file, from the selected columns alone."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._files import FilePath
+from .._types import Floats
+from ._names import clean, counted, folded, listed, suggestion
+from ._options import ReadOptions
+from ._read_table import data_columns, read_cells
+from ._table import Table
+
+
+def predict_file(
+    model: Any, path: FilePath, options: ReadOptions, missing: str | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return a column `prediction`, with the file's sample names, and notes."""
+    names = [clean(name) for name in getattr(model, "feature_names_in_", ())]
+    table = read_cells(path, replace(options, wanted=tuple(names)))
+    selected = np.flatnonzero(model.support_).tolist()
+    columns = (
+        _by_name(table, names, selected)
+        if names
+        else _by_position(table, model, selected)
+    )
+    X = table.numbers(columns)
+    holes = np.isnan(X)
+    missing = missing or model.missing
+    if holes.any() and missing == "error":
+        row, at = np.argwhere(holes)[0]
+        raise ValueError(
+            f"{table.source}: missing value in {table.where(row, columns[at])}. Use "
+            "--missing mean to fill in training means, or --missing drop to give such "
+            "samples no prediction"
+        )
+    predictions = _predict(model, np.where(holes, model.x_mean_[selected], X))
+    if holes.any() and missing == "drop":
+        predictions[holes.any(axis=1)] = np.nan
+        lacking = counted(int(holes.any(axis=1).sum()), "sample")
+        table.notes.append(f"No prediction for {lacking} with missing values.")
+    elif holes.any():
+        filled = counted(int(holes.sum()), "missing value")
+        table.notes.append(f"Filled {filled} with the training means.")
+    index = table.index()
+    if index.name == "prediction":
+        index = index.rename("sample")
+    return pd.DataFrame({"prediction": predictions}, index), table.notes
+
+
+def _predict(model: Any, X: Floats) -> Floats:
+    """Round exactly as `model.predict` does, which wants every column."""
+    terms = np.ascontiguousarray(X) * model.coef_[model.support_]
+    predictions: Floats = terms.sum(axis=1) + model.intercept_
+    return predictions
+
+
+def _by_name(table: Table, names: list[str], selected: list[int]) -> list[int]:
+    exact, loose = defaultdict(list), defaultdict(list)
+    own = set(names)
+    for column, name in enumerate(table.names):
+        exact[name].append(column)
+        # CAT cannot stand in for Cat if the model knows both.
+        if name not in own:
+            loose[folded(name)].append(column)
+    needed = [names[at] for at in selected]
+    found = [exact.get(name) or loose.get(folded(name), []) for name in needed]
+    if absent := [name for name, columns in zip(needed, found) if not columns]:
+        advice = suggestion(
+            absent[0], [name for name in table.names if name not in own] or table.names
+        )
+        if set(absent) & set(table.samples or ()):
+            switch = "leave out" if table.transposed else "add"
+            advice = f"Samples have such names: {switch} --transpose."
+        raise ValueError(
+            f"{table.source} lacks {counted(len(absent), 'column')} that the model "
+            f"needs: {listed(absent)}. {advice}"
+        )
+    columns = [column for candidates in found for column in candidates]
+    table.check_names(columns, "Keep one of them")
+    if len(set(columns)) != len(columns) or len(columns) != len(needed):
+        unclear = [name for name in needed if name not in exact]
+        raise ValueError(
+            f"{table.source} has {listed(unclear)} only in other letter cases, which "
+            "do not tell the columns apart. Spell them as the model does"
+        )
+    if respelt := [name for name in needed if name not in exact]:
+        table.notes.append(f"Matched in another letter case: {listed(respelt)}.")
+    return columns
+
+
+def _by_position(table: Table, model: Any, selected: list[int]) -> list[int]:
+    columns = data_columns(table, ())
+    if len(columns) != model.n_features_in_:
+        raise ValueError(
+            f"the model was fitted without column names, so {table.source} must have "
+            f"exactly its {model.n_features_in_:,} columns, in order; it has "
+            f"{len(columns):,}"
+        )
+    table.notes.append("The model has no column names, so the columns' order was used.")
+    return [columns[at] for at in selected]
