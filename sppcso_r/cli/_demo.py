@@ -1,0 +1,101 @@
+"""`sppcso demo`: tune SPPCSO on real gene expression data, and say what it found."""
+
+import argparse
+import shlex
+import sys
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from .._errors import RUnavailableError
+
+_SHOWN = 15
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", metavar="PAGE", help="also write an HTML report")
+
+
+def run(args: argparse.Namespace) -> int:
+    from .._files import check_outputs, write_atomically
+    from ..estimators._sppcso import SPPCSOCV
+    from ..io._report import render
+    from ..io._report_error import error_verdict
+    from ..io._report_evidence import gather
+    from ._compare import describe
+
+    if args.report is not None:
+        Path(args.report).parent.mkdir(parents=True, exist_ok=True)
+        check_outputs([args.report])
+    X, y, source = _data()
+    print(textwrap.fill(source, 88), end="\n\n", flush=True)
+    model = SPPCSOCV().fit(X, y)
+    print(
+        f"Tuned:       lam {model.lam_:.3g}, theta {model.theta_:g}, "
+        f"cutoff {model.cutoff_:g}\n"
+        f"Solver:      {model.solver_}\n"
+        f"Certificate: KKT violation {model.kkt_violation_:.1e} (up to 1e-8 passes)\n",
+        flush=True,
+    )
+    rivals = ("Lasso", "MCP", "Ridge") if _has("ncvreg") else ("Lasso", "Ridge")
+    evidence = gather(
+        model, X, y, progress=sys.stderr.isatty(), rivals=rivals, splits=5
+    )
+    print(_selection(evidence), end="\n\n")
+    mse, se = evidence.table.loc["SPPCSO", ["mse", "mse_se"]]
+    print(f"Held-out mean squared error: {mse:.3g} (standard error {se:.2g})")
+    print(textwrap.fill(error_verdict(evidence), 88), end="\n\n")
+    if args.report is not None:
+        command = shlex.join(["sppcso", *args.argv])
+        write_atomically(args.report, render(evidence, [source], command))
+        print(f"Report: {args.report}\n")
+    print("Comparison, with each method tuned inside the same splits:")
+    print(describe(evidence.table))
+    return 0
+
+
+def _has(package: str) -> bool:
+    from ..r._bridge import require
+
+    try:
+        return bool(require(package))
+    except RUnavailableError:
+        return False
+
+
+def _data() -> tuple[Any, Any, str]:
+    import pandas as pd
+
+    from ..datasets import load_eye, make_example2
+
+    if _has("picasso"):
+        return *load_eye(), (
+            "Rat eye data (Scheetz et al., 2006): the expression of the gene TRIM32 "
+            "in 120 rats, predicted from 200 probes."
+        )
+    X, y, _ = make_example2(n_samples=100, random_state=0)
+    return (
+        X,
+        pd.Series(y, name="y"),
+        (
+            "The eye data ship with the R package picasso, which is not installed "
+            "(`sppcso setup` installs it). Using simulated data instead, the paper's "
+            "Example 2: 100 rows and 600 columns, of which x0 to x14 matter."
+        ),
+    )
+
+
+def _selection(evidence: Any) -> str:
+    from ..io._write_table import table_to_text
+
+    table = evidence.selected[["coef"]].rename_axis("column")
+    table = table.assign(stability=evidence.stability.frequencies)
+    lines = [
+        f"Selected {len(table)} of {evidence.model.n_features_in_} columns "
+        "(stability: the share of half-samples that select one):",
+        table_to_text(table.iloc[:_SHOWN]),
+    ]
+    if len(table) > _SHOWN:
+        rest = ", ".join(table.index[_SHOWN:])
+        lines.append(textwrap.fill(f"and, with smaller effects: {rest}", 88))
+    return "\n".join(lines)

@@ -1,0 +1,132 @@
+"""Plots of how well a method predicts and how stably it selects."""
+
+from typing import Any
+
+import numpy as np
+
+from ._style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PLAIN,
+    axes,
+    check_top,
+    fitted,
+    label_rows,
+    say,
+    short,
+)
+
+
+def plot_stability(result: Any, ax: Any = None, *, top: int = 25) -> Any:
+    """Plot the highest selection frequencies, and the threshold.
+
+    Parameters
+    ----------
+    result : result of ``stability_selection``
+    ax : matplotlib axes, optional
+    top : int
+        The most columns to show.
+
+    Returns
+    -------
+    matplotlib axes
+    """
+    frequencies = fitted(result, "frequencies", "the result of stability_selection")
+    seen = frequencies[frequencies > 0].sort_values(ascending=False, kind="stable")
+    shown = seen.iloc[: check_top(top)]
+    ax = axes(ax, len(shown))
+    colors = [BLUE if value >= result.threshold else GREY for value in shown]
+    ax.barh(range(len(shown)), shown.to_numpy(), color=colors)
+    ax.axvline(result.threshold, color="black", linestyle=":")
+    label_rows(ax, list(shown.index))
+    ax.set(xlim=(0, 1), xlabel="share of half-samples that select the column")
+    ax.set_title(
+        f"{len(result.selected):,} of {len(frequencies):,} columns reach "
+        f"{result.threshold:g}" + f"; the top {top} are shown" * (len(seen) > top),
+        loc="left",
+        fontsize="medium",
+    )
+    if shown.empty:
+        say(ax, "No column is ever selected")
+    return ax
+
+
+def plot_predictions(observed: Any, predicted: Any, ax: Any = None) -> Any:
+    """Plot predicted against observed values, with the line of perfect prediction.
+
+    Parameters
+    ----------
+    observed, predicted : arrays of shape (n_samples,)
+        Paired by position. Predict rows that the model has not seen: on its own
+        training rows it looks better than it is.
+    ax : matplotlib axes, optional
+
+    Returns
+    -------
+    matplotlib axes
+    """
+    name = getattr(observed, "name", None)
+    x, y = (np.asarray(values, dtype=float).ravel() for values in (observed, predicted))
+    if len(x) != len(y) or not len(x):
+        raise ValueError(f"observed has {len(x)} values and predicted has {len(y)}.")
+    if not np.isfinite([x, y]).all():
+        raise ValueError("observed and predicted must not hold NaN or infinity.")
+    ax = axes(ax)
+    ends = [np.min([x, y]), np.max([x, y])]
+    ax.plot(ends, ends, color=GREY, linewidth=1, zorder=1)
+    size = 22 if len(x) < 1000 else 4
+    ax.scatter(x, y, s=size, color=BLUE, alpha=0.6, linewidths=0)
+    ax.set_aspect("equal")
+    suffix = "" if name is None else f" {short(name)}"
+    ax.set_xlabel(f"observed{suffix}", **PLAIN)
+    ax.set_ylabel(f"predicted{suffix}", **PLAIN)
+    return ax
+
+
+def plot_comparison(table: Any, ax: Any = None) -> Any:
+    """Plot each method's error minus the reference's, with its 95% interval.
+
+    If the reference failed, plot the errors themselves, with one standard error.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of ``compare``, or some of its rows.
+    ax : matplotlib axes, optional
+
+    Returns
+    -------
+    matplotlib axes
+    """
+    reference = fitted(table, "reference", "the table from compare").iloc[0]
+    table = table.sort_values("mse", kind="stable")
+    ax = axes(ax, len(table) + 2)
+    if table["diff"].notna().any():
+        centre, low, high = table[["diff", "diff_low", "diff_high"]].to_numpy().T
+        colors = np.select([high < 0, low > 0], [BLUE, ORANGE], "#555555")
+        ax.axvline(0, color="black", linewidth=0.6)
+        label = f"held-out squared error minus that of {short(reference)}"
+        label += "\n(95% interval; left of zero is better)"
+        # One hopeless method must not squeeze the close ones into a dot.
+        sizes = np.fmax(np.abs(low), np.abs(high))
+        sizes = sizes[sizes > 0]
+        if len(sizes) and sizes.max() > 30 * sizes.min():
+            linear = 10 ** np.ceil(np.log10(max(sizes.min(), sizes.max() / 1e4)))
+            ax.set_xscale("symlog", linthresh=linear)
+            label = f"{label[:-1]}; logarithmic beyond ±{linear:g})"
+    else:
+        centre, se = table[["mse", "mse_se"]].to_numpy().T
+        low, high, colors = centre - se, centre + se, np.full(len(table), BLUE)
+        label = "held-out squared error ± standard error"
+    for row, failed in enumerate(table["failed"]):
+        if failed:
+            place = ax.get_yaxis_transform()
+            text = f"failed in {failed} of the splits"
+            ax.text(0.98, row, text, transform=place, ha="right", va="center")
+        else:
+            ax.plot([low[row], high[row]], [row, row], color=colors[row])
+            ax.plot(centre[row], row, "o", color=colors[row])
+    label_rows(ax, list(table.index))
+    ax.set_xlabel(label, **PLAIN)
+    return ax

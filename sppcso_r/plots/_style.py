@@ -1,0 +1,76 @@
+"""What all the plots share."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..estimators._parameters import check_count
+
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#9aa0a6"
+# Without these, matplotlib reads a name that holds `$` as a formula.
+PLAIN = {"parse_math": False, "usetex": False}
+_LONGEST_NAME = 32
+
+
+def axes(ax: Any, n_rows: int | None = None) -> Any:
+    """Return `ax`, or new axes that are tall enough for `n_rows` labels."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    height = 4.2 if n_rows is None else height_for(n_rows)
+    ax = pyplot.subplots(figsize=(7, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def height_for(n_rows: int) -> float:
+    """Return the inches that a figure with `n_rows` labelled rows needs."""
+    return 1.3 + 0.22 * max(n_rows, 3)
+
+
+def check_top(top: Any) -> int:
+    return check_count("top", top, 1)
+
+
+def fitted(model: Any, attribute: str, needed: str) -> Any:
+    """Return a fitted attribute, or say what the plot needs."""
+    if not hasattr(model, attribute):
+        raise ValueError(
+            f"this plot needs {needed}; this {type(model).__name__} has no {attribute}."
+        )
+    return getattr(model, attribute)
+
+
+def short(name: object) -> str:
+    """Return a name on one line, keeping both ends of a long one."""
+    text = "".join(c if c.isprintable() else " " for c in str(name))
+    if len(text) <= _LONGEST_NAME:
+        return text
+    return f"{text[:_LONGEST_NAME - 12]}…{text[-11:]}"
+
+
+def label_rows(ax: Any, names: Sequence[object]) -> None:
+    """Name the rows 0, 1, ... from the top down."""
+    ax.set_yticks(range(len(names)), [short(name) for name in names], **PLAIN)
+    ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+
+
+def legend(ax: Any, handles: Sequence[Any], names: Iterable[str]) -> None:
+    """Put a legend beside the axes, where it hides no data."""
+    # Named afterwards: matplotlib drops a label that starts with an underscore.
+    box = ax.legend(
+        handles,
+        ["-"] * len(handles),
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize="small",
+    )
+    for text, name in zip(box.get_texts(), names):
+        text.set(text=name, **PLAIN)
+
+
+def say(ax: Any, text: str) -> None:
+    """Explain why the axes are empty."""
+    ax.text(0.5, 0.5, text, ha="center", va="center", transform=ax.transAxes)
