@@ -2,10 +2,8 @@
 # Method for High-Dimensional Correlated Data". It needs only the picasso
 # package, and shares no code with the Python implementation, which it checks.
 #
-#   source("sppcso.R")
-#   fit <- sppcso(x, y, lambda = 0.1, theta = 0.99)
-#   cv <- cv.sppcso(x, y, foldid = folds)
-#   coef(cv); predict(cv, newx, s = "lambda.1se"); plot(cv)
+# Sourcing this file gives sppcso() to fit and cv.sppcso() to tune, each with
+# coef, predict, print and plot in glmnet's manner.
 #
 # The method comes first, then the Lasso solves, then the user's functions.
 # All of it lives in an environment of its own, out of reach of a user's `c` or
@@ -293,7 +291,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     about <- list(
       lambda = lambda, theta = theta, cutoff = cutoff, intercept = intercept,
       df = df, dev.ratio = ifelse(df > 0, explained, 0), nobs = nrow(given$x),
-      xnames = colnames(given$x), x.mean = data$x_mean, x.scale = data$x_scale,
+      xnames = colnames(given$x), x.mean = colMeans(given$x), x.scale = data$x_scale,
       data = given, call = match.call(), format = 1L,
       versions = list(
         R = format(getRversion()),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sppcso_r import r_script_path
+import sppcso_r
 from sppcso_r.r._bridge import require
 from sppcso_r.r._rscript import find_rscript
 
@@ -38,8 +38,10 @@ def new_r(code, folder):
     variables = {
         "SMALL": str(DATA / "small.csv"),
         "CASES": str(DATA / "small.expected.json"),
-        "SCRIPT": str(r_script_path()),
+        "SCRIPT": str(sppcso_r.r_script_path()),
         "RETICULATE_PYTHON": sys.executable,
+        # reticulate's Python does not run the import hook of an editable install.
+        "PYTHONPATH": str(Path(sppcso_r.__file__).parents[1]),
     }
     run = subprocess.run(
         [find_rscript(), "--vanilla", "script.R"],

@@ -14,7 +14,8 @@ def test_reference_cases(tmp_path):
     fits = new_r(
         SOURCE
         + """
-        report(fits = lapply(jsonlite::read_json(Sys.getenv("CASES"))$fits, function(k) {
+        cases <- jsonlite::read_json(Sys.getenv("CASES"))$fits
+        report(fits = lapply(cases, function(k) {
           fit <- sppcso(x, y, k$lam, k$theta, k$cutoff)
           list(coef = c(coef(fit)), lasso = I(colnames(x)[fit$lasso.support]))
         }))""",
@@ -31,8 +32,8 @@ FACTS = {
     "picasso itself nearly solves the Lasso": """
         inner <- environment(sppcso)
         d <- inner$.standardize(x, y, TRUE)
-        same(inner$.picasso(d$x, d$y, 15, 1e-15), inner$.lasso_path(d, 0.5)[[1]]$b, 1e-3)
-    """,
+        exact <- inner$.lasso_path(d, 0.5)[[1]]$b
+        same(inner$.picasso(d$x, d$y, 30 * 0.5, 1e-15), exact, 1e-3)""",
     "theta 1 under a tiny cutoff is glmnet's Lasso": """
         peer <- suppressWarnings(glmnet::glmnet(x, y, lambda = 0.5, thresh = 1e-22))
         same(coef(sppcso(x, y, 0.5, 1, 1e-9)), as.matrix(coef(peer)), 1e-6)""",

@@ -1,0 +1,61 @@
+"""`sppcso validate`: print how far Python and plain R differ."""
+
+import argparse
+from collections.abc import Iterable
+from typing import Any
+
+from ._data import add_data_arguments, read_data
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_data_arguments(parser, required=False)
+    parser.add_argument(
+        "--full",
+        action="store_true",
+        help="use the paper's whole grid, which is slower",
+    )
+    parser.epilog = (
+        "Without FILE, the eye data and the paper's two examples are used. "
+        "The exit status is 0 if all agrees, 1 if not, and 2 on an error."
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..io._write_table import printable
+    from ..study._validate import TOLERANCE, builtin_data, validate
+
+    tables: Iterable[tuple[str, Any, Any]] = builtin_data()
+    options: dict[str, Any] = {}
+    if args.file is not None:
+        data = read_data(args)
+        tables = [(printable(str(args.file)), data.X, data.y)]
+        options = {"groups": data.groups, "missing": data.missing}
+    elif args.target is not None:
+        raise ValueError("--target needs a FILE")
+
+    verdicts = []
+    for title, X, y in tables:
+        result = validate(X, y, full=args.full, **options)
+        print(f"{title}: {'; '.join(result.notes)}")
+        for check in result.checks:
+            verdict = "ok" if check.agrees else "DIFFERS"
+            line = f"{check.name:<28}{check.difference:>9.2g}  {verdict:<8}"
+            print(f"  {line}{check.detail}".rstrip())
+            verdicts.append(check.agrees)
+        print(flush=True)
+
+    print(f"Each figure is the largest difference, and may reach {TOLERANCE:g}:")
+    print("standardized for coefficients, relative for the rest.")
+    print("For supports it counts columns, and must be 0.")
+    print("Python side:", _listed(result.python_versions))
+    print("Plain R side:", _listed(result.r_versions))
+    if all(verdicts):
+        print(f"Python and plain R agree in all {len(verdicts)} checks.")
+        return 0
+    failed = verdicts.count(False)
+    print(f"Python and plain R DISAGREE in {failed} of {len(verdicts)} checks.")
+    return 1
+
+
+def _listed(versions: dict[str, str]) -> str:
+    return ", ".join(f"{name} {version}" for name, version in versions.items())

@@ -1,0 +1,79 @@
+"""`sppcso validate` passes the real model and fails a wrong one."""
+
+import numpy as np
+import pytest
+from r_helpers import DATA, small_data
+
+from sppcso_r import SPPCSOCV, r_script_path
+from sppcso_r.cli._main import main
+from sppcso_r.study import _validate
+
+SMALL = ["validate", str(DATA / "small.csv"), "--target", "y"]
+
+
+def differing(output):
+    return {line[:30].strip() for line in output.splitlines() if "DIFFERS" in line}
+
+
+def use_script(text, folder, monkeypatch):
+    (folder / "sppcso.R").write_text(text)
+    monkeypatch.setattr(_validate, "r_script_path", lambda: folder / "sppcso.R")
+
+
+def test_the_built_in_data_agree(capsys):
+    assert main(["validate"]) == 0
+    output = capsys.readouterr().out
+    for part in ("Eye data", "Example 1", "Example 2", "thinner", "picasso", "rpy2"):
+        assert part in output
+    assert "agree in all 39 checks" in output
+
+
+def test_an_awkward_table_agrees(tmp_path, capsys):
+    X, y = small_data()
+    table = X.assign(twin=-2 * X["x3"], flat=0.1, rat=np.arange(30) % 4, y=y * 1e-9)
+    table.loc[0, "x1"] = np.nan
+    table.to_csv(tmp_path / "t.csv", index=False)
+    options = "--target y --missing mean --groups rat".split()
+    assert main(["validate", str(tmp_path / "t.csv"), *options]) == 0
+    assert "42 columns, 4 folds; missing values filled" in capsys.readouterr().out
+
+
+def test_the_full_grid_agrees_on_tiny_folds():
+    X, y = small_data()
+    result = _validate.validate(X.iloc[:13, :4], y[:13], full=True)
+    assert "10 thetas, 100 lambdas" in result.notes[-1]
+    assert [check.name for check in result.checks if not check.agrees] == []
+
+
+@pytest.mark.parametrize("factor", [1 + 1e-4, np.nan])
+def test_wrong_python_coefficients_fail(factor, monkeypatch, capsys):
+    class Wrong(SPPCSOCV):
+        def fit(self, X, y):
+            super().fit(X, y).coef_[self.support_] *= factor
+            return self
+
+    monkeypatch.setattr(_validate, "SPPCSOCV", Wrong)
+    assert main(SMALL) == 1
+    assert differing(capsys.readouterr().out) == {
+        "coefficients, chosen model",
+        "coefficients, default model",
+    }
+
+
+def test_a_wrong_penalty_fails(tmp_path, monkeypatch, capsys):
+    wrong = r_script_path().read_text().replace("1 / theta - e", "1 / theta")
+    use_script(wrong, tmp_path, monkeypatch)
+    assert main(SMALL) == 1
+    expected = {"CV curve", "coefficients, whole path", "supports, whole path"}
+    assert expected <= differing(capsys.readouterr().out)
+
+
+def test_a_failure_in_r_is_an_error(tmp_path, monkeypatch, capsys):
+    use_script('stop("out of order")', tmp_path, monkeypatch)
+    assert main(SMALL) == 2
+    assert "out of order" in capsys.readouterr().err
+
+
+def test_a_target_without_a_file_is_an_error(capsys):
+    assert main(["validate", "--target", "y"]) == 2
+    assert "FILE" in capsys.readouterr().err
