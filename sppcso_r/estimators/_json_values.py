@@ -39,7 +39,7 @@ def encode(value: Any) -> Any:
     if isinstance(value, tuple):
         return {"type": "tuple", "value": encode(list(value))}
     if isinstance(value, pd.DataFrame):
-        columns = {str(name): encode(column) for name, column in value.items()}
+        columns = [[str(name), encode(column)] for name, column in value.items()]
         return {"type": "table", "value": columns}
     if isinstance(value, Mapping):
         return {"type": "dict", "value": {str(k): encode(v) for k, v in value.items()}}
@@ -63,9 +63,10 @@ def decode(stored: Any) -> Any:
         return tuple(decode(value))
     if kind == "array":
         return np.array(decode(value), dtype=_DTYPES[stored["dtype"]])
-    if kind in ("dict", "table"):
-        items = {name: decode(item) for name, item in value.items()}
-        return pd.DataFrame(items) if kind == "table" else items
+    if kind == "dict":
+        return {name: decode(item) for name, item in value.items()}
+    if kind == "table":
+        return pd.DataFrame({name: decode(column) for name, column in value})
     if kind == "description":
         return NotSaved(str(value))
     raise ValueError(f"the type {kind!r} is unknown")

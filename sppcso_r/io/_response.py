@@ -61,8 +61,8 @@ def matching_rows(
     if not rows:
         is_turned = set(answer_keys) & set(map(folded, table.names))
         raise ValueError(
-            f"no sample name is in both files: {table.source} has {listed(samples, 4)}; "
-            f"{answers.source} has {listed(answered, 4)}. "
+            f"no sample name is in both files: {table.source} has "
+            f"{listed(samples, 4)}; {answers.source} has {listed(answered, 4)}. "
             + (
                 f"{'Leave out' if table.transposed else 'Add'} --transpose"
                 if is_turned
@@ -70,7 +70,8 @@ def matching_rows(
             )
         )
     unmatched = [
-        f"Only {holder.source} has {counted(len(names), 'sample')}: {listed(names, 20)}."
+        f"Only {holder.source} has {counted(len(names), 'sample')}: "
+        f"{listed(names, 20)}."
         for holder, names in ((table, unanswered), (answers, unused))
         if names
     ]

@@ -33,7 +33,7 @@ def is_id_name(name: str) -> bool:
 def counts_rows(table: Table, column: int) -> bool:
     """Say whether a column is 1, 2, 3, ... or 0, 1, 2, ..."""
     values = table.values[:, column]
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return values[0] in (0, 1) and np.array_equal(values[1:], values[:-1] + 1)
 
 
 def with_samples(table: Table, options: ReadOptions) -> Table:
@@ -92,7 +92,7 @@ def _rank_as_id(table: Table, column: int) -> int | None:
             return 1 if is_leading else 2
         return 4 if is_leading and distinct > 0.75 * len(labels) else None
     if _COUNTER_NAME.fullmatch(name) and is_whole and len(labels) > 2:
-        return 3 if (np.diff(values) > 0).all() else None
+        return 3 if (values[1:] > values[:-1]).all() else None
     return None
 
 

@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any, Literal
 
+import numpy as np
+
 from .._files import FilePath
 
 MAX_CELLS = 200_000_000
@@ -120,19 +122,26 @@ def _check_bytes(count: int) -> None:
 
 def _measured_chunks(stream: IO[bytes], is_text: bool) -> Iterator[bytes]:
     size = line_bytes = 0
-    counts: Counter[bytes] = Counter()
+    counts: Counter[str] = Counter()
     while chunk := stream.read(_CHUNK):
         size += len(chunk)
         _check_bytes(size)
         if is_text:
-            marks = [
-                mark for mark in (b",", b";", b"\t", b"\n", b"\r") if mark in chunk
-            ]
-            counts.update({mark: chunk.count(mark) for mark in marks})
-            line_bytes = 0 if {b"\n", b"\r"} & {*marks} else line_bytes + len(chunk)
+            found = _count_separators(chunk)
+            counts.update(found)
+            line_bytes = 0 if found["\n"] or found["\r"] else line_bytes + len(chunk)
             if line_bytes > MAX_LINE_BYTES:
                 raise too_large(f"a line is longer than {MAX_LINE_BYTES:,} bytes")
-            if max(counts[b"\n"], counts[b"\r"]) > MAX_LINES:
+            if max(counts["\n"], counts["\r"]) > MAX_LINES:
                 raise too_large(f"it has more than {MAX_LINES:,} lines")
-            check_cells(max(counts.values(), default=0))
+            check_cells(max(counts.values()))
         yield chunk
+
+
+def _count_separators(chunk: bytes) -> dict[str, int]:
+    codes = np.frombuffer(chunk, np.uint8)
+    is_space = codes == ord(" ")
+    return {
+        " ": np.count_nonzero(is_space[:-1] > is_space[1:]),
+        **{mark: np.count_nonzero(codes == ord(mark)) for mark in ",;|\t\r\n"},
+    }
