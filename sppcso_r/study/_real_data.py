@@ -65,7 +65,8 @@ def fetch_rat(
     -------
     X : DataFrame of shape (120, 18975)
         Expression on the log2 scale. The source has no probe names, so the columns
-        are numbered from ``probe_1``. See `ProbeFilter` for the paper's 3,000.
+        are numbered from ``probe_1``. They are screened already, so the paper's 3,000
+        are ``ProbeFilter(3000, percentile=0, fold_change=1).fit_transform(X)``.
     y : Series of length 120
         The expression of the gene TRIM32.
 

@@ -1,0 +1,107 @@
+"""The settings of each study: how one run's training and test rows are drawn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._types import Floats
+from ._generators import (
+    N_SIGNALS,
+    Problem,
+    autoregressive,
+    draw_coef,
+    make_example1,
+    make_example2,
+)
+
+Table = tuple[Floats, Floats]
+
+
+@dataclass(frozen=True)
+class Split:
+    """One run's rows, with the true coefficients if they are simulated.
+
+    ``X_other`` and ``y_other`` serve the readings that train or test on other rows.
+    """
+
+    X: Floats
+    y: Floats
+    X_test: Floats
+    y_test: Floats
+    X_other: Floats
+    y_other: Floats
+    coef: Floats | None
+
+
+def _independent(n: int, random_state: np.random.Generator) -> Problem:
+    X = autoregressive(random_state, n, 600, 0.0)
+    coef = draw_coef(random_state, 600)
+    return X, X @ coef + random_state.standard_normal(n), coef
+
+
+def _mixed_signs(n: int, random_state: np.random.Generator) -> Problem:
+    X, _, coef = make_example1(n, 0.0, random_state)
+    coef[:N_SIGNALS] *= random_state.choice([-1, 1], N_SIGNALS)
+    return X, X @ coef + random_state.standard_normal(n), coef
+
+
+def _weak_signals(n: int, random_state: np.random.Generator) -> Problem:
+    X, signal, coef = make_example1(n, 0.0, random_state)
+    return X, signal / 20 + random_state.standard_normal(n), coef / 20
+
+
+def _heavy_tails(n: int, random_state: np.random.Generator) -> Problem:
+    X, signal, coef = make_example1(n, 0.0, random_state)
+    return X, signal + random_state.standard_t(3, n) / np.sqrt(3), coef
+
+
+THEORY_DESIGNS: dict[str, Callable[..., Problem]] = {
+    "Example 1": make_example1,
+    "Example 2": make_example2,
+    "independent": _independent,
+}
+THEORY_SIZES = (100, 200, 400, 800, 1600, 3200)
+
+# study -> setting -> the generator, the training rows and the test rows.
+_SIMULATED: dict[str, dict[str, tuple[Callable[..., Problem], int, int]]] = {
+    "example1": {
+        f"sigma={sigma}": (partial(make_example1, sigma=sigma), 100, 100)
+        for sigma in (0.5, 1, 2)
+    },
+    "example2": {
+        f"rho={rho}": (partial(make_example2, rho=rho), 100, 100)
+        for rho in (0.5, 0.75, 0.95)
+    },
+    "figures": {"sigma=1": (make_example1, 100, 0)},
+    "theory": {
+        f"{name}; n={n}": (make, n, 0)
+        for name, make in THEORY_DESIGNS.items()
+        for n in THEORY_SIZES
+    },
+    "beyond": {
+        "independent columns": (_independent, 200, 200),
+        "mixed signs": (_mixed_signs, 200, 200),
+        "weak signals": (_weak_signals, 200, 200),
+        "heavy tails": (_heavy_tails, 200, 200),
+    },
+}
+SETTINGS = {"rat": [""], **{study: list(found) for study, found in _SIMULATED.items()}}
+
+
+def simulate(study: str, setting: str, rng: np.random.Generator) -> Split:
+    """Draw training rows, test rows, and as many other rows as test rows."""
+    make, n_train, n_test = _SIMULATED[study][setting]
+    X, y, coef = make(n_train + 2 * n_test, random_state=rng)
+    cuts = [n_train, n_train + n_test]
+    Xs, ys = np.split(X, cuts), np.split(y, cuts)
+    return Split(Xs[0], ys[0], Xs[1], ys[1], Xs[2], ys[2], coef)
+
+
+def halve(table: Table, rng: np.random.Generator) -> Split:
+    """Split real data at random; the other rows are a second draw from all rows."""
+    X, y = table
+    train, test = np.array_split(rng.permutation(len(y)), 2)
+    other = rng.permutation(len(y))[: len(test)]
+    return Split(X[train], y[train], X[test], y[test], X[other], y[other], None)

@@ -1,0 +1,118 @@
+"""One list of blocks, shown as an HTML page, as Markdown or as plain text."""
+
+import re
+import textwrap
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..io import _html
+
+TITLE = "SPPCSO: the paper's results, reproduced"
+_TINTS = {
+    "agrees": "good",
+    "wins": "good",
+    "better": "info",
+    "worse": "bad",
+    "loses": "bad",
+    "failed": "bad",
+}
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Alert:
+    text: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    png: bytes
+    caption: str
+
+    @property
+    def path(self) -> str:
+        return f"figures/{self.name}.png"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of finished text."""
+
+    header: list[str]
+    rows: list[list[str]]
+
+
+Block = Heading | Alert | Picture | Grid | str
+
+
+def to_html(blocks: list[Block]) -> str:
+    links = [
+        _html.tag("a", block.title, href=f"#{_anchor(block)}")
+        for block in blocks
+        if isinstance(block, Heading) and block.level == 2
+    ]
+    return _html.page(TITLE, _html.tag("nav", *links), *map(_html_block, blocks))
+
+
+def to_markdown(blocks: list[Block]) -> str:
+    return "\n\n".join([f"# {TITLE}", *map(_markdown_block, blocks)]) + "\n"
+
+
+def to_text(blocks: list[Block]) -> str:
+    return "\n\n".join(filter(None, map(_text_block, blocks)))
+
+
+def _anchor(heading: Heading) -> str:
+    return re.sub(r"\W+", "-", heading.title.lower())
+
+
+def _html_block(block: Block) -> str:
+    if isinstance(block, Heading):
+        return _html.heading(block.title, block.level, _anchor(block))
+    if isinstance(block, Alert):
+        return _html.warning(block.text)
+    if isinstance(block, Picture):
+        return _html.figure(block.png, block.caption)
+    if isinstance(block, Grid):
+        tints = [[_TINTS.get(c.split(" ")[0], "") for c in row] for row in block.rows]
+        rows = [[c.replace(" ± ", "\xa0±\xa0") for c in row] for row in block.rows]
+        frame = pd.DataFrame(rows, columns=block.header)
+        return _html.table(frame, classes=pd.DataFrame(tints))
+    return _html.paragraph(block)
+
+
+def _markdown_block(block: Block) -> str:
+    if isinstance(block, Heading):
+        return f"{'#' * block.level} {block.title}"
+    if isinstance(block, Alert):
+        return f"> {_escape(block.text)}"
+    if isinstance(block, Picture):
+        return f"![{block.name}]({block.path})\n\n{_escape(block.caption)}"
+    if isinstance(block, Grid):
+        rows = [block.header, ["---"] * len(block.header), *block.rows]
+        return "\n".join(f"| {' | '.join(map(_escape, row))} |" for row in rows)
+    return _escape(block)
+
+
+def _escape(text: str) -> str:
+    return re.sub(r"([\\`*|<\[])", r"\\\1", " ".join(text.split()))
+
+
+def _text_block(block: Block) -> str:
+    if isinstance(block, Heading):
+        return f"{block.title}\n{'=-'[block.level - 2] * len(block.title)}"
+    if isinstance(block, Picture):
+        return ""
+    if isinstance(block, Grid):
+        rows = [block.header, *block.rows]
+        widths = [max(map(len, column)) for column in zip(*rows)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n".join(lines)
+    return textwrap.fill(block.text if isinstance(block, Alert) else block, 88)

@@ -1,0 +1,89 @@
+"""From what was asked for to the fits that it needs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..estimators._registry import METHODS
+from ._designs import SETTINGS
+from ._methods import OUR_TUNINGS, PAPER_METHODS
+from ._readings import FEW_RUNS, READINGS, Reading
+from ._theory import THEORY_METHODS
+
+STUDIES = ("example1", "example2", "rat", "figures", "theory", "beyond")
+QUICK_RUNS = 2
+_RUNS = {"example1": 100, "example2": 100, "rat": 100, "theory": 30, "beyond": 20}
+_METHODS = {
+    "example1": PAPER_METHODS + OUR_TUNINGS,
+    "example2": PAPER_METHODS + OUR_TUNINGS,
+    "rat": (*PAPER_METHODS, "SPPCSO-default"),
+    "beyond": ("Lasso", "MCP", "Enet", "SPPCSO", "SPPCSO-default"),
+}
+_FIXED_METHODS = {"figures": ("curves",), "theory": tuple(THEORY_METHODS)}
+_CHOICES = tuple(dict.fromkeys([*PAPER_METHODS, *OUR_TUNINGS, *METHODS]))
+
+RunKey = tuple[str, str, int]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The studies, runs and methods that one command covers."""
+
+    studies: tuple[str, ...]
+    seed: int = 0
+    quick: bool = False
+    runs: int | None = None
+    methods: tuple[str, ...] | None = None
+
+    def n_runs(self, study: str) -> int:
+        if study == "figures":
+            return 1
+        return self.runs or (QUICK_RUNS if self.quick else _RUNS[study])
+
+    def methods_of(self, study: str) -> tuple[str, ...]:
+        return _FIXED_METHODS.get(study) or self.methods or _METHODS[study]
+
+    def readings(self, mismatch: str) -> list[tuple[Reading, str, str, str]]:
+        """Each reading with a study, setting and published method that are covered."""
+        return [
+            (reading, study, setting, method)
+            for reading in READINGS[mismatch]
+            for study, setting in reading.settings
+            for method in reading.fits
+            if study in self.studies and method in self.methods_of(study)
+        ]
+
+    def fits(self) -> dict[RunKey, list[str]]:
+        """The names of the fits that each run needs."""
+        needed = {
+            (study, setting, number): list(self.methods_of(study))
+            for study in self.studies
+            for setting in SETTINGS[study]
+            for number in range(self.n_runs(study))
+        }
+        for mismatch in READINGS:
+            for reading, study, setting, method in self.readings(mismatch):
+                runs = self.n_runs(study)
+                for number in range(min(runs, FEW_RUNS) if reading.few_runs else runs):
+                    needed[study, setting, number].append(reading.fits[method])
+        return {key: list(dict.fromkeys(names)) for key, names in needed.items()}
+
+
+def make_plan(
+    study: str, seed: int, quick: bool, runs: int | None, methods: Sequence[str] | None
+) -> Plan:
+    """Check what was asked for. Methods may be spelled in any case and order."""
+    if study not in (*STUDIES, "all"):
+        raise ValueError(f"no study {study!r}; choose from {', '.join(STUDIES)}, all")
+    if runs is not None and runs < 1:
+        raise ValueError(f"--runs must be at least 1, not {runs}")
+    studies = STUDIES if study == "all" else (study,)
+    if methods is None:
+        return Plan(studies, seed, quick, runs)
+    if study in _FIXED_METHODS:
+        raise ValueError(f"the study {study} has its own methods; leave out --methods")
+    asked = {name.strip().lower(): name for name in methods}
+    chosen = tuple(name for name in _CHOICES if asked.pop(name.lower(), None))
+    if asked or not chosen:
+        unknown = ", ".join(map(repr, asked.values()))
+        raise ValueError(f"no method {unknown}; choose from {', '.join(_CHOICES)}")
+    return Plan(studies, seed, quick, runs, chosen)

@@ -1,0 +1,89 @@
+"""Run what a plan still lacks, and write everything that follows from it."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from .._files import check_outputs, write_atomically
+from ._designs import Table
+from ._document import Block, Picture, to_html, to_markdown
+from ._execute import Records, execute
+from ._plan import Plan
+from ._probe_filter import ProbeFilter
+from ._real_data import fetch_rat
+from ._results import Results
+from ._sections import describe
+from ._store import STORE_NAME, Store
+from ._task import Task, versions
+
+_OUTPUTS = ("results.csv", "readings.csv", "runs.csv", "results.md", "results.html")
+
+
+def reproduce(
+    plan: Plan, folder: Path, n_jobs: int = -1, scheduler: str | None = None
+) -> tuple[Results, list[Block]]:
+    """Complete the runs stored in `folder`, and write the tables and pages there."""
+    if n_jobs == 0:
+        raise ValueError("--jobs cannot be 0; -1 uses every core")
+    if folder.exists() and not folder.is_dir():
+        raise NotADirectoryError(f"{folder} is a file; --out names a folder")
+    foreign = [name for name in (*_OUTPUTS, "figures") if (folder / name).exists()]
+    if foreign and not (folder / STORE_NAME).exists():
+        raise ValueError(
+            f"{folder} has {foreign[0]} but no stored runs, and it would be "
+            "overwritten; choose another --out"
+        )
+    origin = {"seed": plan.seed, "quick": plan.quick, **versions()}
+    store = Store(folder, origin)
+    check_outputs(folder / name for name in _OUTPUTS)
+    _complete(plan, store, n_jobs, scheduler)
+    results = Results(plan, store.read())
+    blocks = describe(results, versions())
+    _write(folder, results, blocks)
+    return results, blocks
+
+
+def _complete(plan: Plan, store: Store, n_jobs: int, scheduler: str | None) -> None:
+    stored, needed = store.read(), plan.fits()
+    missing = {
+        key: lacking
+        for key, methods in needed.items()
+        if (lacking := [name for name in methods if (*key, name) not in stored])
+    }
+    if not missing:
+        return
+    rat = _rat_table() if any(key[0] == "rat" for key in missing) else None
+    tasks = [
+        Task(plan.seed, key, methods, rat if key[0] == "rat" else None, versions())
+        for key, methods in missing.items()
+    ]
+    # Cheap and costly runs are mixed, so that the time left is right from the start.
+    order = np.random.default_rng(0).permutation(len(tasks))
+    done = len(needed) - len(tasks)
+    with tqdm(total=len(needed), initial=done, unit="run", smoothing=0) as bar:
+
+        def finished(task: Task, records: Records) -> None:
+            store.add(task.key, records)
+            bar.update()
+
+        execute([tasks[i] for i in order], finished, n_jobs, scheduler)
+
+
+def _rat_table() -> Table:
+    X, y = fetch_rat()
+    # These probes have passed the first two steps; a second pass would drop more.
+    by_variance = ProbeFilter(3000, percentile=0, fold_change=1)
+    return by_variance.fit_transform(X.to_numpy()), y.to_numpy()
+
+
+def _write(folder: Path, results: Results, blocks: list[Block]) -> None:
+    frames: list[Any] = [results.cells, results.readings, results.runs]
+    contents = [frame.to_csv(index=False, lineterminator="\n") for frame in frames]
+    for name, text in zip(_OUTPUTS, [*contents, to_markdown(blocks), to_html(blocks)]):
+        write_atomically(folder / name, text)
+    for block in blocks:
+        if isinstance(block, Picture):
+            (folder / block.path).parent.mkdir(exist_ok=True)
+            write_atomically(folder / block.path, block.png)

@@ -1,0 +1,60 @@
+"""One run: its rows, the fits that its methods share, and their scores."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from .._types import Floats
+from ..estimators._registry import METHODS
+from ..estimators._sppcso import SPPCSOCV
+from ._designs import Split, Table, halve, simulate
+
+Scores = dict[str, Any]
+
+
+class Run:
+    """Rows and folds that depend on the seed, study, setting and number alone."""
+
+    def __init__(
+        self, seed: int, study: str, setting: str, number: int, table: Table | None
+    ) -> None:
+        digest = hashlib.sha256(f"{seed}/{study}/{setting}/{number}".encode()).digest()
+        rng = np.random.default_rng(int.from_bytes(digest, "big"))
+        self.fold_seed = int(rng.integers(2**31))
+        self.rows = halve(table, rng) if table else simulate(study, setting, rng)
+        self._tuned: dict[str, Any] = {}
+
+    def tuner(self, method: str, **settings: Any) -> Any:
+        """An unfitted estimator on this run's five folds."""
+        ours = {"SPPCSO": SPPCSOCV.paper, "SPPCSO-default": SPPCSOCV}
+        make: Any = {**METHODS, **ours}[method]
+        return make(cv=5, random_state=self.fold_seed, **settings)
+
+    def tuned(self, method: str) -> Any:
+        """Tune a method once, however many rows of the results need it."""
+        if method not in self._tuned:
+            self._tuned[method] = self.tuner(method).fit(self.rows.X, self.rows.y)
+        return self._tuned[method]
+
+
+def score(rows: Split, coef: Floats, intercept: float) -> Scores:
+    """The paper's measures of one fitted model."""
+    errors = rows.y_test - rows.X_test @ coef - intercept
+    selected = coef != 0
+    if rows.coef is None:
+        return {
+            "train_mae": float(np.abs(rows.y - rows.X @ coef - intercept).mean()),
+            "test_mae": float(np.abs(errors).mean()),
+            "nonzeros": int(selected.sum()),
+        }
+    true = rows.coef != 0
+    return {
+        "estimation_error": float(np.linalg.norm(coef - rows.coef)),
+        "prediction_error": float(np.mean(errors**2)),
+        "model_error": float(np.mean((rows.X_test @ (coef - rows.coef)) ** 2)),
+        "tpr": float(selected[true].mean()),
+        "tnr": float(1 - selected[~true].mean()),
+        "tmr": float(np.array_equal(selected, true)),
+        "nonzeros": int(selected.sum()),
+    }

@@ -1,0 +1,117 @@
+"""The page: a summary, a section for each study, and how it was made."""
+
+from collections import Counter
+
+from . import _tables
+from ._document import Alert, Block, Grid, Heading
+from ._readings import FEW_RUNS
+from ._results import Results
+from ._study_sections import SECTIONS
+
+_MISMATCHES = {
+    "recovery": "SPPCSO's rates of exact recovery",
+    "concave": "MCP and SCAD in Example 1",
+    "lead": "SPPCSO's lead on the rat data",
+}
+
+
+def describe(results: Results, versions: dict[str, str]) -> list[Block]:
+    studies = [block for s in results.plan.studies for block in SECTIONS[s](results, s)]
+    return [
+        *_summary(results),
+        *studies,
+        *_readings(results),
+        *_troubles(results),
+        *_origin(results, versions),
+    ]
+
+
+def _summary(results: Results) -> list[Block]:
+    blocks: list[Block] = []
+    failed = (results.runs["failure"] != "").sum()
+    if failed:
+        blocks.append(Alert(f"{failed} of {len(results.runs)} fits failed; see below."))
+    judged = results.cells[results.cells["published"].notna()]
+    if len(judged):
+        count = Counter(judged["verdict"])
+        if judged["runs"].min() < FEW_RUNS:
+            blocks.append(
+                Alert(
+                    f"Runs a setting: {judged['runs'].min()}. So few can show only "
+                    "gross differences: “agrees” and “ties” say little here."
+                )
+            )
+        blocks += [
+            f"{count['agrees']} of {len(judged)} published cells agree with ours; ours "
+            f"is better in {count['better']} and worse in {count['worse']}.",
+            _tables.verdict_counts(judged),
+            "A cell agrees unless a test at the 1% level tells the two values apart, "
+            "allowing for the sampling error of both and for the paper's rounding. "
+            "“Better” is a lower error, sd or number of non-zeros, or a higher rate; "
+            "it is a mismatch, as “worse” is. Our values stand with ± one Monte Carlo "
+            "standard error. The authors' code was not found, so the protocol is "
+            "inferred from their tables.",
+        ]
+    if len(results.standings):
+        blocks += [
+            Heading("Where SPPCSO wins and loses", 3),
+            "The settings in which it wins / ties / loses, by a paired t test at the "
+            "1% level on our own runs. SPPCSO is the paper's tuning and SPPCSO-default "
+            "is SPPCSOCV(). The best other method is picked afterwards in each "
+            "setting, which favours it.",
+            _tables.outcome_counts(results.standings),
+            _tables.standings_grid(results.standings),
+        ]
+    return [Heading("Summary"), *blocks] if blocks else []
+
+
+def _readings(results: Results) -> list[Block]:
+    if results.readings.empty:
+        return []
+    blocks: list[Block] = [
+        Heading("Other readings of the paper"),
+        "Each changes one thing in the protocol. The list is fixed and shown whole, "
+        "and none of it counts in the summary. A reading that needs its own tuning "
+        f"uses at most {FEW_RUNS} runs, so it agrees more easily.",
+    ]
+    for mismatch, cells in results.readings.groupby("mismatch", sort=False):
+        blocks.append(Heading(_MISMATCHES[mismatch], 3))
+        if mismatch != "lead":
+            blocks.append(_tables.reading_counts(cells))
+        elif cells["method"].nunique() == 2:
+            blocks.append(_tables.lead_grid(results))
+        keys = [key for key in ("setting", "method") if cells[key].nunique() > 1]
+        blocks.append(_tables.cell_grid(cells, ["reading", *keys]))
+    return blocks
+
+
+def _troubles(results: Results) -> list[Block]:
+    runs = results.runs
+    blocks: list[Block] = [
+        Heading("Failures and warnings"),
+        f"Of {len(runs)} fits, {(runs['failure'] != '').sum()} failed and "
+        f"{(runs['warnings'] != '').sum()} warned. runs.csv has a row for each.",
+    ]
+    for column in ("failure", "warnings"):
+        found = runs[runs[column] != ""].groupby(["study", "method", column]).size()
+        if len(found):
+            rows = [[*key, str(count)] for key, count in found.items()]
+            blocks.append(Grid(["study", "method", column, "fits"], rows))
+    return blocks
+
+
+def _origin(results: Results, versions: dict[str, str]) -> list[Block]:
+    plan = results.plan
+    words = ["sppcso reproduce", "all" if len(plan.studies) > 1 else plan.studies[0]]
+    words += [f"--seed {plan.seed}"] + ["--quick"] * plan.quick
+    words += [f"--runs {plan.runs}"] if plan.runs else []
+    words += [f"--methods {','.join(plan.methods)}"] if plan.methods else []
+    facts = {
+        "command": " ".join(words),
+        "seed": str(plan.seed),
+        "runs a setting": ", ".join(f"{s} {plan.n_runs(s)}" for s in plan.studies),
+        "processor time in fits": f"{results.runs['seconds'].sum() / 60:.1f} minutes",
+        **versions,
+    }
+    rows = [list(pair) for pair in facts.items()]
+    return [Heading("How this was made"), Grid(["item", "value"], rows)]

@@ -1,0 +1,150 @@
+"""Lay cells out as tables of text."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._document import Grid
+from ._readings import READINGS
+from ._results import Results, published_cells
+from ._verdict import Published, estimate, judge
+
+LABELS = {
+    "estimation_error": "estimation error",
+    "estimation_error_sd": "its sd",
+    "prediction_error": "test MSE",
+    "prediction_error_sd": "its sd",
+    "model_error": "without noise",
+    "tpr": "TPR",
+    "tnr": "TNR",
+    "tmr": "TMR",
+    "train_mae": "training MAE",
+    "test_mae": "test MAE",
+    "nonzeros": "non-zeros",
+    "error_over_rate": "error / rate",
+    "exact_signs": "exact recovery",
+    "noise_condition": "noise",
+    "penalty_condition": "penalty",
+    "lasso_finds_support": "Lasso finds S",
+    "in_cone": "conclusion",
+    "smallest_lifted_eigenvalue": "Λmin(C₁₁ + Z′Z/n)",
+    "largest_eigenvalue": "Λmax(C₁₁)",
+    "largest_z_eigenvalue": "Λmax(Z′Z)",
+    **{f"bound_{i}": f"T{i}" for i in range(1, 7)},
+}
+_DECIMALS = {"train_mae": 4, "test_mae": 4, "nonzeros": 1}
+_VERDICTS = ["agrees", "better", "worse"]
+_OUTCOMES = ["wins", "ties", "loses"]
+
+
+def number(value: float, metric: str, se: float = np.nan) -> str:
+    decimals = _DECIMALS.get(metric, 3)
+    if np.isnan(value):
+        return "–"
+    return f"{value:.{decimals}f}" + ("" if np.isnan(se) else f" ± {se:.{decimals}f}")
+
+
+def cell_grid(cells: pd.DataFrame, keys: Sequence[str], se: bool = True) -> Grid:
+    """A row for each value of `keys`, and one or three columns for each metric."""
+    judged = cells["published"].notna().groupby(cells["metric"], sort=False).any()
+    header = list(keys)
+    for metric, is_judged in judged.items():
+        label = LABELS[metric]
+        header += [f"{label}: published", "ours", "verdict"] if is_judged else [label]
+    groups: dict[tuple[str, ...], dict[str, Any]] = {}
+    for cell in cells.itertuples():
+        key = tuple(getattr(cell, name) for name in keys)
+        groups.setdefault(key, {})[cell.metric] = cell
+    rows = [
+        [*key, *(t for m in judged.index for t in _texts(found.get(m), judged[m], se))]
+        for key, found in groups.items()
+    ]
+    return Grid(header, rows)
+
+
+def _texts(cell: Any, judged: bool, se: bool) -> list[str]:
+    if cell is None:
+        return ["–"] * (3 if judged else 1)
+    ours = number(cell.ours, cell.metric, cell.se if se else np.nan)
+    failed = f"failed in {cell.failed} of {cell.runs}" if cell.failed else ""
+    if judged:
+        return [number(cell.published, cell.metric), ours, failed or cell.verdict]
+    return [f"{failed}; the rest {ours}" if failed else ours]
+
+
+def verdict_counts(cells: pd.DataFrame) -> Grid:
+    """How many published cells get each verdict, by method."""
+    kinds = list(dict.fromkeys([*_VERDICTS, *cells["verdict"]]))
+    groups = [*cells.groupby("method", sort=False), ("all", cells)]
+    rows = [
+        [name, str(len(group)), *(str((group["verdict"] == k).sum()) for k in kinds)]
+        for name, group in groups
+    ]
+    return Grid(["method", "published cells", *kinds], rows)
+
+
+def outcome_counts(standings: pd.DataFrame) -> Grid:
+    """In how many settings each tuning of SPPCSO wins, ties and loses."""
+    rows: dict[tuple[str, ...], list[str]] = {}
+    standings = standings.assign(beyond=standings["study"] == "beyond")
+    keys = ["beyond", "metric", "method"]
+    for (beyond, metric, method), group in standings.groupby(keys):
+        key = ("other designs" if beyond else "the paper's", LABELS[metric], method)
+        for against in ("Lasso", "best"):
+            outcomes = list(group.loc[group["against"] == against, "outcome"])
+            counts = " / ".join(str(outcomes.count(kind)) for kind in _OUTCOMES)
+            rows.setdefault(key, []).append(counts if outcomes else "–")
+    header = ["settings", "measure", "tuning", "against the Lasso", "against the best"]
+    return Grid(header, [[*key, *counts] for key, counts in rows.items()])
+
+
+def standings_grid(standings: pd.DataFrame) -> Grid:
+    """Each tuning beside the best other method, setting by setting."""
+    best = standings[standings["against"] == "best"]
+    rows = []
+    for (study, setting, metric), group in best.groupby(
+        ["study", "setting", "metric"], sort=False
+    ):
+        first = group.iloc[0]
+        rival = f"{first['rival']} {number(first['theirs'], metric)}"
+        ours = [f"{r.outcome} ({number(r.ours, metric)})" for r in group.itertuples()]
+        rows.append([study, setting, LABELS[metric], rival, *ours])
+    header = ["study", "setting", "measure", "best other", *best["method"].unique()]
+    # The examples and the rat study may differ in their tunings only by a failure.
+    return Grid(header, [row + ["–"] * (len(header) - len(row)) for row in rows])
+
+
+def reading_counts(readings: pd.DataFrame) -> Grid:
+    """For each reading, the verdicts on the cells of the first metric."""
+    metric = readings["metric"].iloc[0]
+    rows = []
+    for label, group in readings[readings["metric"] == metric].groupby(
+        "reading", sort=False
+    ):
+        counts = [str((group["verdict"] == kind).sum()) for kind in _VERDICTS]
+        rows.append([label, str(group["runs"].max()), str(len(group)), *counts])
+    return Grid(["reading", "runs", f"{LABELS[metric]} cells", *_VERDICTS], rows)
+
+
+def lead_grid(results: Results) -> Grid:
+    """The Lasso's test error minus SPPCSO's on the same splits, in each reading."""
+    lasso, sppcso = (
+        published_cells()["rat", "", method, "test_mae"]
+        for method in ("Lasso", "SPPCSO")
+    )
+    lead = Published(lasso.value - sppcso.value, 2 * lasso.rounding, lasso.runs)
+    words = {"better": "smaller", "worse": "larger"}
+    rows = []
+    for reading in READINGS["lead"]:
+        theirs, ours = (
+            results.values("rat", "", reading.fits[method], "test_mae")
+            for method in ("Lasso", "SPPCSO")
+        )
+        gaps = theirs - ours
+        verdict = "failed" if np.isnan(gaps).any() else judge("lead", gaps, lead)
+        mean, se = estimate("lead", gaps)
+        printed = [number(lead.value, "test_mae"), number(mean, "test_mae", se)]
+        rows.append([reading.label, *printed, words.get(verdict, verdict)])
+    return Grid(["reading", "SPPCSO's lead: published", "ours", "verdict"], rows)
