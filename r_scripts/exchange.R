@@ -14,7 +14,10 @@ build_model <- function(fields) {
   p <- length(fields$beta)
   labels <- if (is.null(fields$xnames)) paste0("V", seq_len(p)) else fields$xnames
   fields$beta <- matrix(fields$beta, dimnames = list(labels, "s0"))
-  about <- list(df = sum(fields$beta != 0), dim = c(p, 1L), offset = FALSE, format = model_format)
+  about <- list(
+    df = sum(fields$beta != 0), dim = c(p, 1L), offset = FALSE, dev.ratio = NA_real_,
+    call = call(fields$method), format = model_format
+  )
   if (requireNamespace("glmnet", quietly = TRUE)) about$methods <- asNamespace("glmnet")
   structure(c(fields, about), class = c("sppcso", "elnet", "glmnet"))
 }

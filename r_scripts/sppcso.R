@@ -438,7 +438,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     cat(title, sprintf("%s = %s", names(settings), settings), sep = ", ")
     cat("\n\n")
     path <- data.frame(Df = x$df)
-    if (!is.null(x$dev.ratio)) path$`%Dev` <- round(100 * x$dev.ratio, 2)
+    if (!anyNA(x$dev.ratio)) path$`%Dev` <- round(100 * x$dev.ratio, 2)
     path$Lambda <- signif(x$lambda, digits)
     print(path)
     invisible(x)

@@ -68,6 +68,7 @@ def test_saved_model_in_a_new_r(tmp_path):
         """
         m <- readRDS("m.rds")
         bare <- list(coef = as.numeric(coef(m)), predicted = c(predict(m, x)))
+        print(m)
         source(Sys.getenv("SCRIPT"))
         colnames(x) <- rownames(coef(m))[-1]
         x[1, 3] <- NA

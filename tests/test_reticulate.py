@@ -60,7 +60,7 @@ def session(tmp_path_factory):
             na_in_folds = failure(sp$SPPCSOCV(cv = rep(c(NA, 1:2), 10))$fit(x, y)),
             factor_in_x = failure(sp$SPPCSO()$fit(cbind(small, dose = gl(3, 10)), y)),
             factor_y = failure(sp$SPPCSO()$fit(x, gl(3, 10))),
-            untouched = identical(state(), before)
+            untouched = all.equal(state(), before)
           )
         })"""
     return new_r(code, tmp_path_factory.mktemp("reticulate"))

@@ -52,6 +52,8 @@ def run(args: argparse.Namespace) -> int:
     if all(verdicts):
         print(f"Python and plain R agree in all {len(verdicts)} checks.")
         return 0
+    print("Exactly collinear columns, such as a full set of dummies, are one cause of")
+    print("a difference: the Lasso then has several solutions.")
     failed = verdicts.count(False)
     print(f"Python and plain R DISAGREE in {failed} of {len(verdicts)} checks.")
     return 1

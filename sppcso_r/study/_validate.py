@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import scipy
 import sklearn
+from sklearn.impute import SimpleImputer
 from sklearn.model_selection import GroupKFold
 
 from .. import __version__, datasets
@@ -75,7 +76,7 @@ def validate(
     notes = [f"{X.shape[0]} rows, {X.shape[1]} columns, {folds.max()} folds"]
     if np.isnan(X).any():
         # sppcso.R takes no missing values. An empty column becomes a constant one.
-        X = np.where(np.isnan(X), np.ma.masked_invalid(X).mean(axis=0).filled(0), X)
+        X = SimpleImputer(keep_empty_features=True).fit_transform(X)
         notes.append("missing values filled once with column means, for both sides")
 
     grid = _PAPER_GRID if full else _THIN_GRID
