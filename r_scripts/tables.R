@@ -8,10 +8,12 @@ is_column <- function(x) is.atomic(x) && length(x) > 1 && length(dim(x)) < 2
 
 # list(x = matrix, y = vector), as many packages ship their data.
 is_bundle <- function(x) {
-  is.list(x) && !is.object(x) && length(x) > 0 && !is.null(names(x)) &&
-    all(vapply(x, function(part) is_table(part) || is_column(part), NA)) &&
-    length(unique(vapply(x, NROW, 1))) == 1 && sum(vapply(x, NCOL, 1) > 1) <= 1 &&
-    length(unique(Filter(Negate(is.null), lapply(x, sample_names)))) <= 1
+  if (is.null(names(x)) || !all(vapply(x, is_table, NA) | vapply(x, is_column, NA))) {
+    return(FALSE)
+  }
+  namings <- unique(Filter(Negate(is.null), lapply(x, sample_names)))
+  heights <- unique(vapply(x, NROW, 1))
+  all(length(heights) == 1, length(namings) <= 1, sum(vapply(x, NCOL, 1) > 1) <= 1)
 }
 
 sample_names <- function(x) {

@@ -150,6 +150,9 @@ def test_decisions_are_said(read, form, said):
         ("a;b\n1.234;2\n5.678;4\n", "'1.234' could have.*decimal="),
         ("a\tb\n1.25\t2\n1,234\t4\n1.75\t5\n", "row 3, column 'a' holds '1,234'"),
         ("a;b\n1,25;2,5\n1.5;4\n1,75;5\n", "row 3, column 'a' holds '1.5'"),
+        ("a,b\n1,5,2\n2,5,3\n2,7,4\n", "row 2 has 3 fields"),
+        ("a,b\n1.5,2,ok\n2.5,3,ok\n", "row 2 has 3 fields"),
+        ("a\tb\n7.123\t8.456\n7.124\t1,5\n7.125\t9.001\n", "row 3.*'1,5'"),
         (b"a,\x81\n1,2\n", "code page with encoding="),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
         (CLEAN.encode("utf-16")[:-1], "not valid utf-16"),
@@ -201,6 +204,8 @@ def test_small_tables(read, content, options, expected):
         ("id", ["101", "102", "A7"]),
         ("well", ["1E5", "1F5", "2A1"]),
         ("tube", ["1_1", "1_2", "2_1"]),
+        ("tube", ["1-1", "1-2", "2-1"]),
+        ("initials", ["AB", "CD", "SD"]),
         ("sample", ["#1", "#2", "NA"]),
         ("sample", ["a", "a", "b"]),
     ],
@@ -246,8 +251,8 @@ def test_geo_series_matrix_without_its_end(read):
 
 def test_transposed_gene_names_stay_as_typed(read):
     genes = ["NA", "1-Mar", "2310009E13", "MAX", "β-actin"]
-    rows = [f"{gene},some protein,{n},{n}.5" for n, gene in enumerate(genes)]
-    table = read("\n".join(["gene,about,101,102", *rows]), transpose=True)
+    rows = [f"{gene},some protein,900,,{n},{n}.5" for n, gene in enumerate(genes)]
+    table = read("\n".join(["gene,about,Length,notes,101,102", *rows]), transpose=True)
     assert table.index.tolist() == ["101", "102"]
     assert table.to_dict("list") == {g: [n, n + 0.5] for n, g in enumerate(genes)}
 

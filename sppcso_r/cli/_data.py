@@ -26,9 +26,8 @@ FILE_HELP = "CSV, TSV or other text (may be gzipped), .xlsx, .rds, .rda; - for s
 
 def add_data_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
     """Add FILE, which may be optional, and the flags for reading it."""
-    parser.add_argument(
-        "file", metavar="FILE", nargs=None if required else "?", help=FILE_HELP
-    )
+    optional: dict[str, Any] = {} if required else {"nargs": "?"}
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP, **optional)
     data = parser.add_argument_group("data")
     data.add_argument("--target", metavar="COLUMN", help="the column to predict")
     data.add_argument(

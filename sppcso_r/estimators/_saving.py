@@ -98,7 +98,8 @@ def _classes() -> dict[str, Any]:
     from ._registry import METHODS
     from ._sppcso import SPPCSO
 
-    return {cls.__name__: cls for cls in (SPPCSO, *METHODS.values())}
+    classes: list[type] = [SPPCSO, *METHODS.values()]
+    return {cls.__name__: cls for cls in classes}
 
 
 def _checksum(document: dict[str, Any]) -> str:

@@ -41,7 +41,8 @@ def table_from_rows(
     names = header.cells
     known = options.decimal or decimal_mark((c for r in head for c in r.cells), sep)
     converter = _Converter(names, known or ".", options)
-    values, row_numbers = [], []
+    values: list[Floats] = []
+    row_numbers = []
     for row in _data_rows(chain(head, rows), header, sep, notes):
         if len(row.cells) > len(names):
             del row.cells[row.extent() :]
@@ -126,7 +127,8 @@ def _data_rows(
     """Yield the rows that hold data, and refuse one whose cells may have shifted."""
     needed, allowed = header.extent(), len(header.cells)
     previous = header.number
-    remarks, footnotes = [], []
+    remarks = []
+    footnotes: list[Row] = []
     for row in rows:
         extent = row.extent()
         if not extent:

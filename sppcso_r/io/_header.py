@@ -77,10 +77,21 @@ def split_header(
     # write.table gives no name to the column of row names.
     is_one_short = all(len(row.cells) == len(names) + 1 for row in below)
     if len(names) + 1 == extent or (is_one_short and header.extent() + 1 == extent):
-        names.insert(0, "")
+        if _could_be_row_names([row.cells[0].strip() for row in below]):
+            names.insert(0, "")
     if options.skip is None:
         _check_is_no_data(header)
     return Row(header.number, names), below
+
+
+def _could_be_row_names(cells: list[str]) -> bool:
+    """Measurements in the first field mean that the extra field is elsewhere."""
+    if not all(map(is_number, cells)):
+        return True
+    # R numbers the copies of row 12 as 12.1, 12.2, ...
+    originals = {cell.partition(".")[0] for cell in cells}
+    is_unique = len(set(cells)) == len(cells)
+    return is_unique and "".join(originals).isdigit() and originals <= set(cells)
 
 
 def _header_position(head: list[Row], options: ReadOptions) -> int:

@@ -18,11 +18,11 @@ _GROUPED = {
         rf"[+-]?[1-9]\d{{0,2}}({_GROUP_MARK.format(group)})\d{{3}}(\1\d{{3}})*"
         rf"([{decimal}]\d*)?"
     )
-    for decimal, group in (".,", ",.")
+    for decimal, group in ((".", ","), (",", "."))
 }
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _DECORATED = re.compile(
-    r"[<>≤≥~=$€£¥(\s]*[+\-−]?[.,]?\d[\d.,]*( ?[%‰*)$€£°-]+\w?| [^\d\s]+| ?±.*)?"
+    r"[<>≤≥~=$€£¥(\s]*[+\-−]?[.,]?\d[\d.,]*( ?[%‰*)$€£-]+| ?°[CF]?| [^\d\s]+| ?±.*)?"
     r"|[+-]?\d+[.,]\d+[^\W\d_]+|#[A-Z/0]+[!?]"
 )
 
@@ -63,7 +63,7 @@ def to_numbers(cells: list[str], decimal: str) -> Floats | None:
         return None
     if decimal == ",":
         cells = [cell.replace(",", ".") for cell in cells]
-    for attempt in (cells, map(_AS_NAN.get, cells, cells)):
+    for attempt in (cells, (_AS_NAN.get(cell, cell) for cell in cells)):
         try:
             return np.fromiter(map(float, attempt), np.float64, len(cells))
         except ValueError:

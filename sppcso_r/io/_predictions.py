@@ -67,7 +67,7 @@ def _by_name(table: Table, names: list[str], selected: list[int]) -> list[int]:
         if name not in own:
             loose[folded(name)].append(column)
     needed = [names[at] for at in selected]
-    found = [exact.get(name) or loose.get(folded(name), []) for name in needed]
+    found = [exact[name] or loose[folded(name)] for name in needed]
     if absent := [name for name, columns in zip(needed, found) if not columns]:
         advice = suggestion(
             absent[0], [name for name in table.names if name not in own] or table.names
@@ -82,12 +82,12 @@ def _by_name(table: Table, names: list[str], selected: list[int]) -> list[int]:
     columns = [column for candidates in found for column in candidates]
     table.check_names(columns, "Keep one of them")
     if len(set(columns)) != len(columns) or len(columns) != len(needed):
-        unclear = [name for name in needed if name not in exact]
+        unclear = [name for name in needed if not exact[name]]
         raise ValueError(
             f"{table.source} has {listed(unclear)} only in other letter cases, which "
             "do not tell the columns apart. Spell them as the model does"
         )
-    if respelt := [name for name in needed if name not in exact]:
+    if respelt := [name for name in needed if not exact[name]]:
         table.notes.append(f"Matched in another letter case: {listed(respelt)}.")
     return columns
 

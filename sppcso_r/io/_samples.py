@@ -1,13 +1,13 @@
-"""Find the sample names and the rows of totals, and turn a table on its side."""
+"""Find the sample names and the rows of totals."""
 
 import re
-from collections import defaultdict
 
 import numpy as np
 
 from ._names import folded, listed, quoted, repeated
 from ._options import ReadOptions
 from ._table import Table
+from ._transposed import transposed
 
 _UNITS = (
     "sample|subject|patient|participant|animal|mouse|rat|specimen|individual|record"
@@ -51,8 +51,9 @@ def with_samples(table: Table, options: ReadOptions) -> Table:
     if options.id_column is not None:
         chosen = table.find(options.id_column)
     if options.transpose:
-        return _transposed(table, chosen, set(ranks))
-    if chosen is not None:
+        table = transposed(table, chosen, set(ranks))
+        _read_logicals(table)
+    elif chosen is not None:
         table.id_column, table.samples = chosen, table.labels(chosen)
         table.label_columns = {chosen, *ranks}
         _note_labels(table, chosen)
@@ -149,58 +150,3 @@ def _read_logicals(table: Table) -> None:
             if np.isnan(table.values[:, column]).all():
                 for row, word in words.items():
                     table.values[row, column] = word == "true"
-
-
-def _transposed(table: Table, chosen: int | None, labels: set[int]) -> Table:
-    text = {at for at in table.spelled if at != chosen and table.is_text(at)}
-    chosen = min(text, default=None) if chosen is None else chosen
-    if chosen is None:
-        raise ValueError(
-            "no column names the rows, as --transpose needs; choose one with --id"
-        )
-    notes = table.notes
-    notes.append(
-        f"Transposed: the header names the samples and {quoted(table.name(chosen))} "
-        "names the predictors; --id chooses another column."
-    )
-    # A sample may well be called "rat" or "S1_id", so its numbers decide.
-    aside = text | {at for at in labels if at < chosen or _is_feature_id(table, at)}
-    aside |= {
-        at for at, name in enumerate(table.names) if _TOTAL.fullmatch(folded(name))
-    }
-    if aside := aside - {chosen}:
-        notes.append(
-            f"Left out as annotation: {listed(map(table.name, sorted(aside)))}."
-        )
-    is_empty = np.isnan(table.values).all(axis=0)
-    kept = [
-        at
-        for at, name in enumerate(table.names)
-        if at != chosen and at not in aside and (name or not is_empty[at])
-    ]
-    spelled: defaultdict[int, dict[int, str]] = defaultdict(dict)
-    for sample, column in enumerate(kept):
-        for row, cell in table.text(column).items():
-            spelled[row][sample] = cell
-    samples = [table.name(column) for column in kept]
-    if not samples:
-        raise ValueError("no column of numbers is left to transpose")
-    if twice := repeated(samples):
-        notes.append(f"Some sample names are repeated: {listed(twice)}.")
-    turned = Table(
-        table.source,
-        table.labels(chosen),
-        table.values.T[kept],
-        dict(spelled),
-        table.row_numbers,
-        notes,
-        transposed=True,
-        samples=samples,
-    )
-    _read_logicals(turned)
-    return turned
-
-
-def _is_feature_id(table: Table, column: int) -> bool:
-    name = table.names[column]
-    return bool(re.match(r"(?i)gene|probe|entrez|feature|id\b|id_", name))

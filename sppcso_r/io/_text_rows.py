@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import IO
+from typing import IO, Any
 
 from ._header import Row, is_comment
 from ._names import quoted
@@ -127,8 +127,7 @@ def _separator(head: list[str]) -> str:
     ) and not all("," in line for line in lines)
 
     def score(sep: str) -> tuple[int, int]:
-        rows = [next(_reader([line], sep), []) for line in sample]
-        rows = [row for row in rows if len(row) > 1]
+        rows = [row for line in sample for row in _reader([line], sep) if len(row) > 1]
         if len(rows) * 2 < len(sample) or (sep == "," and only_decimal_commas):
             return 0, 0
         # Any line splits at spaces, so they count only when nothing else does.
@@ -138,7 +137,7 @@ def _separator(head: list[str]) -> str:
     return max("\t;,| ", key=score)
 
 
-def _reader(lines: Iterable[str], sep: str) -> "csv._reader":
+def _reader(lines: Iterable[str], sep: str) -> Any:
     if sep == " ":
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
     # Before Python 3.11, csv refuses NUL.
