@@ -22,14 +22,12 @@ dense <- function(beta) {
 
 # glmnet needs two columns, and drops one that is constant: a zero column and a zero
 # row prevent both. Given lambdas are never cut short by glmnet.control's devmax or fdev.
-glmnet_fit <- function(x, y, lambda, precision, sweeps, alpha = 1, weights = NULL) {
+glmnet_fit <- function(x, y, lambda, precision, sweeps, alpha = 1) {
   grow <- sqrt(1 + 1 / nrow(x)) # undoes the extra row in the divisor
   padded <- matrix(0, nrow(x) + 1, ncol(x) + 1)
   padded[seq_len(nrow(x)), seq_len(ncol(x))] <- x * grow
-  weights <- if (is.null(weights)) rep(1, ncol(padded)) else c(weights, mean(weights))
   arguments <- list(
-    x = quote(padded), y = c(y, 0) * grow,
-    lambda = lambda * mean(weights), alpha = alpha, penalty.factor = weights,
+    x = quote(padded), y = c(y, 0) * grow, lambda = lambda, alpha = alpha,
     standardize = FALSE, intercept = FALSE
   )
   limits <- list(thresh = precision, maxit = sweeps, dfmax = ncol(padded), pmax = ncol(padded))

@@ -1,6 +1,7 @@
 """The `sppcso` command: choose a subcommand, and turn faults into messages."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -40,7 +41,13 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"sppcso: warning: {message}", file=sys.stderr)
+    _tell("warning", str(message))
+
+
+def _tell(kind: str, message: str) -> None:
+    """A message may quote a user's file, whose text must not steer the terminal."""
+    safe = (c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in message)
+    print(f"sppcso: {kind}: {''.join(safe)}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -48,6 +55,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser(words[0] if words else None).parse_args(words)
     args.argv = words
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
@@ -59,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
         except (ValueError, OSError, RError, MemoryError) as error:
-            print(f"sppcso: error: {str(error) or 'out of memory'}", file=sys.stderr)
+            _tell("error", str(error) or "out of memory")
             return 2
         except KeyboardInterrupt:
             print("sppcso: interrupted", file=sys.stderr)

@@ -32,7 +32,7 @@ def sppcr_factors(d: Floats, theta: float, cutoff: float) -> Floats:
     return factors
 
 
-def ridge_factors(d: Floats, k: float) -> Floats:
+def ridge_factors(d: Floats, k: float | Floats) -> Floats:
     return d / (d + k)
 
 

@@ -35,9 +35,12 @@ class LinearModel(Tags, SelectorMixin, RegressorMixin, BaseEstimator):  # type: 
         else:
             matrix = check_matrix(X, self.missing)
             check_feature_names(self, matrix)
-        chosen = np.flatnonzero(self.support_)
+        return self._predict_selected(matrix[:, self.support_])
+
+    def _predict_selected(self, selected: Floats) -> Floats:
+        chosen = self.support_
         # One memory layout gives one rounding, whichever way the data came.
-        values = np.ascontiguousarray(matrix[:, chosen])
+        values = np.array(selected, dtype=float, order="C")
         np.copyto(values, self.x_mean_[chosen], where=np.isnan(values))
         values *= self.coef_[chosen]
         predictions: Floats = values.sum(axis=1) + self.intercept_
@@ -61,7 +64,9 @@ class LinearModel(Tags, SelectorMixin, RegressorMixin, BaseEstimator):  # type: 
             {name: values[chosen] for name, values in self._summary_columns().items()},
             index=pd.Index(labels, name="feature"),
         )
-        return table.sort_values("standardized_coef", key=lambda c: -c.abs(), kind="stable")
+        return table.sort_values(
+            "standardized_coef", key=lambda c: -c.abs(), kind="stable"
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON, or for R if the name ends in ``.rds``."""

@@ -119,7 +119,9 @@ def _pandas_values(given: Any, name: str) -> Any:
             column = next(c for c, other in types.items() if str(other) == str(dtype))
             kind = "dates or times" if dtype.kind in "mM" else "categories (a factor)"
             where = name if given.ndim == 1 else f"Column {column!r} of {name}"
-            raise ValueError(f"{where} holds {kind}, not numbers. Encode it as numbers.")
+            raise ValueError(
+                f"{where} holds {kind}, not numbers. Encode it as numbers."
+            )
     if all(isinstance(t, np.dtype) and t.kind in "biuf" for t in set(types)):
         values = given.to_numpy(dtype=float)
         is_integer = np.array([dtype.kind == "i" for dtype in types])

@@ -51,7 +51,9 @@ def _random_folds(
         return list(KFold(count, shuffle=True, random_state=generator).split(range(n)))
     sizes = np.bincount(groups)
     if count > len(sizes):
-        raise ValueError(f"cv={count} asks for more folds than the {len(sizes)} groups.")
+        raise ValueError(
+            f"cv={count} asks for more folds than the {len(sizes)} groups."
+        )
     # The largest groups go first, each to the fold that is smallest so far.
     order = generator.permutation(len(sizes))
     fold_of, filled = np.empty_like(sizes), np.zeros(count)

@@ -45,7 +45,9 @@ class TunedModel(LinearModel):
             Rows of one group share a fold. A splitter in `cv` is given them.
         """
         check_choice("rule", self.rule, ("min", "1se"))
-        n_jobs, progress = check_n_jobs(self.n_jobs), check_flag("progress", self.progress)
+        n_jobs, progress = check_n_jobs(self.n_jobs), check_flag(
+            "progress", self.progress
+        )
         with one_blas_thread():
             data, design = self._read(X, y)
             splits = None

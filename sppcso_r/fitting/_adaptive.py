@@ -15,7 +15,9 @@ def search_adaptively(table: ErrorTable, thetas: Floats, cutoffs: Floats) -> Non
     leads = [int(np.argmax(np.where(cutoffs == c, thetas, 0))) for c in set(cutoffs)]
     stride = max(grid.first // 12, 1)
     depth = grid.first
-    while table.evaluate((s, k) for s in leads for k in [*range(0, depth, stride), depth - 1]):
+    while table.evaluate(
+        (s, k) for s in leads for k in [*range(0, depth, stride), depth - 1]
+    ):
         if any(still_falling(table.mean[s, :depth], grid.decade) for s in leads):
             depth = min(size, depth + grid.decade)
     while True:

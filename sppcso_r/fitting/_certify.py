@@ -49,7 +49,9 @@ def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
         excess[support] = -np.inf
         if excess.max() > rounding + _GOAL * lam:
             STATS[1] += 1
-            doubtful = DoubtfulColumns(problem, point, gradient, excess, visits[key] > 1)
+            doubtful = DoubtfulColumns(
+                problem, point, gradient, excess, visits[key] > 1
+            )
             del point, gradient, excess
             support, values = doubtful.step((yield doubtful.lasso))
     return solution

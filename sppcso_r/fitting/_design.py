@@ -1,6 +1,7 @@
 """Some rows of the user's data, seen as a standardized problem, without a copy."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -49,6 +50,13 @@ class Design:
             raw = self.X[rows[:, None], columns]
         mean, scale = self.x_mean[columns], self.x_scale[columns]
         return standardize(raw, mean, scale, self.centre)
+
+    def rescaled(self, factors: Floats) -> "Design":
+        """The same design, with each standardized column times a factor."""
+        other = copy(self)
+        other.x_scale = self.x_scale / np.where(factors > 0, factors, np.inf)
+        vars(other).pop("lambda_max", None)
+        return other
 
     @cached_property
     def lambda_max(self) -> float:

@@ -102,7 +102,9 @@ def _choose(
     if count:
         inverse = dtrtri(point.factor, lower=1)[0]
         inverse = np.tril(inverse)
-        firmness = np.abs(point.values) / np.sqrt(np.einsum("ij,ij->j", inverse, inverse))
+        firmness = np.abs(point.values) / np.sqrt(
+            np.einsum("ij,ij->j", inverse, inverse)
+        )
         weak[firmness.argpartition(count - 1)[:count]] = True
     return entering, weak
 

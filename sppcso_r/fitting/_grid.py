@@ -6,7 +6,6 @@ import numpy as np
 
 from .._types import Floats
 
-_FIRST_DECADES = 3
 _MOST_DECADES = 6
 
 
@@ -20,9 +19,9 @@ class Grid(NamedTuple):
     has_bottom: bool = False  # no smaller lam exists
 
     @classmethod
-    def open_ended(cls, tops: Floats, decade: int) -> "Grid":
+    def open_ended(cls, tops: Floats, decade: int, first_decades: int) -> "Grid":
         ratios = 10.0 ** (-np.arange(_MOST_DECADES * decade + 1) / decade)
-        return cls(_below(tops, ratios), _FIRST_DECADES * decade + 1, decade, True)
+        return cls(_below(tops, ratios), first_decades * decade + 1, decade, True)
 
     @classmethod
     def spaced(cls, tops: Floats, count: int, ratio: float) -> "Grid":

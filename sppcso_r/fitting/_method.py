@@ -57,9 +57,11 @@ class Method(ABC):
 
     settings: Sequence[Setting]
     steps_per_decade = 33
+    first_decades = 3
 
     def grid(self, design: Design) -> Grid:
-        return Grid.open_ended(self.largest_lambdas(design), self.steps_per_decade)
+        tops = self.largest_lambdas(design)
+        return Grid.open_ended(tops, self.steps_per_decade, self.first_decades)
 
     def largest_lambdas(self, design: Design) -> Floats:
         """For each setting, the smallest lam that selects nothing."""

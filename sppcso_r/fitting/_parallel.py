@@ -70,7 +70,9 @@ class Workers(Parallel):  # type: ignore[misc]
 
     def print_progress(self) -> None:
         if self._bar is not None:
-            self._bar.update(self._finished_before + self.n_completed_tasks - self._bar.n)
+            self._bar.update(
+                self._finished_before + self.n_completed_tasks - self._bar.n
+            )
 
     def run(
         self, function: Callable[..., T], arguments: Sequence[Sequence[Any]]
@@ -90,7 +92,10 @@ def _work(
 ) -> tuple[T, list[tuple[type[Warning], str]]]:
     with one_blas_thread():
         # Catching warnings is not safe among threads, and the caller hears its own.
-        if os.getpid() == caller or threading.current_thread() != threading.main_thread():
+        if (
+            os.getpid() == caller
+            or threading.current_thread() != threading.main_thread()
+        ):
             return function(*arguments), []
         with warnings.catch_warnings(record=True) as heard:
             result = function(*arguments)

@@ -15,7 +15,7 @@ def search_grid(table: ErrorTable) -> None:
     depth = dict.fromkeys(range(len(grid.lambdas)), grid.first)
     while table.evaluate((s, level) for s in depth for level in range(depth[s])):
         depth = {
-            setting: min(count + grid.decade, grid.lambdas.shape[1])
+            setting: min(count + grid.decade // 2, grid.lambdas.shape[1])
             for setting, count in depth.items()
             if still_falling(table.mean[setting, :count], grid.decade)
         }
@@ -34,7 +34,9 @@ def still_falling(errors: Floats, decade: int) -> bool:
 def lowest(mean: Floats) -> Point:
     """The minimum; of equals, the first setting and the largest lam."""
     if np.isnan(mean).all():
-        raise ValueError("The solver finished no grid point in all folds; raise max_iter.")
+        raise ValueError(
+            "The solver finished no grid point in all folds; raise max_iter."
+        )
     setting, level = np.unravel_index(np.nanargmin(mean), mean.shape)
     return int(setting), int(level)
 

@@ -150,4 +150,6 @@ class SPPCSOMethod(TwoStageMethod):
         self, columns: Columns, lasso: Solution
     ) -> Callable[[Setting], Penalty]:
         basis, n = Spectrum(columns, lasso.support), columns.design.n
-        return lambda s: ComponentPenalty(basis, s["theta"], cutoff_value(s["cutoff"], n))
+        return lambda s: ComponentPenalty(
+            basis, s["theta"], cutoff_value(s["cutoff"], n)
+        )

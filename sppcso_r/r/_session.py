@@ -13,6 +13,7 @@ from typing import Any
 
 from .._errors import RError, RUnavailableError
 from .._paths import r_script_path
+from ._gil import HoldingTheGIL
 from ._signals import handler_kept, interrupts_forwarded, on_main_thread
 
 _lock = threading.RLock()
@@ -35,6 +36,8 @@ class Session:
         # Under reticulate R is the host: it owns the signals and watches its C stack.
         self.hosted = bool(embedded.is_r_externally_initialized())
         self.check_thread()
+        if self.hosted:
+            openrlib.rlib = HoldingTheGIL(openrlib.rlib, openrlib.ffi)
         with self.lock:
             if not embedded.isinitialized():
                 self._start()

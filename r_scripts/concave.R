@@ -1,0 +1,58 @@
+# The calls into ncvreg. Python has centred and scaled the data. Each path is a matrix
+# with a column for each lambda that converged, so a short path is seen to be short.
+
+ncvreg_path <- function(x, y, lambda, penalty, gamma, alpha, eps, sweeps, centred) {
+  if (!centred) {
+    # ncvreg always centres. Mirrored rows have mean zero, and the same loss.
+    x <- rbind(x, -x)
+    y <- c(y, -y)
+  }
+  # It warns of a single lambda, which Python sends only to match a longer path.
+  fit <- suppressWarnings(ncvreg::ncvreg(
+    x, y,
+    penalty = penalty, gamma = gamma, alpha = alpha, lambda = lambda, eps = eps,
+    max.iter = sweeps, convex = FALSE, returnX = FALSE
+  ))
+  unname(fit$beta[-1, cumsum(fit$iter) < sweeps, drop = FALSE])
+}
+
+# Converge from `start`, staying in its local minimum.
+ncvreg_finish <- function(x, y, start, lambda, penalty, gamma, alpha, eps, sweeps) {
+  unname(ncvreg::ncvfit(
+    x, y,
+    init = start, penalty = penalty, gamma = gamma, alpha = alpha, lambda = lambda,
+    eps = eps, max.iter = sweeps, warn = FALSE
+  )$beta)
+}
+
+# GSACE: MCP on [x; I] and [y; d * b0], for each column b0 of `first`. The p rows of I
+# would make each sweep slow, so their |b|^2 / 2 goes in as ncvfit's own ridge term,
+# and their d * b0'b as one row that is too faint to add any curvature.
+gsace_path <- function(x, y, first, lambda, d, gamma, eps, sweeps, start) {
+  beta <- first
+  if (d == 1) {
+    return(beta) # b0 is stationary already
+  }
+  n <- nrow(x)
+  faint <- 2^-40
+  size <- sqrt(1 + 1 / n) # undoes the extra row in ncvfit's divisor
+  x <- rbind(x, 0) * size
+  colnames(x) <- character(ncol(x)) # or ncvfit makes up names at each call
+  y <- c(y, d / faint) * size
+  eps <- eps * sqrt(sum(y[-(n + 1)]^2) / sum(y^2))
+  b <- start
+  for (k in seq_len(ncol(first))) {
+    x[n + 1, ] <- faint * first[, k] * size
+    fit <- ncvreg::ncvfit(
+      x, y,
+      init = b, r = drop(y - x %*% b), xtx = rep(1, ncol(x)), penalty = "MCP", gamma = gamma,
+      lambda = lambda[k] + 1 / n, alpha = lambda[k] / (lambda[k] + 1 / n),
+      eps = eps, max.iter = sweeps, warn = FALSE
+    )
+    if (fit$iter >= sweeps) {
+      return(beta[, seq_len(k - 1), drop = FALSE])
+    }
+    b <- beta[, k] <- fit$beta
+  }
+  beta
+}

@@ -1,0 +1,36 @@
+"""The methods that the paper compares SPPCSO with, as scikit-learn estimators.
+
+All take `lambdas`, `cv`, `rule`, `fit_intercept`, `n_jobs`, `random_state`, `progress`
+and `missing` as `SPPCSOCV` does, and have its `coef_`, `intercept_`, `lam_`,
+`cv_results_` and `summary()`. A setting such as `gamma` or `mixing` is held fixed if it
+is one value and tuned if it is a sequence; the choice is in `gamma_` or `mixing_`.
+``MCPCV.fixed(lam, gamma=3)`` fits with no tuning.
+"""
+
+from .estimators._baselines import (
+    GSACECV,
+    MCPCV,
+    SACECV,
+    SCADCV,
+    SPPCRCV,
+    AdaptiveLassoCV,
+    ElasticNetCV,
+    LassoCV,
+    LiuCV,
+    MnetCV,
+    RidgeCV,
+)
+
+__all__ = [
+    "AdaptiveLassoCV",
+    "ElasticNetCV",
+    "GSACECV",
+    "LassoCV",
+    "LiuCV",
+    "MCPCV",
+    "MnetCV",
+    "RidgeCV",
+    "SACECV",
+    "SCADCV",
+    "SPPCRCV",
+]

@@ -1,0 +1,71 @@
+"""What the comparison methods share beyond cross-validation."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from itertools import product
+from typing import Any, ClassVar, TypeVar
+
+from ..fitting._certify import warn_if_uncertified
+from ..fitting._design import Design
+from ..fitting._grid import Grid
+from ..fitting._method import Point, Setting
+from ..fitting._rivals._path_method import Limits
+from ..r._bridge import require
+from ._inputs import Data
+from ._parameters import POSITIVE, Range, check_count
+from ._tuned import TunedModel
+
+Self = TypeVar("Self", bound="Rival")
+
+
+@dataclass(repr=False, eq=False)
+class Rival(TunedModel):
+    """A subclass is a dataclass whose fields are its arguments, with a `_method`.
+
+    `_tunable` names the arguments that may hold several candidates.
+    """
+
+    lambdas: Any = None
+    cv: Any = 5
+    rule: str = "min"
+    _: KW_ONLY
+    fit_intercept: bool = True
+    n_jobs: int | None = None
+    random_state: Any = 0
+    progress: bool = False
+    missing: str = "error"
+
+    _tunable: ClassVar[Mapping[str, Range]] = {}
+
+    @classmethod
+    def fixed(cls: type[Self], lam: float, **parameters: Any) -> Self:
+        """Return the estimator that fits at `lam`, with no cross-validation.
+
+        Give one value for each setting that is tuned by default, such as `mixing`.
+        """
+        arguments = {"lambdas": [lam], "cv": False, **parameters}
+        return cls(**arguments)
+
+    def _settings(self) -> list[Setting]:
+        candidates = [
+            allowed.distinct(name, getattr(self, name))
+            for name, allowed in self._tunable.items()
+        ]
+        return [dict(zip(self._tunable, values)) for values in product(*candidates)]
+
+    def _limits(self, package: str) -> Limits:
+        require(package)
+        tol, max_iter = POSITIVE.one("tol", self.tol), check_count(
+            "max_iter", self.max_iter
+        )
+        return Limits(tol, min(max_iter, 2**31 - 1))
+
+    def _refit(
+        self, data: Data, design: Design, method: Any, grid: Grid, point: Point
+    ) -> None:
+        setting, lambdas = method.settings[point[0]], grid.lambdas[point[0]]
+        fit = method.fit(design, setting, lambdas, point[1])
+        self._store(data, design, lambdas[point[1]], fit, method.package)
+        for name, value in setting.items():
+            setattr(self, f"{name}_", value)
+        warn_if_uncertified(fit.violation, "The model")

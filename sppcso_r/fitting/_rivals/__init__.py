@@ -1,0 +1,1 @@
+"""How the comparison methods are fitted."""

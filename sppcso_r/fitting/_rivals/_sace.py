@@ -1,0 +1,41 @@
+"""SACE: a Lasso on [X; I] and [y; d b0], where b0 is the Lasso at the same lam."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..._types import Floats
+from .._batch import run_alone
+from .._columns import Columns
+from .._design import Design
+from .._method import Setting
+from .._one_fit import solve_afresh
+from .._problem import Penalty, Problem, Solution
+from .._two_stage import TwoStageMethod
+from ._ridge_penalty import RidgePenalty
+
+
+class SACEMethod(TwoStageMethod):
+    def __init__(self, settings: Sequence[Setting], solver: str) -> None:
+        # At d = 1 the answer is the Lasso's.
+        super().__init__(settings, np.argsort([-s["d"] for s in settings]), solver)
+        self.package = solver
+
+    def penalties(
+        self, columns: Columns, lasso: Solution
+    ) -> Callable[[Setting], Penalty]:
+        return lambda setting: RidgePenalty(
+            columns,
+            1 / columns.design.n,
+            Solution(lasso.support, setting["d"] * lasso.values),
+        )
+
+    def fit(
+        self, design: Design, setting: Setting, lambdas: Floats, level: int
+    ) -> Solution:
+        columns, lam = Columns(design), float(lambdas[level])
+        lasso = run_alone(self.solver, solve_afresh(Problem(columns, lam)))
+        problem = Problem(columns, lam, self.penalties(columns, lasso)(setting))
+        final = run_alone(self.solver, solve_afresh(problem, lasso))
+        violation = max(lasso.violation, final.violation)
+        return Solution(*columns.twins.share(*final[:2]), violation)
