@@ -31,13 +31,16 @@ def error_verdict(evidence: Evidence) -> str:
     if against_mean == _UNCLEAR:
         runs = evidence.per_split.pivot(index="split", columns="method", values="mse")
         wins = (runs[method] < runs["Mean"]).sum()
-        mean = f"It beat the mean in {wins} of {len(runs)} trials; the gap could be chance."
+        mean = (
+            f"It did better in {wins} of {len(runs)} trials, but that could be chance."
+        )
     else:
         mean = f"It {against_mean} guessing the mean."
     return " ".join(
         [
-            f"On rows that it had not seen, its typical error is {typical[method]:.3g}; "
-            f"always guessing the mean gives {typical['Mean']:.3g}.",
+            f"On rows that it had not seen, its typical error is "
+            f"{typical[method]:.3g}; always guessing the mean gives "
+            f"{typical['Mean']:.3g}.",
             mean,
             *(f"It {how} {', '.join(who)}." for how, who in verdicts.items()),
         ]

@@ -122,8 +122,8 @@ def stability(evidence: Evidence) -> Iterator[html.Html]:
             "there by chance."
             if result.error_bound < len(result.selected)
             else "With so many columns in each refit, theory cannot promise that the "
-            f"stable ones are real: its cautious bound allows {result.error_bound:,.0f} "
-            "by chance."
+            "stable ones are real: its cautious bound allows "
+            f"{result.error_bound:,.0f} by chance."
         )
         yield html.paragraph(
             f"{reach} The bound assumes independent {unit}, and is approximate if the "

@@ -19,7 +19,6 @@ from ._style import (
     short,
 )
 
-_NOT_SETTINGS = ("lam", "mean_mse", "se_mse", "mean_nonzero")
 _MOST_CURVES = 6
 
 
@@ -31,8 +30,8 @@ def plot_path(path: Any, ax: Any = None, *, top: int = 10) -> Any:
     path : result of ``sppcso_path``
     ax : matplotlib axes, optional
     top : int
-        How many columns are coloured and named: those largest, on average, along
-        the path. The others are grey.
+        How many columns are coloured and named: those selected along most of the
+        path, and among equals the largest. The others are grey.
 
     Returns
     -------
@@ -42,8 +41,8 @@ def plot_path(path: Any, ax: Any = None, *, top: int = 10) -> Any:
     order = np.argsort(path.lambdas)
     lambdas, coefs = np.asarray(path.lambdas)[order], coefs[:, order]
     sizes = np.abs(coefs).mean(axis=1)
-    active = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-    named, others = active[: check_top(top)], active[top:]
+    active = np.lexsort((-sizes, -np.count_nonzero(coefs, axis=1)))
+    named, others = np.split(active[: np.count_nonzero(sizes)], [check_top(top)])
     ax = axes(ax)
     _lam_axis(ax, lambdas)
     ax.axhline(0, color="black", linewidth=0.6)
@@ -54,8 +53,9 @@ def plot_path(path: Any, ax: Any = None, *, top: int = 10) -> Any:
     if len(others):
         curves = [np.column_stack([lambdas, coefs[j]]) for j in others]
         rest = LineCollection(curves, colors="#c4c8cc", linewidths=0.7, zorder=1)
-        handles.append(ax.add_collection(rest))
+        handles.append(ax.add_collection(rest, autolim=False))
         labels.append(f"{len(others):,} more")
+        ax.update_datalim([(lambdas[0], coefs.min()), (lambdas[-1], coefs.max())])
         ax.autoscale_view()
     if handles:
         legend(ax, handles, labels)
@@ -81,12 +81,11 @@ def plot_cv(model: Any, ax: Any = None) -> Any:
     """
     results = fitted(model, "cv_results_", "a model tuned by cross-validation")
     results = results[np.isfinite(results["mean_mse"])].sort_values("lam")
-    settings = [name for name in results if name in model.best_params_]
-    settings = [name for name in settings if name not in _NOT_SETTINGS]
+    settings = [name for name in model.best_params_ if name != "lam"]
     varied = [name for name in settings if results[name].nunique() > 1]
 
     def describe(row: Any) -> str:
-        return ", ".join(f"{name} {row[name]:.3g}" for name in varied)
+        return ", ".join(f"{name} {row[name]:g}" for name in varied)
 
     curves = dict(list(results.groupby(results.apply(describe, axis=1))))
     best = model.cv_results_.iloc[model.best_index_]

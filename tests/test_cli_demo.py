@@ -1,0 +1,50 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from numpy.testing import assert_allclose
+
+from sppcso_r import SPPCSOCV
+from sppcso_r.cli._main import main
+from sppcso_r.datasets import load_eye
+
+
+def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(tmp_path, capsys):
+    page = tmp_path / "new" / "folder" / "demo.html"
+    assert main(["demo", "--report", str(page)]) == 0
+    out = capsys.readouterr().out
+    X, y = load_eye()
+    model = SPPCSOCV().fit(X, y)
+    assert set(re.findall(r"probe_\d+", out)) == set(model.summary().index)
+    assert re.search(r"Solver: +picasso \d", out)
+    assert float(re.search(r"KKT violation (\S+)", out)[1]) <= 1e-8
+    mse = float(re.search(r"squared error: (\S+)", out)[1])
+    assert ((model.predict(X) - y) ** 2).mean() < mse < y.var()
+    assert_allclose(float(re.search(r"^Mean +(\S+)", out, re.M)[1]), y.var(), rtol=0.1)
+    assert out.index("Report:") < out.index("\nLasso ") and "failed" not in out
+    assert "sppcso demo --report" in page.read_text(encoding="utf-8")
+
+
+def test_with_glmnet_alone_it_says_what_it_used(tmp_path):
+    listing = ["Rscript", "-e", "writeLines(.libPaths())"]
+    libraries = subprocess.check_output(listing, text=True).splitlines()
+    for library in libraries:
+        for package in Path(library).iterdir():
+            link = tmp_path / package.name
+            if package.name not in ("picasso", "ncvreg") and not link.exists():
+                link.symlink_to(package)
+    # A site file can put libraries back, so it is replaced too.
+    hidden = dict.fromkeys(["R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"], str(tmp_path))
+    hidden.update(R_ENVIRON=os.devnull, R_ENVIRON_USER=os.devnull)
+    done = subprocess.run(
+        [sys.executable, "-m", "sppcso_r", "demo"],
+        env={**os.environ, **hidden},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Example 2" in done.stdout and re.search(r"Solver: +glmnet \d", done.stdout)
+    assert "\nLasso " in done.stdout and "failed" not in done.stdout
+    assert "warned" not in done.stdout and done.stderr.count("sppcso setup") == 1
