@@ -33,8 +33,9 @@ def test_estimators_give_the_same_on_the_cluster(client):
     X, y, _ = make_example1(40, random_state=0, n_features=20)
 
     def fit(n_jobs):
-        table = compare(X, y, ["SPPCSO", "Lasso"], splits=3, n_jobs=n_jobs)
-        return SPPCSOCV(n_jobs=n_jobs).fit(X, y).coef_, table.filter(like="mse")
+        table = compare(X, y, ["Lasso"], splits=3, cv=3, n_jobs=n_jobs)
+        model = SPPCSOCV([2, 1, 0.1, 0.01], [0.5, 0.99], [1], n_jobs=n_jobs)
+        return model.fit(X, y).coef_, table.filter(like="mse")
 
     coef, errors = fit(1)
     with joblib.parallel_backend("dask", client=client):

@@ -35,9 +35,9 @@ class Split:
     coef: Floats | None
 
 
-def _independent(n: int, random_state: np.random.Generator) -> Problem:
-    X = autoregressive(random_state, n, 600, 0.0)
-    coef = draw_coef(random_state, 600)
+def _independent(n: int, random_state: np.random.Generator, p: int = 600) -> Problem:
+    X = autoregressive(random_state, n, p, 0.0)
+    coef = draw_coef(random_state, p)
     return X, X @ coef + random_state.standard_normal(n), coef
 
 
@@ -81,10 +81,10 @@ _SIMULATED: dict[str, dict[str, tuple[Callable[..., Problem], int, int]]] = {
         for n in THEORY_SIZES
     },
     "beyond": {
-        "independent columns": (_independent, 200, 200),
-        "mixed signs": (_mixed_signs, 200, 200),
-        "weak signals": (_weak_signals, 200, 200),
-        "heavy tails": (_heavy_tails, 200, 200),
+        "independent columns": (partial(_independent, p=200), 100, 100),
+        "mixed signs": (_mixed_signs, 100, 100),
+        "weak signals": (_weak_signals, 100, 100),
+        "heavy tails": (_heavy_tails, 100, 100),
     },
 }
 SETTINGS = {"rat": [""], **{study: list(found) for study, found in _SIMULATED.items()}}

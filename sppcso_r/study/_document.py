@@ -81,11 +81,14 @@ def _html_block(block: Block) -> str:
     if isinstance(block, Picture):
         return _html.figure(block.png, block.caption)
     if isinstance(block, Grid):
-        tints = [[_TINTS.get(c.split(" ")[0], "") for c in row] for row in block.rows]
-        rows = [[c.replace(" ± ", "\xa0±\xa0") for c in row] for row in block.rows]
-        frame = pd.DataFrame(rows, columns=block.header)
-        return _html.table(frame, classes=pd.DataFrame(tints))
+        classes = pd.DataFrame([list(map(_classes, row)) for row in block.rows])
+        frame = pd.DataFrame(block.rows, columns=block.header)
+        return _html.table(frame, classes=classes)
     return _html.paragraph(block)
+
+
+def _classes(cell: str) -> str:
+    return _TINTS.get(cell.split(" ")[0], "") + (" whole" if len(cell) < 22 else "")
 
 
 def _markdown_block(block: Block) -> str:

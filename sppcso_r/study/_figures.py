@@ -22,7 +22,8 @@ _COLOURS = {"SPPCSO": ORANGE, "SPPCSO-default": _GREEN}
 def radar(results: Results, study: str, methods: list[str]) -> bytes:
     """A chart for each method, with a spoke for each rate in each setting."""
     spokes = [(s, rate) for rate in ("tpr", "tnr", "tmr") for s in SETTINGS[study]]
-    names = [f"{rate.upper()}\n{setting.partition('=')[2]}" for setting, rate in spokes]
+    names = [f"{rate.upper()}\n{setting}" for setting, rate in spokes]
+    names = [name.replace("sigma", "σ").replace("rho", "ρ") for name in names]
     angles = np.linspace(0, 2 * np.pi, len(spokes) + 1)
     ours = results.cells.set_index(["study", "setting", "method", "metric"])["ours"]
     columns = min(len(methods), 4)
@@ -39,6 +40,7 @@ def radar(results: Results, study: str, methods: list[str]) -> bytes:
         ax.set_xticks(angles[:-1], names, fontsize=8)
         ax.set_yticks([0, 0.5, 1], ["0", "0.5", "1"], fontsize=7, color="#555")
         ax.set_title(method, fontweight="bold", fontsize=11)
+        ax.tick_params(axis="x", pad=6)
         ax.spines["polar"].set_visible(False)
     return _render(figure)
 
@@ -58,7 +60,9 @@ def boxes(results: Results, metric: str, label: str, scale: str) -> bytes:
     ax.set_xticks(range(len(methods)), [name.replace("-", "\n") for name in methods])
     ax.set(ylabel=label, yscale=scale)
     if scale == "symlog":
-        ax.set_ylim(bottom=max(ax.get_ylim()[0], 0))
+        highest = ax.dataLim.y1
+        ax.set_yticks([0, 1, 3, 10, 30, 100, 300, 1000, 3000])
+        ax.set_ylim(-0.2, 1.5 * max(highest, 1))
         ax.yaxis.set_major_formatter("{x:g}")
     handles, labels = ax.get_legend_handles_labels()
     once = dict(zip(labels, handles))

@@ -35,7 +35,7 @@ def reproduce(
             f"{folder} has {foreign[0]} but no stored runs, and it would be "
             "overwritten; choose another --out"
         )
-    origin = {"seed": plan.seed, "quick": plan.quick, **versions()}
+    origin: dict[str, Any] = {"seed": plan.seed, "quick": plan.quick, **versions()}
     store = Store(folder, origin)
     check_outputs(folder / name for name in _OUTPUTS)
     _complete(plan, store, n_jobs, scheduler)

@@ -115,13 +115,16 @@ class Results:
         cells = cells[cells["study"] != "theory"]
         rows = []
         for key, group in cells.groupby(["study", "setting", "metric"], sort=False):
+            study, setting, metric = key
             means = group.set_index("method")["ours"]
             others = means[~means.index.str.startswith("SPPCSO")].dropna()
             rivals = {"best": others.idxmin()} if len(others) else {}
             rivals |= {"Lasso": "Lasso"} if "Lasso" in others else {}
             for method in [m for m in ("SPPCSO", "SPPCSO-default") if m in means]:
                 for against, rival in rivals.items():
-                    pair = [self.values(*key[:2], m, key[2]) for m in (method, rival)]
+                    pair = [
+                        self.values(study, setting, m, metric) for m in (method, rival)
+                    ]
                     outcome = "failed" if np.isnan(pair).any() else judge_pairs(*pair)
                     rows.append(
                         [*key, method, means[method]]

@@ -27,8 +27,8 @@ class Run:
 
     def tuner(self, method: str, **settings: Any) -> Any:
         """An unfitted estimator on this run's five folds."""
-        ours = {"SPPCSO": SPPCSOCV.paper, "SPPCSO-default": SPPCSOCV}
-        make: Any = {**METHODS, **ours}[method]
+        ours: dict[str, Any] = {"SPPCSO": SPPCSOCV.paper, "SPPCSO-default": SPPCSOCV}
+        make: Any = ours.get(method) or METHODS[method]
         return make(cv=5, random_state=self.fold_seed, **settings)
 
     def tuned(self, method: str) -> Any:

@@ -31,16 +31,18 @@ def _summary(results: Results) -> list[Block]:
     failed = (results.runs["failure"] != "").sum()
     if failed:
         blocks.append(Alert(f"{failed} of {len(results.runs)} fits failed; see below."))
+    plan = results.plan
+    runs = [plan.n_runs(study) for study in plan.studies if study != "figures"]
+    if runs and min(runs) < FEW_RUNS:
+        blocks.append(
+            Alert(
+                f"With so few runs ({min(runs)} a setting) only gross differences "
+                "show: “agrees” and “ties” say little here."
+            )
+        )
     judged = results.cells[results.cells["published"].notna()]
     if len(judged):
         count = Counter(judged["verdict"])
-        if judged["runs"].min() < FEW_RUNS:
-            blocks.append(
-                Alert(
-                    f"Runs a setting: {judged['runs'].min()}. So few can show only "
-                    "gross differences: “agrees” and “ties” say little here."
-                )
-            )
         blocks += [
             f"{count['agrees']} of {len(judged)} published cells agree with ours; ours "
             f"is better in {count['better']} and worse in {count['worse']}.",
@@ -58,7 +60,7 @@ def _summary(results: Results) -> list[Block]:
             "The settings in which it wins / ties / loses, by a paired t test at the "
             "1% level on our own runs. SPPCSO is the paper's tuning and SPPCSO-default "
             "is SPPCSOCV(). The best other method is picked afterwards in each "
-            "setting, which favours it.",
+            "setting, which works against SPPCSO.",
             _tables.outcome_counts(results.standings),
             _tables.standings_grid(results.standings),
         ]

@@ -132,10 +132,9 @@ def _beyond(results: Results, study: str) -> list[Block]:
     caption = "Test error by design. The noise alone gives 1."
     return [
         Heading("Beyond the paper"),
-        "600 columns, 15 signals, noise of variance 1, and 200 rows each to train and "
-        "to test. Each design changes one thing in Example 1: independent columns; "
-        "coefficients of random sign; coefficients of 0.10 to 0.15; or noise from "
-        "Student's t with 3 degrees of freedom.",
+        "Each design changes Example 1 with sigma = 1 in one way: 200 independent "
+        "columns; coefficients of random sign; coefficients of 0.10 to 0.15; or noise "
+        "from Student's t with 3 degrees of freedom, scaled to variance 1.",
         Picture("beyond", _figures.other_designs(results), caption),
         cell_grid(cells, ["setting", "method"]),
     ]

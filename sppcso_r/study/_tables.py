@@ -34,7 +34,8 @@ LABELS = {
     "largest_z_eigenvalue": "Λmax(Z′Z)",
     **{f"bound_{i}": f"T{i}" for i in range(1, 7)},
 }
-_DECIMALS = {"train_mae": 4, "test_mae": 4, "nonzeros": 1}
+# As in the paper; other metrics get three.
+_DECIMALS = {"nonzeros": 2, **{m: 4 for m in LABELS if "n_error" in m or "_mae" in m}}
 _VERDICTS = ["agrees", "better", "worse"]
 _OUTCOMES = ["wins", "ties", "loses"]
 
@@ -112,8 +113,7 @@ def standings_grid(standings: pd.DataFrame) -> Grid:
         ours = [f"{r.outcome} ({number(r.ours, metric)})" for r in group.itertuples()]
         rows.append([study, setting, LABELS[metric], rival, *ours])
     header = ["study", "setting", "measure", "best other", *best["method"].unique()]
-    # The examples and the rat study may differ in their tunings only by a failure.
-    return Grid(header, [row + ["–"] * (len(header) - len(row)) for row in rows])
+    return Grid(header, rows)
 
 
 def reading_counts(readings: pd.DataFrame) -> Grid:

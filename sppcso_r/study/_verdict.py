@@ -74,8 +74,8 @@ def _compare_spreads(values: Floats, published: Published) -> float:
     if sd == 0:
         return float(published.value <= published.rounding)
     gap = abs(np.log(sd / published.value)) - published.rounding / published.value
-    se = np.hypot(*(_relative_se_of_sd(values, size) for size in (n, published.runs)))
-    return _p_value(gap, se, n - 1)
+    ours, theirs = (_relative_se_of_sd(values, size) for size in (n, published.runs))
+    return _p_value(gap, np.hypot(ours, theirs), n - 1)
 
 
 def _compare_means(metric: str, values: Floats, published: Published) -> float:
