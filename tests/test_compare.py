@@ -167,6 +167,11 @@ def test_selections_are_traced_through_pipelines():
     assert_array_equal(list(runs["selected"][:3]), [[2, 5]] * 3)
 
 
+def test_a_lone_pipeline_is_one_method_not_a_list_of_steps():
+    table = compare(X, y, make_pipeline(SPPCSO(), OLS), splits=2)
+    assert list(table.index) == ["Pipeline"] and not table["failed"].any()
+
+
 def test_missing_values_get_the_training_means():
     holes = np.where(np.arange(320).reshape(40, 8) % 11 == 0, np.nan, X)
     methods = {"ols": OLS, "ours": SPPCSO(0.2)}

@@ -65,7 +65,8 @@ def test_the_page_of_a_tuned_model(report):
     assert page.text.rstrip().endswith("sppcso fit '<s>.csv'")
     assert model.solver_ in page.text
 
-    stable = stability_selection(X, y, SPPCSO(model.lam_, 0.99, 0.1), n_pairs=5)
+    assert "a stricter penalty" in page.text and "keeps most columns" in page.text
+    stable = stability_selection(X, y, SPPCSO(model.lam_1se_, 0.99, 0.1), n_pairs=5)
     for name, coef in model.summary()["coef"].items():
         assert_allclose(float(page.rows[name][0]), coef, rtol=1e-3)
         assert int(page.rows[name][2]) == round(100 * stable.frequencies[name])

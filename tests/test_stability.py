@@ -13,7 +13,7 @@ from sppcso_r import SPPCSO, SPPCSOCV, stability_selection
 from sppcso_r.baselines import LassoCV
 from sppcso_r.datasets import make_example2
 from sppcso_r.estimators._registry import METHODS
-from sppcso_r.estimators._stability import at_tuned_settings
+from sppcso_r.estimators._stability import at_tuned_settings, refit_lam
 
 rng = np.random.default_rng(0)
 X = pd.DataFrame(rng.normal(size=(41, 10)), columns=list("abcdefghij"))
@@ -91,9 +91,17 @@ def test_example_2_keeps_whole_groups_where_the_lasso_splits_them():
 @pytest.mark.parametrize("kind", METHODS.values())
 def test_the_tuned_settings_give_the_tuned_model(kind):
     model = kind(cv=3, fit_intercept=False).fit(X, y)
-    fixed = at_tuned_settings(model).fit(X, y)
+    fixed = at_tuned_settings(model, model.lam_).fit(X, y)
     assert not hasattr(fixed, "cv_results_")
     assert_allclose(fixed.coef_, model.coef_, atol=1e-3)
+
+
+def test_a_model_that_keeps_most_columns_is_refitted_more_strictly():
+    noise = np.random.default_rng(1).normal(size=(41, 200))
+    narrow, wide = LassoCV().fit(X, y), LassoCV().fit(np.hstack([X, noise]), y)
+    assert narrow.support_.mean() > 0.25 > wide.support_.mean()
+    assert refit_lam(narrow) == narrow.lam_1se_ > narrow.lam_
+    assert refit_lam(wide) == wide.lam_ < wide.lam_1se_
 
 
 def test_tuning_is_done_once_unless_asked():

@@ -130,7 +130,9 @@ def resolve_methods(methods: Any) -> dict[str, Any]:
         methods = list(METHODS)
     elif isinstance(methods, Mapping):
         methods = methods.items()
-    elif isinstance(methods, str) or not np.iterable(methods):
+    elif (
+        isinstance(methods, str) or hasattr(methods, "fit") or not np.iterable(methods)
+    ):
         methods = [methods]
     estimators: dict[str, Any] = {}
     for entry in methods:

@@ -91,7 +91,8 @@ def stability_selection(
         package's estimators, and not with ``retune``.
     retune : bool
         By default this package's tuned estimators are tuned once, on all rows, and
-        refitted at those settings. True tunes them in every half-sample, which is
+        refitted at those settings (at ``lam_1se_``, if the tuned model keeps over a
+        quarter of the columns). True tunes them in every half-sample, which is
         much slower. Any other estimator is always fitted as it is given.
     cv, groups, missing, random_state, n_jobs, progress
         As in :func:`compare`. With groups, a half-sample is half of the groups.
@@ -140,7 +141,7 @@ def stability_selection(
     ]
     if isinstance(estimator, TunedModel) and estimator.cv is not False and not retune:
         tuned = fit_rows(estimator, data, np.arange(len(codes)), folds, seed)
-        estimator = at_tuned_settings(tuned)
+        estimator = at_tuned_settings(tuned, refit_lam(tuned))
     # Constant columns are never candidates, and must not make the bound look better.
     p = max(np.sum(np.fmax.reduce(data.X) > np.fmin.reduce(data.X)), 1)
 
@@ -168,13 +169,20 @@ def stability_selection(
     )
 
 
-def at_tuned_settings(model: Any) -> Any:
-    """Return an estimator that fits at a fitted model's settings, without tuning."""
+def refit_lam(model: Any) -> float:
+    """Return the model's lam, or a stricter one if it keeps columns too freely."""
+    # Where most columns are always kept, noise is as "stable" as signal.
+    crowded = model.support_.mean() > 0.25 and hasattr(model, "lam_1se_")
+    return float(model.lam_1se_ if crowded else model.lam_)
+
+
+def at_tuned_settings(model: Any, lam: float) -> Any:
+    """Return an estimator that fits at `lam` and a fitted model's other settings."""
     if isinstance(model, (SPPCSO, SPPCSOCV)):
         solver = model.solver_.split()[0]  # "auto" would repeat its warning each time
-        settings = (model.lam_, model.theta_, model.cutoff_, model.fit_intercept)
+        settings = (lam, model.theta_, model.cutoff_, model.fit_intercept)
         return SPPCSO(*settings, solver, missing=model.missing)
-    params = {**getattr(model, "best_params_", {}), "lambdas": [model.lam_]}
+    params = {**getattr(model, "best_params_", {}), "lambdas": [lam]}
     params.pop("lam", None)
     return clone(model).set_params(**params, cv=False, progress=False, n_jobs=None)
 

@@ -80,6 +80,12 @@ def _cautions(evidence: Evidence) -> Iterator[str]:
                 "The model predicts no better than the mean, so the selected columns "
                 "may be noise, even the stable ones."
             )
+    stability, p = evidence.stability, model.n_features_in_
+    if stability is not None and stability.mean_selected > p / 2:
+        yield (
+            f"A refit keeps most columns ({stability.mean_selected:,.0f} of {p:,}), so "
+            "being stable says little here. Look at the size of the effects instead."
+        )
     if getattr(model, "kkt_violation_", 0) > _CERTIFIED:
         yield (
             "The solver did not reach the exact solution (its certificate is "

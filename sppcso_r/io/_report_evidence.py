@@ -17,6 +17,7 @@ from ..estimators._stability import (
     FEWEST_FOR_HALVES,
     Stability,
     at_tuned_settings,
+    refit_lam,
     stability_selection,
 )
 
@@ -79,9 +80,8 @@ def gather(
             X, y, methods, splits=splits or SPLITS, return_splits=True, **options
         )
     if len(data.y) >= FEWEST_ROWS and n_units >= FEWEST_FOR_HALVES:
-        stability = stability_selection(
-            X, y, at_tuned_settings(model), n_pairs=PAIRS, **options
-        )
+        fixed = at_tuned_settings(model, refit_lam(model))
+        stability = stability_selection(X, y, fixed, n_pairs=PAIRS, **options)
     positions = pd.Index(names).get_indexer(selected.index)
     columns = pd.DataFrame(data.X[:, positions], columns=selected.index)
     target = getattr(y, "name", None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ..estimators._stability import refit_lam
 from ..plots import plot_coefficients, plot_stability
 from . import _html as html
 from ._report_evidence import PAIRS, TOGETHER, Evidence, correlated_sets
@@ -28,7 +29,7 @@ def selection_verdict(evidence: Evidence) -> html.Html:
     opening = f"{evidence.method} selected {n_selected:,} of {count(p, 'column')}. "
     if evidence.stability is None:
         return html.text(opening + "The data are too few to say how stably.")
-    if n_selected == p and evidence.stability.mean_selected == p:
+    if n_selected == evidence.stability.mean_selected == p > 1:
         return html.text(opening + "Keeping them all says nothing of which matter.")
     stable = stable_columns(evidence)
     test = f"chosen again in at least {evidence.stability.threshold:.0%} of refits"
@@ -106,9 +107,12 @@ def stability(evidence: Evidence) -> Iterator[html.Html]:
     if result is None:
         yield html.warning(f"There are too few {unit} to refit on half of them.")
         return
+    settings, lam = "the same settings", refit_lam(evidence.model)
+    if lam != evidence.model.lam_:
+        settings = f"a stricter penalty (lam {lam:.3g}) that predicts nearly as well"
     yield html.paragraph(
         f"The {unit} were cut into two random halves {PAIRS} times, and the model was "
-        "refitted on each half with the same settings. A refit selected "
+        f"refitted on each half with {settings}. A refit selected "
         f"{result.mean_selected:.1f} columns on average. A column that matters should "
         "come back in most of them; one that was picked by luck should not."
     )

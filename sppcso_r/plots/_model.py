@@ -113,7 +113,7 @@ def plot_cv(model: Any, ax: Any = None) -> Any:
     if len(curves) > len(rivals):
         ax.set_title(f"{len(rivals) + 1} of {len(curves) + 1} settings", loc="left")
     # The error at the largest lam can be a thousand times the best, and hide it.
-    if chosen["mean_mse"].max() > 10 * chosen["mean_mse"].min() > 0:
+    if chosen["mean_mse"].max() > 30 * chosen["mean_mse"].min() > 0:
         ax.set_yscale("log")
     ax.set_ylabel("cross-validated mean squared error")
     return ax
