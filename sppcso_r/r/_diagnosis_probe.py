@@ -37,14 +37,14 @@ def _import(module: str) -> str:
 
 
 def _blas() -> str:
-    import numpy
     from threadpoolctl import threadpool_info
 
+    configuration = import_module("numpy").__config__
     for pool in threadpool_info():
         if pool["user_api"] == "blas":
             return f"{pool['internal_api']} {pool['version']}"
     # threadpoolctl cannot see Apple's library.
-    built = getattr(numpy.__config__, "CONFIG", {}).get("Build Dependencies", {})
+    built = getattr(configuration, "CONFIG", {}).get("Build Dependencies", {})
     name = built.get("blas", {}).get("name") if sys.platform == "darwin" else None
     return str(name or "the reference BLAS, or an unknown one")
 

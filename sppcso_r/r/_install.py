@@ -29,8 +29,8 @@ def install_missing(
     try:
         find_rscript()
     except RUnavailableError as error:
-        cure = "unset R_HOME" if os.environ.get("R_HOME") else system_command("R")
-        raise RUnavailableError(f"{error} Run: {cure}") from None
+        fix = "unset R_HOME" if os.environ.get("R_HOME") else system_command("R")
+        raise RUnavailableError(f"{error} Run: {fix}") from None
     r = describe_r(packages)
     cure = None
     if r.unusable:
