@@ -19,9 +19,14 @@ random_state <- function() {
 }
 
 restore_random_state <- function(state) {
+  if (identical(state$seed, get0(".Random.seed", globalenv(), inherits = FALSE))) {
+    return()
+  }
   if (!is.null(state$seed)) {
     assign(".Random.seed", state$seed, globalenv()) # nolint: object_name_linter.
-  } else if (exists(".Random.seed", globalenv(), inherits = FALSE)) {
+    # Drawing nothing loads the seed into R's C state, which reticulate writes back.
+    sample.int(1L, 0L)
+  } else {
     suppressWarnings(do.call(RNGkind, as.list(state$kind)))
     rm(".Random.seed", envir = globalenv())
   }

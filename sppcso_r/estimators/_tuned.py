@@ -57,7 +57,8 @@ class TunedModel(LinearModel):
             grid = self._grid(method, design)
             if splits is None:
                 if grid.lambdas.size > 1:
-                    raise ValueError("cv=False needs one lam, and one of each setting.")
+                    names = ", ".join(["lam", *method.settings[0]])
+                    raise ValueError(f"Without tuning, give one value each of: {names}.")
                 self._refit(data, design, method, grid, (0, 0))
                 return self
             with Workers(n_jobs, progress, f"Tuning {type(self).__name__}") as workers:

@@ -141,6 +141,8 @@ def _width(columns: Columns) -> int:
 class SPPCSOMethod(TwoStageMethod):
     """Settings are pairs of theta and cutoff."""
 
+    first_decades = 2
+
     def __init__(self, settings: Sequence[Setting], n_rows: int, solver: str) -> None:
         self.cutoffs = np.array([cutoff_value(s["cutoff"], n_rows) for s in settings])
         self.thetas = np.array([s["theta"] for s in settings])

@@ -1,0 +1,51 @@
+# What we are timed against. Each function returns seconds, measured inside R.
+
+seconds <- function(work) {
+  start <- Sys.time()
+  force(work)
+  as.numeric(Sys.time() - start, units = "secs")
+}
+
+peer_elastic_net <- function(x, y, folds) {
+  seconds(for (alpha in 1:9 / 10) glmnet::cv.glmnet(x, y, alpha = alpha, foldid = folds))
+}
+
+# `grids` holds the lambdas for each of `alphas`. A NULL `tol` is the package's default.
+own_cv <- function(x, y, folds, penalty, alphas, grids, tol) {
+  seconds(for (i in seq_along(alphas)) {
+    shared <- list(quote(x), y, alpha = alphas[i], lambda = grids[[i]])
+    if (penalty == "glmnet") {
+      limits <- c(list(maxit = 1e7), if (!is.null(tol)) list(thresh = tol))
+      if (packageVersion("glmnet") >= "5") limits <- list(control = limits)
+      do.call(glmnet::cv.glmnet, c(shared, list(foldid = folds), limits))
+    } else {
+      do.call(ncvreg::cv.ncvreg, c(shared, list(fold = folds, penalty = penalty, max.iter = 1e7)))
+    }
+  })
+}
+
+# The paper's recipe at one grid point of one fold: a Lasso, the p x p matrix Z, and a
+# Lasso on the (n + p) x p design, at picasso's default precision.
+recipe <- function(x, y, lambda, theta) {
+  n <- nrow(x)
+  p <- ncol(x)
+  x <- scale(x) * sqrt(n / (n - 1))
+  y <- y - mean(y)
+  lasso <- function(x, y, lambda) {
+    picasso::picasso(
+      x, y,
+      lambda = lambda, standardize = FALSE, intercept = FALSE, max.ite = 1e6
+    )$beta[, 1]
+  }
+  seconds({
+    chosen <- which(lasso(x, y, lambda) != 0)
+    z <- matrix(0, p, p)
+    if (length(chosen)) {
+      parts <- eigen(crossprod(x[, chosen, drop = FALSE]) / n, symmetric = TRUE)
+      d <- parts$values
+      k <- ifelse(d >= 1, d * (1 - theta) / (d + theta - 1), 1 / theta - d)
+      z[seq_along(chosen), chosen] <- sqrt(n * k) * t(parts$vectors)
+    }
+    lasso(rbind(x, z), c(y, numeric(p)), lambda * n / (n + p))
+  })
+}

@@ -1,0 +1,32 @@
+import json
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, settings
+
+DATA = Path(__file__).parent / "data"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=25,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+if os.environ.get("SPPCSO_TEST_NEWEST") and pd.__version__.startswith("2."):
+    # What pandas 3 does by default.
+    pd.set_option("future.infer_string", True)
+    pd.set_option("mode.copy_on_write", True)
+
+
+@pytest.fixture
+def small_case():
+    """X, y and the reference fits of an independent solver."""
+    table = pd.read_csv(DATA / "small.csv")
+    fits = json.loads((DATA / "small.expected.json").read_text())["fits"]
+    return table.drop(columns="y"), table["y"], fits

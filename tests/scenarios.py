@@ -1,0 +1,199 @@
+"""Run by test_processes.py, one function to a fresh Python."""
+
+import gc
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import tracemalloc
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from oracles import correlated_data
+from sklearn.model_selection import cross_val_score
+
+import sppcso_r
+from sppcso_r import SPPCSO, SPPCSOCV, baselines
+
+X, Y = correlated_data()
+
+
+def r(code):
+    from rpy2.rinterface import evalr
+
+    return evalr(code)
+
+
+def fit(seed):
+    method = [SPPCSOCV, baselines.LassoCV, baselines.MCPCV][seed % 3]
+    return method().fit(*correlated_data(seed)).coef_
+
+
+def fit_and_pickle(path):
+    assert "rpy2" not in sys.modules
+    model = SPPCSO().fit(X, Y)
+    with open(path, "wb") as file:
+        pickle.dump((model, model.predict(X)), file)
+
+
+def predict_without_r(path):
+    with open(path, "rb") as file:
+        model, expected = pickle.load(file)
+    assert_array_equal(model.predict(X), expected)
+    assert len(model.summary()) and "rpy2" not in sys.modules
+    with pytest.raises(sppcso_r.RUnavailableError, match="sppcso doctor"):
+        model.fit(X, Y)
+
+
+def threads():
+    with ThreadPoolExecutor(8) as pool:
+        together = list(pool.map(fit, range(16)))
+    assert_array_equal(together, list(map(fit, range(16))))
+    with pytest.raises(KeyboardInterrupt):  # R started on another thread
+        signal.raise_signal(signal.SIGINT)
+
+
+def workers():
+    serial = list(map(fit, range(3)))
+    folder = r("tempdir()")[0]
+
+    busy = threading.Thread(target=lambda: list(map(fit, range(6))))
+    busy.start()
+    for way in ("fork", "spawn"):
+        with multiprocessing.get_context(way).Pool(2) as pool:
+            assert_array_equal(pool.map(fit, range(3)), serial)
+    busy.join()
+
+    if not os.fork():
+        fit(0)
+        sys.exit()  # runs the exit handlers, which multiprocessing's children skip
+    assert os.wait()[1] == 0
+
+    for method in (SPPCSOCV, baselines.ElasticNetCV):
+        one, two = (method(n_jobs=n).fit(X, Y) for n in (1, 2))
+        pd.testing.assert_frame_equal(one.cv_results_, two.cv_results_, rtol=1e-12)
+        assert_array_equal(one.coef_, two.coef_)
+    scores = [cross_val_score(SPPCSOCV(), X, Y, cv=2, n_jobs=n) for n in (1, 2)]
+    assert_array_equal(*scores)
+    with pytest.warns(sppcso_r.CertificateWarning):
+        baselines.LassoCV(max_iter=150, n_jobs=2).fit(X, Y)
+    assert os.path.isdir(folder)
+
+
+def interrupts():
+    expected = [fit(seed) for seed in range(3)]
+    large = correlated_data(0, 150, 800, rho=0.9)
+    slow = [
+        SPPCSOCV.paper(cv=50),
+        baselines.MnetCV(cv=50),
+        baselines.ElasticNetCV(cv=50),
+    ]
+    for model, delay in zip(2 * slow, np.linspace(0.2, 0.7, 6)):
+        threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT)).start()
+        start = time.process_time()  # unlike the clock, it ignores a busy machine
+        with pytest.raises(KeyboardInterrupt):
+            model.fit(*large)
+        assert time.process_time() - start < delay + 2
+        assert not hasattr(model, "coef_")
+    assert_array_equal([fit(seed) for seed in range(3)], expected)
+    assert r("sink.number()")[0] == 0
+
+
+def memory():
+    def in_use(fits):
+        for _ in range(fits):
+            SPPCSO().fit(X, Y)
+        gc.collect()
+        cells = list(r("{gc(); gc()[, 1]}"))
+        return np.array([sys.getallocatedblocks(), *cells, sys.getrefcount(None)])
+
+    before = in_use(200)
+    assert (abs(in_use(2000) - before) < 1000).all()  # less than one object a fit
+
+    tracemalloc.start()
+    for shape in [(30, 20_000), (20_000, 10)]:
+        data = correlated_data(0, *shape)
+        tracemalloc.reset_peak()
+        SPPCSOCV([1, 0.3]).fit(*data).summary()
+        assert tracemalloc.get_traced_memory()[1] < 100e6  # a square takes 3200e6
+
+
+STATE = """list(
+  mget(ls(globalenv(), all.names = TRUE), globalenv()), search(), options(), RNGkind(),
+  sink.number(), showConnections(), if (isNamespaceLoaded("glmnet")) glmnet::glmnet.control()
+)"""
+
+
+def leaves_r_as_it_was(*actions):
+    from rpy2.rinterface import baseenv
+
+    for action in actions:
+        before = r(STATE)
+        action()
+        assert baseenv["identical"](before, r(STATE))[0], action
+
+
+def fail_inside_r():
+    from sppcso_r.r._bridge import call
+
+    with pytest.raises(sppcso_r.RError, match="gamma must be greater than 1"):
+        call("concave.R", "ncvreg_path", X, Y, 0.1, "MCP", 0.5, 1.0, 1e-4, 10, True)
+
+
+def guest_of_robjects():
+    from rpy2 import robjects
+    from rpy2.robjects import conversion, numpy2ri, pandas2ri
+
+    robjects.r(
+        "c <- scale <- matrix <- length <- as.matrix <- function(...) stop('mine')"
+    )
+    robjects.r("options(warn = 2, OutDec = ',')")
+    leaves_r_as_it_was(lambda: fit(0), lambda: fit(2), fail_inside_r)  # with no seed
+    robjects.r(
+        "set.seed(1); glmnet::glmnet.control(devmax = 0.5, fdev = 0.1, itrace = 1)"
+    )
+    leaves_r_as_it_was(lambda: fit(1), lambda: sppcso_r.glmnet_folds(20, 5, 2))
+
+    expected = [fit(seed) for seed in range(3)]
+    for extra in (numpy2ri, pandas2ri):
+        with conversion.localconverter(robjects.default_converter + extra.converter):
+            active = conversion.get_conversion()
+            assert_array_equal([fit(seed) for seed in range(3)], expected)
+            assert conversion.get_conversion() is active
+    curve = baselines.LassoCV().fit(X, Y).cv_results_
+    robjects.r("glmnet::glmnet.control(factory = TRUE)")
+    assert_allclose(baselines.LassoCV().fit(X, Y).cv_results_, curve)
+
+
+def guest_first():
+    def handler(number, frame):
+        pass
+
+    signal.signal(signal.SIGINT, handler)
+    expected = fit(1)
+    assert signal.getsignal(signal.SIGINT) is handler
+    from rpy2 import robjects
+
+    from sppcso_r.r._bridge import call
+
+    assert list(robjects.r("ls(all.names = TRUE)")) == []
+    assert "package:Matrix" not in robjects.r("search()")
+    # foreach came with glmnet, and must still work.
+    loop = "foreach::`%dopar%`(foreach::foreach(i = 1:2, .combine = sum), i)"
+    assert robjects.r(f"suppressWarnings({loop})")[0] == 3
+    assert_array_equal(fit(1), expected)
+    with pytest.warns(sppcso_r.RWarning, match="cannot open"):
+        with pytest.raises(sppcso_r.RError):
+            call("guard.R", "load_script", "/none")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    globals()[sys.argv[1]](*sys.argv[2:])
