@@ -6,6 +6,7 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 FilePath = str | os.PathLike[str]
@@ -50,9 +51,9 @@ def check_outputs(
         _check_writable(os.fspath(path))
         identity = _identity(path)
         if identity in taken:
+            name = "file" if taken[identity] == "-" else taken[identity]
             raise ValueError(
-                f"writing {path} would overwrite the input {taken[identity]}; "
-                "choose another name"
+                f"writing {path} would overwrite the input {name}; choose another name"
             )
         if identity in written:
             raise ValueError(
@@ -82,6 +83,9 @@ def _check_writable(path: str) -> None:
     if path in ("", "-"):
         raise ValueError(f"an output needs a file name, not {path!r}")
     target = Path(os.path.realpath(path))
+    # This raises for a name that is too long, and for links that form a loop.
+    with suppress(FileNotFoundError, NotADirectoryError):
+        target.stat()
     if path.endswith(os.sep) or target.is_dir():
         raise IsADirectoryError(f"cannot write {path}: it is a folder; name a file")
     if not target.parent.is_dir():

@@ -71,7 +71,7 @@ def test_no_two_outputs_are_the_same(data):
         ("new/", "is a folder"),
         ("absent/model", "no folder"),
         ("data.csv/model", "no folder"),
-        ("x" * 300, "too long"),
+        pytest.param("x" * 300, "too long", id="long"),
         ("", "needs a file name"),
     ],
 )

@@ -25,6 +25,7 @@ from ._table import Table
 
 MAX_TEXT_CELLS = 10_000_000
 _MAX_SPELLED_COLUMNS = 50
+_GROUP_MARKS = {".": ",", ",": "."}
 
 
 def table_from_rows(
@@ -69,7 +70,7 @@ class _Converter:
 
     def __init__(self, names: list[str], decimal: str, options: ReadOptions) -> None:
         self.decimal = decimal
-        self.group_mark = "," if decimal == "." else "."
+        self.group_mark = _GROUP_MARKS[decimal]
         self.saw_comma = False
         self.spelled: defaultdict[int, dict[int, str]] = defaultdict(dict)
         self.text_cells = 0
@@ -143,8 +144,9 @@ def _data_rows(
         else:
             # Text after a gap is a footnote only if no data follow.
             for data in (*footnotes, row):
-                if sep and (len(data.cells) < needed or data.extent() > allowed):
-                    raise _ragged(data, header, sep)
+                if sep and not needed <= len(data.cells) <= allowed:
+                    if len(data.cells) < needed or data.extent() > allowed:
+                        raise _ragged(data, header, sep)
                 yield data
             footnotes, previous = [], row.number
     if remarks := sorted(remarks + [row.number for row in footnotes]):
@@ -166,9 +168,10 @@ def _ragged(row: Row, header: Row, sep: str) -> ValueError:
 
 def _read_thousands(table: Table, decimal: str, is_stated: bool) -> None:
     """Read 1,234 as a thousand and more, unless it stands among small fractions."""
-    example = None
+    example, group_mark = None, _GROUP_MARKS[decimal]
     for column in table.spelled:
-        cells = {r: c for r, c in table.text(column).items() if is_ambiguous(c)}
+        spelled = table.spelled[column].items()
+        cells = {r: c for r, c in spelled if group_mark in c and is_ambiguous(c)}
         others = table.values[:, column]
         others = others[np.isfinite(others)]
         if cells and (is_stated or not (others % 1).any() or abs(others).max() >= 100):

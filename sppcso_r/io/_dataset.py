@@ -95,7 +95,7 @@ def read_dataset(
         f"from {table.source}; the target is {quoted(target)}."
     )
     return Dataset(
-        pd.DataFrame(X, index, list(map(table.name, columns))),
+        pd.DataFrame(X, index, list(map(table.name, columns)), copy=False),
         pd.Series(y[kept], index, name=target),
         None if labels is None else pd.Series(labels[kept], index, name=groups),
         [summary, *table.notes],

@@ -44,7 +44,7 @@ def to_number(cell: str, decimal: str) -> float:
     """Return a cell's value, or NaN if it is no number with this decimal mark."""
     if isinstance(cell, Stored):
         return float(cell)
-    cell = cell.translate(_PLAIN_SIGNS).strip()
+    cell = (cell if cell.isascii() else cell.translate(_PLAIN_SIGNS)).strip()
     if grouped := _GROUPED[decimal].fullmatch(cell):
         cell = cell.replace(grouped[1], "")
     if "_" in cell or (decimal == "," and "." in cell):

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from .._files import FilePath
-from .._types import Floats
 from ._names import clean, counted, folded, listed, suggestion
 from ._options import ReadOptions
 from ._read_table import data_columns, read_cells
@@ -37,7 +36,7 @@ def predict_file(
             "--missing mean to fill in training means, or --missing drop to give such "
             "samples no prediction"
         )
-    predictions = _predict(model, np.where(holes, model.x_mean_[selected], X))
+    predictions = model._predict_selected(X)
     if holes.any() and missing == "drop":
         predictions[holes.any(axis=1)] = np.nan
         lacking = counted(int(holes.any(axis=1).sum()), "sample")
@@ -49,13 +48,6 @@ def predict_file(
     if index.name == "prediction":
         index = index.rename("sample")
     return pd.DataFrame({"prediction": predictions}, index), table.notes
-
-
-def _predict(model: Any, X: Floats) -> Floats:
-    """Round exactly as `model.predict` does, which wants every column."""
-    terms = np.ascontiguousarray(X) * model.coef_[model.support_]
-    predictions: Floats = terms.sum(axis=1) + model.intercept_
-    return predictions
 
 
 def _by_name(table: Table, names: list[str], selected: list[int]) -> list[int]:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ._names import folded, listed, quoted, repeated
+from ._numbers import is_missing
 from ._options import ReadOptions
 from ._table import Table
 from ._transposed import transposed
@@ -22,6 +23,7 @@ _ID_NAME = re.compile(
 _NO_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+|__index_level_\d+__")
 _COUNTER_NAME = re.compile(r"X(\.\d)?|V1|(?i:index|level_0|no\.?|nr\.?)")
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average|median):?")
+_LOGICALS = {"false": 0, "true": 1}
 _SPREAD = re.compile(r"(sd|std|stdev|sem?|min|max):?")
 
 
@@ -144,9 +146,10 @@ def _sums_the_rest(table: Table) -> bool:
 
 
 def _read_logicals(table: Table) -> None:
-    for column in table.spelled:
-        words = {row: cell.lower() for row, cell in table.text(column).items()}
-        if words and set(words.values()) <= {"true", "false"}:
+    for column, cells in table.spelled.items():
+        if all(
+            cell.lower() in _LOGICALS or is_missing(cell) for cell in cells.values()
+        ):
             if np.isnan(table.values[:, column]).all():
-                for row, word in words.items():
-                    table.values[row, column] = word == "true"
+                for row, word in table.text(column).items():
+                    table.values[row, column] = _LOGICALS[word.lower()]

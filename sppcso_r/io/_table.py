@@ -83,7 +83,7 @@ class Table:
         text = self.text(column)
         if not text:
             return False
-        words = sum(not resembles_number(cell) for cell in text.values())
+        words = len(text) - sum(map(resembles_number, text.values()))
         numbers = np.count_nonzero(~np.isnan(self.values[:, column]))
         return 2 * words > len(text) + numbers
 

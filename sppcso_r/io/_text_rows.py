@@ -108,6 +108,9 @@ def _without_geo_details(lines: Iterable[str], notes: list[str]) -> Iterator[str
     """Blank the `!` lines of a GEO series matrix, which are as wide as its table."""
     inside = False
     for line in lines:
+        if "!" not in line[:2]:
+            yield line
+            continue
         if marker := _GEO_MARKER.match(line):
             inside = marker[1] == "begin"
             if inside:
