@@ -194,6 +194,7 @@ def test_the_seed_alone_decides_the_result():
     assert not run().equals(run(random_state=1))
 
 
+@pytest.mark.filterwarnings("ignore:The groups parameter")
 @pytest.mark.parametrize(
     "options, message",
     [

@@ -90,6 +90,7 @@ def _selection(evidence: Any) -> str:
 
     table = evidence.selected[["coef"]].rename_axis("column")
     table = table.assign(stability=evidence.stability.frequencies)
+    table = table.sort_values("stability", ascending=False, kind="stable")
     lines = [
         f"Selected {len(table)} of {evidence.model.n_features_in_} columns "
         "(stability: the share of half-samples that select one):",
@@ -97,5 +98,5 @@ def _selection(evidence: Any) -> str:
     ]
     if len(table) > _SHOWN:
         rest = ", ".join(table.index[_SHOWN:])
-        lines.append(textwrap.fill(f"and, with smaller effects: {rest}", 88))
+        lines.append(textwrap.fill(f"and, less stably: {rest}", 88))
     return "\n".join(lines)

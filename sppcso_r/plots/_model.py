@@ -90,7 +90,7 @@ def plot_cv(model: Any, ax: Any = None) -> Any:
     curves = dict(list(results.groupby(results.apply(describe, axis=1))))
     best = model.cv_results_.iloc[model.best_index_]
     chosen = curves.pop(describe(best))
-    rivals = sorted(curves, key=lambda name: curves[name]["mean_mse"].min())
+    rivals = sorted(curves, key=lambda name: float(curves[name]["mean_mse"].min()))
     rivals = rivals[: _MOST_CURVES - 1]
     ax = axes(ax)
     _lam_axis(ax, results["lam"])
