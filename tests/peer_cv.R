@@ -9,8 +9,8 @@ write_result <- function(name, mean, se, chosen, coefficients) {
   writeLines(sprintf("%.17g", c(mean, se, chosen, coefficients)), paste0(name, ".txt"))
 }
 
-from_glmnet <- function(name, folds = data[, 2], ...) {
-  limits <- list(thresh = 1e-20, maxit = 1e8)
+from_glmnet <- function(name, folds = data[, 2], thresh = 1e-20, ...) {
+  limits <- list(thresh = thresh, maxit = 1e8)
   if (packageVersion("glmnet") >= "5") limits <- list(control = limits)
   arguments <- c(list(x, y, lambda = lambda, foldid = folds, ...), limits)
   fit <- suppressWarnings(do.call(glmnet::cv.glmnet, arguments))
@@ -29,6 +29,7 @@ from_ncvreg <- function(name, ...) {
 from_glmnet("Lasso")
 from_glmnet("Enet", alpha = 0.4)
 from_glmnet("Lasso, tiny folds", folds = data[, 3])
+from_glmnet("defaults", thresh = 1e-7)
 from_ncvreg("MCP")
 from_ncvreg("SCAD", penalty = "SCAD")
 from_ncvreg("Mnet", alpha = 0.4, gamma = 5)

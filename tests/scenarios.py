@@ -83,7 +83,7 @@ def workers():
     scores = [cross_val_score(SPPCSOCV(), X, Y, cv=2, n_jobs=n) for n in (1, 2)]
     assert_array_equal(*scores)
     with pytest.warns(sppcso_r.CertificateWarning):
-        baselines.LassoCV(max_iter=150, n_jobs=2).fit(X, Y)
+        baselines.LassoCV(max_sweeps=150, n_jobs=2).fit(X, Y)
     assert os.path.isdir(folder)
 
 
@@ -127,7 +127,8 @@ def memory():
 
 STATE = """list(
   mget(ls(globalenv(), all.names = TRUE), globalenv()), search(), options(), RNGkind(),
-  sink.number(), showConnections(), if (isNamespaceLoaded("glmnet")) glmnet::glmnet.control()
+  sink.number(), showConnections(),
+  if (isNamespaceLoaded("glmnet")) glmnet::glmnet.control()
 )"""
 
 

@@ -17,8 +17,6 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 X, Y = correlated_data(3, 43, 50)
-    (X**2).mean(axis=0)
-)  # glmnet's scale differs where there is no intercept
 FOLDS = np.minimum(np.arange(43) // 9, 3) + 1  # of unequal sizes
 TINY_FOLDS = np.arange(43) % 20 + 1
 LAMBDAS = np.geomspace(4, 0.04, 25)
@@ -55,6 +53,11 @@ def test_matches_the_r_package(from_r, name):
     if model.solver_.startswith("glmnet"):  # cv.ncvreg defines its error otherwise
         assert_allclose(model.cv_results_.se_mse, se, rtol=1e-6)
         assert model.lam_1se_ == pytest.approx(chosen[1])
+
+
+def test_by_default_the_curve_is_cv_glmnets_own(from_r):
+    results = baselines.LassoCV(LAMBDAS, FOLDS).fit(X, Y).cv_results_
+    assert_allclose(results.mean_mse, from_r("defaults")[0], rtol=1e-9)
 
 
 @pytest.mark.parametrize("intercept", [True, False])

@@ -191,7 +191,7 @@ BAD_PARAMETERS = {
     "d": [-0.1, 2],
     "initial": ["ols"],
     "tol": [0],
-    "max_iter": [0],
+    "max_sweeps": [0],
 }
 
 

@@ -102,7 +102,7 @@ def test_a_short_path_is_reported_and_stays_aligned(method):
     X, y = correlated_data()
     lambdas = np.geomspace(3, 0.003, 50)
     whole = method(lambdas).fit(X, y).cv_results_
-    with pytest.warns(CertificateWarning, match="stopped short.*max_iter"):
-        short = method(lambdas, max_iter=150).fit(X, y).cv_results_
+    with pytest.warns(CertificateWarning, match="stopped short.*max_sweeps"):
+        short = method(lambdas, max_sweeps=150).fit(X, y).cv_results_
     assert 0 < len(short) < 50
     assert_allclose(short, whole[: len(short)])

@@ -23,5 +23,9 @@ def rounding_error(y_size: float, coef: Floats) -> float:
 
 
 def kkt_violation(excess: Floats, lam: float, rounding: float) -> float:
-    """The certificate: the largest violation above rounding error, over lam."""
+    """The certificate: the largest violation, over lam.
+
+    Where lam is so small that rounding error would count, it is taken off.
+    """
+    rounding = rounding if rounding > 1e-11 * lam else 0.0
     return float((excess.max(initial=rounding) - rounding) / lam)

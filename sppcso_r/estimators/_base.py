@@ -20,7 +20,7 @@ from ._inputs import Data, as_table, check_data, check_matrix
 from ._parameters import check_flag
 
 
-class LinearModel(Tags, SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
+class LinearModel(Tags, SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore
     """A sparse linear model, which also serves as a feature selector."""
 
     fit_intercept: bool

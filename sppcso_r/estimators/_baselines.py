@@ -21,8 +21,8 @@ _FIRST_FITS = Range(lambda v: False, '"lasso" or "ridge"', ("lasso", "ridge"))
 
 @dataclass(repr=False, eq=False, kw_only=True)
 class _FromGlmnet(Rival):
-    tol: float = 1e-9
-    max_iter: int = 10_000_000
+    tol: float = 1e-7
+    max_sweeps: int = 10_000_000
 
     def _method(self, design: Design) -> Method:
         return GlmnetMethod(self._settings(), self._limits("glmnet"))
@@ -32,7 +32,7 @@ class _FromGlmnet(Rival):
 class _FromNcvreg(Rival):
     gamma: Any = 3.0
     tol: float = 1e-4
-    max_iter: int = 10_000_000
+    max_sweeps: int = 10_000_000
 
     _tunable = {"gamma": _ABOVE_ONE}
 
@@ -41,7 +41,7 @@ class _FromNcvreg(Rival):
 
 
 class LassoCV(_FromGlmnet):
-    """The Lasso, from glmnet. `tol` and `max_iter` are its ``thresh`` and ``maxit``."""
+    """The Lasso, from glmnet. `tol` and `max_sweeps` are its thresh and maxit."""
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -75,7 +75,7 @@ class AdaptiveLassoCV(_FromGlmnet):
 class MCPCV(_FromNcvreg):
     """The minimax concave penalty, from ncvreg.
 
-    `gamma` is above 1. `tol` and `max_iter` are ncvreg's ``eps`` and ``max.iter``.
+    `gamma` is above 1. `tol` and `max_sweeps` are ncvreg's ``eps`` and ``max.iter``.
     """
 
 

@@ -106,7 +106,7 @@ def _numbers(given: Any, name: str) -> Floats:
     numbers: Floats = values.astype(float, copy=False)
     if values.dtype.kind == "i":
         numbers[numbers == R_INTEGER_NA] = np.nan
-    if np.ma.is_masked(given):
+    if isinstance(given, np.ma.MaskedArray):
         numbers = np.where(given.mask, np.nan, numbers)
     return numbers
 

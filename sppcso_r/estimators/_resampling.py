@@ -6,7 +6,7 @@ import numpy as np
 
 from .._types import Indices
 from ..r._objects import from_r
-from ._splits import _codes
+from ._splits import label_codes
 
 Split = tuple[Indices, Indices]
 
@@ -15,7 +15,7 @@ def group_codes(groups: Any, n_rows: int) -> Indices:
     """Number the groups from 0; without groups, each row is its own."""
     if groups is None:
         return np.arange(n_rows)
-    return _codes("groups", from_r(groups), n_rows)
+    return label_codes("groups", from_r(groups), n_rows)
 
 
 def random_folds(codes: Indices, n_folds: int, rng: Any) -> list[Split]:

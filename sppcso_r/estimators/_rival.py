@@ -43,7 +43,7 @@ class Rival(TunedModel):
 
         Give one value for each setting that is tuned by default, such as `mixing`.
         """
-        arguments = {"lambdas": [lam], "cv": False, **parameters}
+        arguments: dict[str, Any] = {"lambdas": [lam], "cv": False, **parameters}
         return cls(**arguments)
 
     def _settings(self) -> list[Setting]:
@@ -55,10 +55,10 @@ class Rival(TunedModel):
 
     def _limits(self, package: str) -> Limits:
         require(package)
-        tol, max_iter = POSITIVE.one("tol", self.tol), check_count(
-            "max_iter", self.max_iter
+        tol, max_sweeps = POSITIVE.one("tol", self.tol), check_count(
+            "max_sweeps", self.max_sweeps
         )
-        return Limits(tol, min(max_iter, 2**31 - 1))
+        return Limits(tol, min(max_sweeps, 2**31 - 1))
 
     def _refit(
         self, data: Data, design: Design, method: Any, grid: Grid, point: Point

@@ -19,7 +19,7 @@ def make_splits(
 ) -> list[Split]:
     """`cv` is a count, a splitter, index pairs, or a fold label for each row."""
     cv, n = from_r(cv), len(y)
-    groups = None if groups is None else _codes("groups", from_r(groups), n)
+    groups = None if groups is None else label_codes("groups", from_r(groups), n)
     if isinstance(cv, str) or not (np.iterable(cv) or hasattr(cv, "split")):
         return _random_folds(check_count("cv", cv, least=2), n, groups, random_state)
     if hasattr(cv, "split"):
@@ -27,7 +27,7 @@ def make_splits(
     else:
         items = list(cv)
         if items and (isinstance(items[0], str) or not np.iterable(items[0])):
-            items = _folds_of(_codes("cv", items, n))
+            items = _folds_of(label_codes("cv", items, n))
             if len(items) < 2:
                 raise ValueError("cv must hold at least 2 different fold labels.")
     if not items:
@@ -63,7 +63,7 @@ def _random_folds(
     return _folds_of(fold_of[groups])
 
 
-def _codes(name: str, labels: Any, n: int) -> Indices:
+def label_codes(name: str, labels: Any, n: int) -> Indices:
     values = np.asarray(labels, dtype=object)
     if values.shape != (n,):
         raise ValueError(
@@ -83,10 +83,11 @@ def _folds_of(codes: Indices) -> list[Split]:
 
 def _check_pair(pair: Any, number: int, n: int) -> Split:
     where = f"Split {number} of cv"
-    if not np.iterable(pair) or len(pair) != 2:
+    given: list[Any] = [np.asarray(side) for side in pair] if np.iterable(pair) else []
+    if len(given) != 2:
         raise ValueError(f"{where} must be a pair: training rows and test rows.")
     sides = []
-    for side in map(np.asarray, pair):
+    for side in given:
         rows = np.flatnonzero(side) if side.dtype == bool and len(side) == n else side
         if not rows.size:
             raise ValueError(f"{where} has no training rows or no test rows.")

@@ -58,7 +58,9 @@ class TunedModel(LinearModel):
             if splits is None:
                 if grid.lambdas.size > 1:
                     names = ", ".join(["lam", *method.settings[0]])
-                    raise ValueError(f"Without tuning, give one value each of: {names}.")
+                    raise ValueError(
+                        f"Without tuning, give one value each of: {names}."
+                    )
                 self._refit(data, design, method, grid, (0, 0))
                 return self
             with Workers(n_jobs, progress, f"Tuning {type(self).__name__}") as workers:
@@ -109,7 +111,7 @@ class TunedModel(LinearModel):
                     "mean_nonzero": table.nonzero[scored],
                 }
             )
-        before = np.ravel_multi_index(chosen, scored.shape)
+        before = chosen[0] * scored.shape[1] + chosen[1]
         self.best_index_ = int(scored.ravel()[:before].sum())
 
     def _report_edge(self, table: ErrorTable, best: Point) -> None:
@@ -119,7 +121,9 @@ class TunedModel(LinearModel):
         if not self.at_edge_:
             return
         if level == levels[0]:
-            end, could_improve = "largest", not grid.has_top and self.support_.any()
+            end, could_improve = "largest", not grid.has_top and bool(
+                self.support_.any()
+            )
         else:
             errors = table.mean[setting, : level + 1]
             levelled = grid.decade and not still_falling(errors, grid.decade)

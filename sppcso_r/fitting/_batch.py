@@ -4,7 +4,6 @@ A solve is a generator. It yields what it needs, and is sent the answer.
 """
 
 from collections.abc import Generator, Iterable
-from itertools import islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -43,9 +42,9 @@ def run_together(solver: str, tasks: Iterable[Steps[T]], width: int = 64) -> lis
             requests.pop(number, None)
 
     while True:
-        while len(running) < width and (new := dict(islice(queue, 1))):
-            running.update(new)
-            resume(*new, None)
+        while len(running) < width and (new := next(queue, None)):
+            running[new[0]] = new[1]
+            resume(new[0], None)
         if not running:
             return [results[number] for number in range(len(results))]
         by_design: dict[Columns, dict[int, Floats]] = {}

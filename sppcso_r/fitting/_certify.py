@@ -13,17 +13,15 @@ from ._problem import NOTHING, Problem, Solution
 
 _GOAL = KKT_TOLERANCE / 10
 _ROUNDS = 2000
-STATS = [0, 0]
 
 
 def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
-    """Polish and check; while the check fails, the solver settles the doubtful columns."""
+    """Polish and check; while that fails, the solver settles the doubtful columns."""
     columns, lam, penalty = problem
     if lam >= columns.lambda_max:
         return NOTHING
     support, values = guess.support, guess.values
     visits: dict[bytes, int] = {}
-    STATS[0] += 1
     for _ in range(_ROUNDS):
         point = polish(problem, support, values)
         support, values = point.support, point.values
@@ -48,7 +46,6 @@ def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
             break
         excess[support] = -np.inf
         if excess.max() > rounding + _GOAL * lam:
-            STATS[1] += 1
             doubtful = DoubtfulColumns(
                 problem, point, gradient, excess, visits[key] > 1
             )

@@ -28,7 +28,8 @@ class Design:
         self.rows = np.arange(len(X)) if rows is None else rows
         self.n, self.p = len(self.rows), X.shape[1]
         parts = [moments(X[self.rows, b], centre) for b in blocks(self.p, self.n)]
-        self.x_mean, self.x_scale = map(np.concatenate, zip(*parts))
+        self.x_mean: Floats = np.concatenate([mean for mean, _ in parts])
+        self.x_scale: Floats = np.concatenate([scale for _, scale in parts])
 
         y_mean, y_scale = moments(y[self.rows, None], centre=True)
         self.y_mean = float(y_mean[0]) if centre else 0.0
@@ -44,10 +45,10 @@ class Design:
         rows = self.rows if rows is None else rows
         if isinstance(columns, slice):
             raw = self.X[rows, columns]
-        elif 4 * len(columns) > self.p:
-            raw = self.X[rows].take(columns, axis=1)
+        elif len(rows) * self.p < len(self.X) * len(columns):
+            raw = self.X[rows][:, columns]
         else:
-            raw = self.X[rows[:, None], columns]
+            raw = self.X[:, columns][rows]
         mean, scale = self.x_mean[columns], self.x_scale[columns]
         return standardize(raw, mean, scale, self.centre)
 

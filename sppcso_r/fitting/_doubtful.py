@@ -5,24 +5,25 @@ What is left is a small Lasso for the solver.
 """
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
+from scipy.linalg.lapack import dtrtri, dtrtrs
 
-from .._types import Floats, Indices
+from .._types import Floats, Indices, Mask
 from ..r._lasso import LassoProblem
-from ._polish import Polished, gram_matrix
+from ._polish import Polished, cholesky, gram_matrix
 from ._problem import Problem
 
 # A pull towards the current point bounds the solver's sweeps where columns are nearly
 # dependent. It cannot move the optimum, which is where the step is zero.
-DAMPING = 0.01
-ENTER = 20
-WEAK = 1.0
-NEAR = 0.1
-PREC = 1e-5
+_DAMPING = 0.01
+_PRECISION = 1e-5  # of the gain that the best entering column promises
+_MAGNIFY = 1e6  # picasso ignores violations below 1e-8
 
 
 class DoubtfulColumns:
-    """The small Lasso around `point`, and the way back from its answer."""
+    """The small Lasso around `point`, and the way back from its answer.
+
+    `excess` is -inf on the support. If `cautious`, only the worst violator is in doubt.
+    """
 
     def __init__(
         self,
@@ -44,24 +45,25 @@ class DoubtfulColumns:
         self._start = np.zeros(len(self._columns))
         self._start[: len(order)] = point.values[order] / problem.lam
         self._gradient = gradient[self._columns] / problem.lam
-        self._factor = _cholesky(self._gram)
+        self._factor = cholesky(self._gram, 1e-12)[0]
 
         tail = self._factor[sure:, sure:]
         reduced = tail @ tail.T
         curvature = reduced.diagonal().copy()
-        reduced.flat[:: len(reduced) + 1] *= 1 + DAMPING
-        root = _cholesky(reduced)
+        reduced.flat[:: len(reduced) + 1] *= 1 + _DAMPING
+        root = cholesky(reduced)[0]
         y = self._start[sure:] @ root + dtrtrs(root, self._gradient[sure:], lower=1)[0]
         gain = (excess[entering] / problem.lam) ** 2 / curvature[-len(entering) :]
-        precision = min(max(PREC * gain.max() / (y @ y), 1e-22), 1e-4)
-        # picasso ignores violations below 1e-8, so the problem is made large.
-        self.lasso = LassoProblem(root.T, y * 1e6, [1e6 / len(y)], precision, 20_000)
+        precision = min(max(_PRECISION * gain.max() / (y @ y), 1e-22), 1e-4)
+        self.lasso = LassoProblem(
+            root.T, y * _MAGNIFY, [_MAGNIFY / len(y)], precision, 20_000
+        )
 
     def step(self, answer: Floats) -> tuple[Indices, Floats]:
         """Return the point that the answer leads to; it is never a worse one."""
         sure, start, factor = self._sure, self._start, self._factor
         move = np.empty_like(start)
-        move[sure:] = answer / 1e6 - start[sure:]
+        move[sure:] = answer / _MAGNIFY - start[sure:]
         if sure:
             spill = move[sure:] @ factor[sure:, :sure]
             move[:sure] = -dtrtrs(factor[:sure, :sure], spill, lower=1, trans=1)[0]
@@ -86,38 +88,21 @@ class DoubtfulColumns:
 
 def _choose(
     point: Polished, excess: Floats, lam: float, cautious: bool
-) -> tuple[Indices, np.ndarray]:  # type: ignore[type-arg]
-    """The worst violators, and the selected columns that are nearest to leaving."""
+) -> tuple[Indices, Mask]:
+    """The violators and near ones, and as many selected columns that might leave."""
     size = len(point.support)
     weak = np.zeros(size, dtype=bool)
-    excess[point.support] = -np.inf
     if cautious:
-        return excess.argmax(keepdims=True), weak
-    entering = (excess > -NEAR * min(lam, 3 * excess.max())).nonzero()[0]
+        return np.array([excess.argmax()]), weak
+    entering = (excess > -0.1 * min(lam, 3 * excess.max())).nonzero()[0]
     violators = int(np.count_nonzero(excess[entering] > 0))
-    most = min(max(ENTER, size // 4), 2 * violators + 2)
+    most = min(max(20, size // 4), 2 * violators + 2)
     if len(entering) > most:
         entering = entering[excess[entering].argpartition(-most)[-most:]]
-    count = min(size, int(WEAK * min(violators, most)))
+    count = min(size, violators, most)
     if count:
+        # A coefficient over its standard error: how hard it is to push to zero.
         inverse = dtrtri(point.factor, lower=1)[0]
-        inverse = np.tril(inverse)
-        firmness = np.abs(point.values) / np.sqrt(
-            np.einsum("ij,ij->j", inverse, inverse)
-        )
-        weak[firmness.argpartition(count - 1)[:count]] = True
+        spread = np.sqrt(np.einsum("ij,ij->j", inverse, inverse))
+        weak[(np.abs(point.values) / spread).argpartition(count - 1)[:count]] = True
     return entering, weak
-
-
-def _cholesky(gram: Floats) -> Floats:
-    ridge = 1e-12
-    while True:
-        lifted = gram.copy()
-        lifted.flat[:: len(gram) + 1] *= 1 + ridge
-        factor: Floats
-        factor, failed = dpotrf(lifted.T, lower=1, overwrite_a=1)
-        if not failed:
-            return factor
-        ridge *= 100
-        if ridge > 1:
-            raise FloatingPointError("The penalty overflows; check theta and cutoff.")

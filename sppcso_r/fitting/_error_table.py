@@ -9,6 +9,7 @@ from joblib import Parallel, delayed, effective_n_jobs
 
 from .._errors import CertificateWarning
 from .._types import Floats, Indices
+from ._certify import warn_if_uncertified
 from ._design import Design
 from ._grid import Grid
 from ._method import Fold, Method, Point
@@ -79,11 +80,13 @@ class ErrorTable:
             [([self._folds[n] for n in which], lambdas, part) for which, part in jobs],
         )
         position = {point: at for at, point in enumerate(points)}
-        scores = np.empty((len(folds), len(points), 3))
+        scores, worst = np.empty((len(folds), len(points), 3)), 0.0
         for (which, part), reply in zip(jobs, replies):
             for number, (table, learnt) in zip(which, reply):
                 scores[number, [position[point] for point in part]] = table
                 self._folds[number].known.update(learnt)
+                worst = max([worst, *(fit.violation for fit in learnt.values())])
+        warn_if_uncertified(worst, "A fit in cross-validation")
         return scores
 
     def _report_failures(self, failed: list[Point]) -> None:
@@ -91,14 +94,14 @@ class ErrorTable:
             largest = max(self.grid.lambdas[point] for point in failed)
             warnings.warn(
                 f"The solver stopped short in some fold, so {len(failed)} grid points "
-                f"with lam of {largest:.4g} or less are left out. Raise max_iter.",
+                f"with lam of {largest:.4g} or less are left out. Raise max_sweeps.",
                 CertificateWarning,
                 stacklevel=2,
             )
 
 
 def mean_and_se(sums: Floats, squares: Floats, sizes: Indices) -> tuple[Floats, Floats]:
-    """cv.glmnet's `cvm` and `cvsd`, from each fold's sums of losses and their squares."""
+    """cv.glmnet's `cvm` and `cvsd`, from each fold's sums of loss and of its square."""
     total = sizes.sum()
     mean = sums.sum(axis=0) / total
     if len(sizes) > 1 and total >= 3 * len(sizes):

@@ -4,11 +4,11 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, parallel_backend
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
@@ -90,15 +90,15 @@ class Workers(Parallel):  # type: ignore[misc]
 def _work(
     function: Callable[..., T], arguments: Sequence[Any], caller: int
 ) -> tuple[T, list[tuple[type[Warning], str]]]:
-    with one_blas_thread():
-        # Catching warnings is not safe among threads, and the caller hears its own.
-        if (
-            os.getpid() == caller
-            or threading.current_thread() != threading.main_thread()
-        ):
-            return function(*arguments), []
-        with warnings.catch_warnings(record=True) as heard:
-            result = function(*arguments)
+    heard: list[warnings.WarningMessage] = []
+    with one_blas_thread(), ExitStack() as stack:
+        if os.getpid() != caller:
+            # A Dask worker would send every inner fold back to the cluster.
+            stack.enter_context(parallel_backend("sequential", n_jobs=1))
+            # Catching warnings is not safe among threads.
+            if threading.current_thread() is threading.main_thread():
+                heard = stack.enter_context(warnings.catch_warnings(record=True))
+        result = function(*arguments)
     return result, [(w.category, str(w.message)) for w in heard]
 
 
@@ -111,4 +111,5 @@ def run_tasks(
 ) -> list[T]:
     """Return ``function(*a)`` for each `a`, in order, passing workers' warnings on."""
     with Workers(n_jobs, progress, label) as workers:
-        return workers.run(function, arguments)
+        results: list[T] = workers.run(function, arguments)
+    return results

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dpotrs
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from .._types import Floats, Indices, Mask
 from ._problem import Problem
@@ -50,17 +50,24 @@ def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
     return Polished(support, values, taken, gram)
 
 
+def cholesky(gram: Floats, ridge: float = 0.0) -> tuple[Floats, bool]:
+    """The lower factor, and whether dependent columns made it need a ridge."""
+    while ridge < 1:
+        lifted = gram.copy()
+        if ridge:
+            lifted.flat[:: len(gram) + 1] *= 1 + ridge
+        factor, failed = dpotrf(lifted.T, lower=1, overwrite_a=1)
+        if not failed:
+            return factor, ridge > 0
+        ridge = max(100 * ridge, 1e-11)
+    raise ValueError("theta and cutoff make a penalty too large to compute with.")
+
+
 def _solve(gram: Floats, pull: Floats, start: Floats) -> tuple[Floats, Floats]:
-    factor, target, failed = dposv(gram.T, pull, lower=1)
-    ridge = 1e-11
-    while failed:
-        # Dependent columns: stay by `start`, or run along the flat direction.
-        lifted = gram + np.diag(ridge * gram.diagonal())
-        factor, step, failed = dposv(lifted.T, pull - gram @ start, lower=1)
-        target, ridge = start + step, ridge * 100
-        if failed and ridge > 1:
-            raise FloatingPointError("The penalty overflows; check theta and cutoff.")
-    return factor, target
+    factor, lifted = cholesky(gram)
+    if lifted:  # stay by `start`, or run along the flat direction
+        return factor, start + dpotrs(factor, pull - gram @ start, lower=1)[0]
+    return factor, dpotrs(factor, pull, lower=1)[0]
 
 
 def _retreat(

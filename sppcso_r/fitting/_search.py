@@ -35,7 +35,7 @@ def lowest(mean: Floats) -> Point:
     """The minimum; of equals, the first setting and the largest lam."""
     if np.isnan(mean).all():
         raise ValueError(
-            "The solver finished no grid point in all folds; raise max_iter."
+            "The solver finished no grid point in all folds; raise max_sweeps."
         )
     setting, level = np.unravel_index(np.nanargmin(mean), mean.shape)
     return int(setting), int(level)

@@ -11,7 +11,7 @@ import numpy as np
 from .._types import Floats
 from ..core._shrinkage import cutoff_value
 from ._batch import Steps, run_together
-from ._certify import certify, warn_if_uncertified
+from ._certify import certify
 from ._columns import Columns
 from ._method import Fold, Method, Point, Scores, Setting, path_of
 from ._problem import NOTHING, ComponentPenalty, Penalty, Problem, Solution, Spectrum
@@ -61,8 +61,6 @@ class TwoStageMethod(Method):
                 for start in range(0, len(shared), 100)
             ]
             learnt = {p: solved[p] for p in solved if p not in fold.known}
-            worst = max((s.violation for s in learnt.values()), default=0.0)
-            warn_if_uncertified(worst, "A fit in cross-validation")
             scores.append(Scores(np.vstack(tables), learnt))
         return scores
 

@@ -48,8 +48,10 @@ class GlmnetMethod(PathMethod):
         beta = np.zeros((len(sent.columns), len(lambdas)))
         if lambdas[-1] * mixing >= sent.lambda_max:
             return beta
-        used = slice(None) if strengths is None else np.flatnonzero(strengths)
-        X = sent.X if strengths is None else sent.X[:, used] * strengths[used]
+        X, used = sent.X, np.arange(len(beta))
+        if strengths is not None:
+            used = np.flatnonzero(strengths)
+            X = X[:, used] * strengths[used]
         if X.size:
             arguments = X, sent.y, lambdas / sent.unit, *self.limits, float(mixing)
             reached = call("solvers.R", "glmnet_fit", *arguments)

@@ -19,7 +19,7 @@ class Limits(NamedTuple):
     """The R package's own convergence threshold and iteration limit."""
 
     tol: float
-    max_iter: int
+    max_sweeps: int
 
 
 class PathMethod(Method):

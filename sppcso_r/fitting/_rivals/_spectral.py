@@ -15,7 +15,7 @@ from ._path_method import PathMethod, Paths, Sent
 def _decompose(X: Floats) -> tuple[Floats, Floats, Floats]:
     """The thin SVD of X / sqrt(n), without directions that are only rounding."""
     U, s, Vt = np.linalg.svd(X / np.sqrt(len(X)), full_matrices=False)
-    real = s > s.max(initial=0) * max(max(X.shape) * np.finfo(float).eps, 1e-10)
+    real = s > s.max(initial=0) * max(max(X.shape) * 2.0**-52, 1e-10)
     return U[:, real], s[real], Vt[real]
 
 
