@@ -77,5 +77,5 @@ class Design:
                 "The units of X and y are so far apart that a coefficient overflows. "
                 "Rescale one of them."
             )
-        shift = self.x_mean[support] @ coef[support] if self.centre else 0.0
+        shift = float(self.x_mean[support] @ coef[support]) if self.centre else 0.0
         return coef, float(self.y_mean - shift)

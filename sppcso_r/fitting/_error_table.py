@@ -33,6 +33,7 @@ class ErrorTable:
         self.method, self.grid, self.unit = method, grid, whole.y_unit
         self.mean, self.se, self.nonzero = np.full((3, *grid.lambdas.shape), np.nan)
         self.tried = np.zeros(grid.lambdas.shape, dtype=bool)
+        self.most_columns = method.most_columns_per_row * whole.n
         self._workers = workers
         self._n_workers: int = effective_n_jobs(workers.n_jobs)
 

@@ -58,6 +58,7 @@ class Method(ABC):
     settings: Sequence[Setting]
     steps_per_decade = 33
     first_decades = 3
+    most_columns_per_row = np.inf  # the grid grows no further once fits are this dense
 
     def grid(self, design: Design) -> Grid:
         tops = self.largest_lambdas(design)

@@ -18,6 +18,7 @@ def search_grid(table: ErrorTable) -> None:
             setting: min(count + grid.decade // 2, grid.lambdas.shape[1])
             for setting, count in depth.items()
             if still_falling(table.mean[setting, :count], grid.decade)
+            and table.nonzero[setting, count - 1] <= table.most_columns
         }
 
 

@@ -89,6 +89,7 @@ class GSACEMethod(NcvregMethod):
     """A setting holds `gamma` and `d`."""
 
     steps_per_decade = 20
+    most_columns_per_row = 2  # as for SACE
 
     def paths(self, design: Design) -> Paths:
         sent = Sent(design)

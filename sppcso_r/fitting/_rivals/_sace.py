@@ -16,6 +16,8 @@ from ._ridge_penalty import RidgePenalty
 
 
 class SACEMethod(TwoStageMethod):
+    most_columns_per_row = 2  # beyond that it is ridge regression, at a cubic cost
+
     def __init__(self, settings: Sequence[Setting], solver: str) -> None:
         # At d = 1 the answer is the Lasso's.
         super().__init__(settings, np.argsort([-s["d"] for s in settings]), solver)
