@@ -160,7 +160,7 @@ def guest_of_robjects():
     robjects.r(
         "set.seed(1); glmnet::glmnet.control(devmax = 0.5, fdev = 0.1, itrace = 1)"
     )
-    leaves_r_as_it_was(lambda: fit(1), lambda: sppcso_r.glmnet_folds(20, 5, 2))
+    leaves_r_as_it_was(lambda: fit(1), lambda: sppcso_r.glmnet_folds(20, 5, seed=2))
 
     expected = [fit(seed) for seed in range(3)]
     for extra in (numpy2ri, pandas2ri):

@@ -129,3 +129,21 @@ def test_the_default_path_starts_where_the_first_column_enters():
     assert path.coefs.shape == (12, 100)
     assert not path.coefs[:, 0].any() and path.coefs[:, 1].any()
     assert sppcso_path(*correlated_data(), 0.1).coefs.shape == (12, 1)
+
+
+@given(seeds, st.sampled_from(["dummies", "sparse"]), st.sampled_from([0.3, 0.03]))
+def test_where_the_lasso_has_many_solutions_the_order_still_decides_none(
+    seed, kind, lam
+):
+    rng = np.random.default_rng(seed)
+    if kind == "dummies":
+        X = np.hstack([np.eye(4)[np.arange(20) % 4], np.eye(10)[np.arange(20) // 2]])
+    else:
+        X = 1.0 * (rng.random((20, 200)) < 0.1)
+    y = X[:, :4] @ [2, 1, -1, -2] + rng.normal(size=20)
+    order = rng.permutation(X.shape[1])
+    model = SPPCSO(lam).fit(X, y)
+    assert_allclose(
+        SPPCSO(lam).fit(X[:, order], y).coef_, model.coef_[order], atol=1e-7
+    )
+    assert_allclose(sppcso_path(X, y, [1, lam]).coefs[:, 1], model.coef_, atol=1e-7)

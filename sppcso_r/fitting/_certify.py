@@ -1,57 +1,78 @@
 """Turn a nearly right answer into a certified one."""
 
 import warnings
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import CertificateWarning
+from .._types import Floats, Indices
 from ..core._certificate import KKT_TOLERANCE, kkt_excess, kkt_violation, rounding_error
 from ._batch import Correlation, Steps
 from ._doubtful import DoubtfulColumns
 from ._polish import polish
 from ._problem import NOTHING, Problem, Solution
+from ._ties import shortest_equivalent
 
 _GOAL = KKT_TOLERANCE / 10
 _ROUNDS = 2000
 
 
+class _Checked(NamedTuple):
+    solution: Solution
+    gradient: Floats
+    excess: Floats
+
+
 def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
     """Polish and check; while that fails, the solver settles the doubtful columns."""
-    columns, lam, penalty = problem
-    if lam >= columns.lambda_max:
+    if problem.lam >= problem.columns.lambda_max:
         return NOTHING
     support, values = guess.support, guess.values
-    visits: dict[bytes, int] = {}
+    visits: Counter[bytes] = Counter()
     for _ in range(_ROUNDS):
         point = polish(problem, support, values)
         support, values = point.support, point.values
-        residual = columns.y - values @ point.taken
-        if columns.is_large:
-            gradient = yield Correlation(columns, residual)
-        else:
-            gradient = columns.correlate(residual)
-        # The selected columns are at hand, and give their own gradient more exactly.
-        gradient[support] = point.taken @ residual
-        if penalty is not None:
-            penalty.add_gradient(gradient, support, values)
-        excess = kkt_excess(gradient, support, values, lam)
-        rounding = rounding_error(columns.design.y_unit, values)
-        solution = Solution(support, values, kkt_violation(excess, lam, rounding))
+        solution, gradient, excess = yield from _check(problem, *point[:3])
         if solution.violation <= _GOAL:
+            if other := shortest_equivalent(problem, point, gradient, excess):
+                taken = problem.columns.take(other[0])
+                shortest = (yield from _check(problem, *other, taken)).solution
+                return shortest if shortest.violation <= KKT_TOLERANCE else solution
             break
         # Coming back to a support means that the last step was lost in rounding.
-        key = (support * np.sign(values)).tobytes()
-        visits[key] = visits.get(key, 0) + 1
+        key = support.tobytes() + np.signbit(values).tobytes()
+        visits[key] += 1
         if visits[key] > 4:
             break
         excess[support] = -np.inf
-        if excess.max() > rounding + _GOAL * lam:
-            doubtful = DoubtfulColumns(
-                problem, point, gradient, excess, visits[key] > 1
-            )
-            del point, gradient, excess
+        if excess.max() > _GOAL * problem.lam:
+            cautious = visits[key] > 1
+            doubtful = DoubtfulColumns(problem, point, gradient, excess, cautious)
+            del point, gradient, excess  # many solves wait for R at once
             support, values = doubtful.step((yield doubtful.lasso))
     return solution
+
+
+def _check(
+    problem: Problem, support: Indices, values: Floats, taken: Floats
+) -> Steps[_Checked]:
+    columns, lam, penalty = problem
+    residual = columns.y - values @ taken
+    if columns.is_large:
+        gradient = yield Correlation(columns, residual)
+    else:
+        gradient = columns.correlate(residual)
+    # The selected columns are at hand, and give their own gradient more exactly.
+    gradient[support] = taken @ residual
+    if penalty is not None:
+        penalty.add_gradient(gradient, support, values)
+    excess = kkt_excess(gradient, support, values, lam)
+    violation = kkt_violation(
+        excess, lam, rounding_error(columns.design.y_unit, values)
+    )
+    return _Checked(Solution(support, values, violation), gradient, excess)
 
 
 def warn_if_uncertified(violation: float, what: str) -> None:

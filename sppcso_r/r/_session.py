@@ -40,14 +40,19 @@ class Session:
             openrlib.rlib = HoldingTheGIL(openrlib.rlib, openrlib.ffi)
         with self.lock:
             if not embedded.isinitialized():
-                self._start()
+                self._start(openrlib.R_HOME)
             self._guard = ri.baseenv["new.env"](parent=ri.baseenv)
             path = ri.StrSexpVector([str(r_script_path("guard.R"))])
             ri.baseenv["sys.source"](path, self._guard)
             self.guarded_call = self._guard["guarded_call"]
         self._scripts: dict[str, Any] = {}
 
-    def _start(self) -> None:
+    def _start(self, home: str | None) -> None:
+        # R ends the whole process if it cannot find its own files.
+        if not os.path.isdir(os.path.join(home or "", "library", "base")):
+            raise RUnavailableError(
+                f"There is no R in R_HOME ({home}). Run `sppcso doctor` for the cure."
+            )
         with handler_kept(), _output_to_stderr(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "R is not initialized by the main thread")
             self.ri.initr()

@@ -1,0 +1,47 @@
+"""Of many Lasso solutions take the shortest, so that no order of columns decides.
+
+Exactly collinear columns, such as a balanced set of dummies, can trade coefficients at
+no cost. The solution of least norm is unique, and gives equal columns equal shares.
+"""
+
+import numpy as np
+from scipy.optimize import nnls
+
+from .._types import Floats, Indices
+from ..core._shrinkage import spectrum
+from ._polish import Polished, gram_matrix
+from ._problem import Problem
+
+_TIE = 1e-10  # times lam
+_HOLD = 1e6  # how much more it matters to keep the fit than to be short
+
+
+def shortest_equivalent(
+    problem: Problem, point: Polished, gradient: Floats, excess: Floats
+) -> tuple[Indices, Floats] | None:
+    """Given a solution, return the shortest with the same fit; None if it is unique."""
+    if not len(point.support):
+        return None
+    tied = excess > -_TIE * problem.lam
+    if np.count_nonzero(tied) == len(point.support):
+        if point.factor.diagonal().min() > 1e-5:  # the columns are independent
+            return None
+    columns = tied.nonzero()[0]
+    # In these units the coefficients are positive, and the norm counts every twin.
+    unit = np.sign(gradient[columns]) * np.sqrt(problem.columns.twins.size[columns])
+    gram = gram_matrix(problem, columns, problem.columns.take(columns))
+    eigenvalues, vectors = spectrum(gram * np.outer(unit, unit))
+    held = _HOLD * vectors[:, eigenvalues > 1e-12 * eigenvalues[0]].T
+    if len(held) == len(columns):
+        return None
+
+    size = np.abs(point.values).max()
+    start = np.zeros(len(columns))
+    start[columns.searchsorted(point.support)] = point.values / size
+    target = np.concatenate([held @ (start / unit), np.zeros(len(columns))])
+    try:
+        shortest = nnls(np.vstack([held, np.eye(len(columns))]), target)[0]
+    except RuntimeError:  # its iteration limit; the solution at hand is still one
+        return None
+    kept = shortest > 1e-9
+    return columns[kept], (shortest * unit * size)[kept]
