@@ -9,6 +9,7 @@ import numpy as np
 import reading
 import search_quality
 import sklearn.linear_model
+import stability_bound
 from designs import rat, sparse_model
 from sklearn.model_selection import PredefinedSplit
 from threadpoolctl import threadpool_limits
@@ -150,6 +151,7 @@ PARTS = {
     **{f.__name__: f for f in (tuning, large, paper, scaling, memory, parallel)},
     **{"rivals": rivals, "command": command, "reading": reading.main},
     "quality": search_quality.main,
+    "stability": stability_bound.main,
 }
 
 if __name__ == "__main__":
