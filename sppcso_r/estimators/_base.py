@@ -87,10 +87,10 @@ class LinearModel(Tags, SelectorMixin, RegressorMixin, BaseEstimator):  # type: 
         check_is_fitted(self, "coef_")
         return self.support_
 
-    def _read(self, X: Any, y: Any) -> tuple[Data, Design]:
+    def _read(self, X: Any, y: Any, threads: int = 1) -> tuple[Data, Design]:
         centre = check_flag("fit_intercept", self.fit_intercept)
         data = check_data(X, y, self.missing)
-        return data, Design(data.X, data.y, centre)
+        return data, Design(data.X, data.y, centre, threads=threads)
 
     def _store(
         self, data: Data, design: Design, lam: float, fit: Solution, package: str | None

@@ -149,7 +149,7 @@ class SPPCSOCV(_SPPCSOModel, TunedModel):
     fit_intercept, solver, missing
         As in `SPPCSO`. Means for missing values are learnt inside each fold.
     n_jobs : int, optional
-        Worker processes. The result does not depend on it.
+        The number of cores. The result does not depend on it.
     random_state : int, RandomState or None
         Shuffles the rows when `cv` is a count.
     progress : bool
@@ -227,6 +227,11 @@ class SPPCSOCV(_SPPCSOModel, TunedModel):
             if not is_default or cutoff == 1 or theta == _PAPER_THETAS[-1]
         ]
         return SPPCSOMethod(settings, design.n, self._chosen_solver())
+
+    def _gains_from_processes(self, design: Design) -> bool:
+        """Few solves on much data are mostly passes over X, which threads share."""
+        many_solves = self.search == "grid" and not design.is_tall
+        return many_solves or design.X.size < 5_000_000
 
     def _grid(self, method: Method, design: Design) -> Grid:
         count, ratio = self.n_lambdas, self.lambda_min_ratio

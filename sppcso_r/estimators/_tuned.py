@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from joblib import cpu_count, effective_n_jobs
 
 from .._errors import GridEdgeWarning
 from .._types import Floats
@@ -49,7 +50,7 @@ class TunedModel(LinearModel):
             "progress", self.progress
         )
         with one_blas_thread():
-            data, design = self._read(X, y)
+            data, design = self._read(X, y, min(effective_n_jobs(n_jobs), cpu_count()))
             splits = None
             if self.cv is not False:
                 splits = make_splits(self.cv, data.X, data.y, groups, self.random_state)
@@ -63,6 +64,7 @@ class TunedModel(LinearModel):
                     )
                 self._refit(data, design, method, grid, (0, 0))
                 return self
+            n_jobs = n_jobs if self._gains_from_processes(design) else 1
             with Workers(n_jobs, progress, f"Tuning {type(self).__name__}") as workers:
                 table = ErrorTable(method, grid, design, data.y, splits, workers)
                 best = self._search(table)
@@ -75,6 +77,9 @@ class TunedModel(LinearModel):
         self._store_results(table, chosen)
         self._report_edge(table, best)
         return self
+
+    def _gains_from_processes(self, design: Design) -> bool:
+        return True
 
     def _method(self, design: Design) -> Any:
         raise NotImplementedError

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._types import Floats
 from ..r._lasso import LassoProblem, solve_lassos
-from ._columns import Columns
+from ._columns import Columns, correlate_together
 
 T = TypeVar("T")
 
@@ -26,7 +26,7 @@ Steps = Generator[Correlation | LassoProblem, Floats, T]
 
 
 def run_together(solver: str, tasks: Iterable[Steps[T]], width: int = 64) -> list[T]:
-    """Return the tasks' results in order, with at most `width` under way."""
+    """Return the tasks' results in order. All are on one X; `width` run at a time."""
     queue = enumerate(tasks)
     results: dict[int, T] = {}
     running: dict[int, Steps[T]] = {}
@@ -54,9 +54,9 @@ def run_together(solver: str, tasks: Iterable[Steps[T]], width: int = 64) -> lis
                 by_design.setdefault(request.columns, {})[number] = request.residual
             else:
                 lassos[number] = request
-        for columns, residuals in by_design.items():
-            products = columns.correlate(np.stack(list(residuals.values())))
-            for number, product in zip(residuals, products):
+        stacked = {c: np.stack([*rows.values()]) for c, rows in by_design.items()}
+        for numbers, products in zip(by_design.values(), correlate_together(stacked)):
+            for number, product in zip(numbers, products):
                 resume(number, product)
         if lassos:
             for number, answer in zip(lassos, solve_lassos(solver, [*lassos.values()])):

@@ -1,6 +1,5 @@
 """Some rows of the user's data, seen as a standardized problem, without a copy."""
 
-from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
 
@@ -8,26 +7,26 @@ import numpy as np
 
 from .._types import Floats, Indices
 from ..core._standardize import moments, standardize, unit_of
-
-_BLOCK = 500_000  # numbers in a temporary array
-
-
-def blocks(count: int, width: int, least: int = 8) -> Iterator[slice]:
-    """Cut range(count) so that a block of `width` numbers an item stays small."""
-    step = max(least, _BLOCK // max(width, 1))
-    return (slice(start, start + step) for start in range(0, count, step))
+from ._blocks import map_blocks
 
 
 class Design:
     """The training rows of (X, y), standardized from those rows alone."""
 
     def __init__(
-        self, X: Floats, y: Floats, centre: bool, rows: Indices | None = None
+        self,
+        X: Floats,
+        y: Floats,
+        centre: bool,
+        rows: Indices | None = None,
+        threads: int = 1,
     ) -> None:
-        self.X, self.centre = X, centre
+        self.X, self.centre, self.threads = X, centre, threads
         self.rows = np.arange(len(X)) if rows is None else rows
         self.n, self.p = len(self.rows), X.shape[1]
-        parts = [moments(X[self.rows, b], centre) for b in blocks(self.p, self.n)]
+        parts = map_blocks(
+            lambda block: moments(X[self.rows, block], centre), self.p, self.n, threads
+        )
         self.x_mean: Floats = np.concatenate([mean for mean, _ in parts])
         self.x_scale: Floats = np.concatenate([scale for _, scale in parts])
 
@@ -37,6 +36,13 @@ class Design:
         if centre and y_scale[0] == 0:
             self.y[:] = 0.0
         self.y_unit = float(unit_of(self.y))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "threads": 1}  # a worker has one core
+
+    @property
+    def is_tall(self) -> bool:
+        return self.n > 4 * self.p
 
     def standardized(
         self, columns: Indices | slice = slice(None), rows: Indices | None = None
@@ -63,7 +69,10 @@ class Design:
     def lambda_max(self) -> float:
         """max|X'y|/n: the smallest lam at which the Lasso selects nothing."""
         y = self.y / self.n
-        tops = [np.abs(y @ self.standardized(b)).max() for b in blocks(self.p, self.n)]
+        tops = map_blocks(
+            lambda block: np.abs(y @ self.standardized(block)).max(),
+            *(self.p, self.n, self.threads),
+        )
         return float(max(tops))
 
     def in_user_units(self, support: Indices, values: Floats) -> tuple[Floats, float]:

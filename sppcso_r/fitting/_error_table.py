@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from math import gcd
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import effective_n_jobs
 
 from .._errors import CertificateWarning
 from .._types import Floats, Indices
@@ -36,19 +36,11 @@ class ErrorTable:
         self.most_columns = method.most_columns_per_row * whole.n
         self._workers = workers
         self._n_workers: int = effective_n_jobs(workers.n_jobs)
-
-        def fold_of(train: Indices, test: Indices) -> Fold:
-            fold = Fold(Design(whole.X, y, whole.centre, train), y, test, self.unit)
-            method.prepare(fold, len(splits))
-            return fold
-
-        # This is all NumPy, and threads spare it a copy of X.
-        threads = min(self._n_workers, len(splits)) if whole.X.size > 1e6 else 1
-        self._folds: list[Fold] = (
-            Parallel(threads, backend="threading")(delayed(fold_of)(*s) for s in splits)
-            if threads > 1
-            else [fold_of(*split) for split in splits]
-        )
+        self._folds = []
+        for train, test in splits:
+            design = Design(whole.X, y, whole.centre, train, whole.threads)
+            self._folds.append(Fold(design, y, test, self.unit))
+            method.prepare(self._folds[-1], len(splits))
 
     def evaluate(self, asked: Iterable[Point]) -> bool:
         """Score the points that are new, and say whether there were any."""
@@ -64,24 +56,27 @@ class ErrorTable:
         self._report_failures([p for p in points if np.isnan(self.mean[p])])
         return True
 
+    def _jobs(self, points: list[Point]) -> list[tuple[list[int], list[Point]]]:
+        """Folds and points for each task. Folds that go together share trips into R."""
+        folds, workers = list(range(len(self._folds))), self._n_workers
+        # Enough parts for every worker to get the same share.
+        parts = self.method.divide(points, min(workers // gcd(workers, len(folds)), 4))
+        sizes = sorted(map(len, parts))
+        is_even = sizes[0] >= 100 and sizes[-1] <= 1.1 * sizes[0]
+        together = workers == 1 or (is_even and len(parts) == workers)
+        if together and not self._workers.shows_progress:
+            return [(folds, part) for part in parts]
+        return [([number], part) for part in parts for number in folds]
+
     def _score(self, points: list[Point]) -> Floats:
-        folds = range(len(self._folds))
-        if self._n_workers > 1:
-            # Enough parts for every worker to get the same share.
-            count = self._n_workers // gcd(self._n_workers, len(folds))
-            parts = self.method.divide(points, min(count, 4))
-            jobs = [([number], part) for part in parts for number in folds]
-        elif self._workers.shows_progress:
-            jobs = [([number], points) for number in folds]
-        else:
-            jobs = [(list(folds), points)]
+        jobs = self._jobs(points)
         lambdas = self.grid.lambdas
         replies = self._workers.run(
             self.method.score,
             [([self._folds[n] for n in which], lambdas, part) for which, part in jobs],
         )
         position = {point: at for at, point in enumerate(points)}
-        scores, worst = np.empty((len(folds), len(points), 3)), 0.0
+        scores, worst = np.empty((len(self._folds), len(points), 3)), 0.0
         for (which, part), reply in zip(jobs, replies):
             for number, (table, learnt) in zip(which, reply):
                 scores[number, [position[point] for point in part]] = table

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Floats, Indices
+from ._blocks import map_blocks
 from ._columns import Columns
-from ._design import Design, blocks
+from ._design import Design
 from ._grid import Grid
 from ._problem import Solution
 
@@ -34,14 +35,16 @@ class Fold:
 
     def judge(self, path: Path) -> Floats:
         """For each lam: the sum of squared errors, of their squares, and the size."""
-        scores = np.zeros((len(path.values), 3))
         values = path.values.T / self._unit
-        for block in blocks(len(self.test), max(values.shape)):
+
+        def sums(block: slice) -> Floats:
             X = self.design.standardized(path.support, self.test[block])
             errors = (self._y_test[block, None] / self._unit - X @ values) ** 2
-            scores[:, 0] += errors.sum(axis=0)
-            scores[:, 1] += np.einsum("ij,ij->j", errors, errors)
-        scores[:, 2] = np.count_nonzero(path.values, axis=1)
+            return np.array([errors.sum(axis=0), (errors**2).sum(axis=0)])
+
+        parts = map_blocks(sums, len(self.test), max(values.shape), self.design.threads)
+        sizes = np.count_nonzero(path.values, axis=1)
+        scores: Floats = np.column_stack([*np.sum(parts, axis=0), sizes])
         return scores
 
 

@@ -1,0 +1,63 @@
+"""X'r/n for standardized columns, computed from the user's own array."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._types import Floats
+from ._blocks import map_blocks
+from ._design import Design
+
+
+class InPlaceReader:
+    """Centres and scales after the product, where that is exact enough."""
+
+    def __init__(self, design: Design) -> None:
+        self.design, scale = design, design.x_scale
+        with np.errstate(all="ignore"):
+            plain = np.abs(design.x_mean) <= 200 * scale
+            plain &= (scale > 1e-100) & (scale < 1e100)
+            plain &= np.isfinite(np.ones(len(design.X)) @ design.X)
+            self._weight = np.where(plain, 1 / scale, 0.0)
+        self._unread = np.flatnonzero(~plain)
+        self._delicate = np.flatnonzero(~plain & (scale > 0))
+
+    def on_all_rows(self, residuals: Floats) -> Floats:
+        """Held-out rows get weight 0, which costs less than copying the others."""
+        design = self.design
+        scaled = residuals / design.y_unit
+        if design.centre:
+            scaled -= scaled.mean(axis=1, keepdims=True)
+        return np.array([np.bincount(design.rows, r, len(design.X)) for r in scaled])
+
+    def finish(self, products: Floats, residuals: Floats) -> Floats:
+        design = self.design
+        products[:, self._unread] = 0.0
+        products *= self._weight
+
+        def standardize_first(block: slice) -> None:
+            columns = self._delicate[block]
+            X = design.standardized(columns)
+            products[:, columns] = residuals / design.y_unit @ X
+
+        map_blocks(standardize_first, len(self._delicate), design.n, design.threads)
+        products *= design.y_unit / np.sqrt(design.n)
+        return products
+
+
+def correlate_in_place(
+    requests: Sequence[tuple[InPlaceReader, Floats]]
+) -> list[Floats]:
+    """Serve the residuals of several folds of one X in one pass over it."""
+    design = requests[0][0].design
+    stacked = np.vstack([reader.on_all_rows(rows) for reader, rows in requests])
+    products = np.empty((len(stacked), design.p))
+
+    def multiply(block: slice) -> None:
+        with np.errstate(all="ignore"):
+            np.matmul(stacked, design.X[:, block], out=products[:, block])
+
+    # These blocks are views, so they can be large.
+    map_blocks(multiply, design.p, len(design.X) // 25, design.threads)
+    parts = np.split(products, np.cumsum([len(rows) for _, rows in requests])[:-1])
+    return [reader.finish(part, rows) for (reader, rows), part in zip(requests, parts)]
