@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from oracles import correlated_data
+from oracles import algorithm_1, correlated_data
 from sklearn.model_selection import cross_val_score
 
 import sppcso_r
@@ -104,6 +104,15 @@ def interrupts():
         assert not hasattr(model, "coef_")
     assert_array_equal([fit(seed) for seed in range(3)], expected)
     assert r("sink.number()")[0] == 0
+
+
+def interrupted_start(delay):
+    threading.Timer(float(delay), os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        SPPCSOCV.paper(cv=40).fit(X, Y)
+    assert_allclose(
+        SPPCSO().fit(X, Y).coef_, algorithm_1(X, Y, 0.1, 0.99)[0], atol=1e-8
+    )
 
 
 def memory():

@@ -27,6 +27,11 @@ def test_scenario(scenario):
     assert run(scenario).stdout == ""
 
 
+@pytest.mark.parametrize("delay", [0.1, 0.8])
+def test_ctrl_c_while_r_starts_or_loads_picasso(delay):
+    run("interrupted_start", delay)
+
+
 def test_a_fitted_model_needs_no_r_and_r_is_silent(tmp_path):
     profile = tmp_path / "profile.R"
     profile.write_text("cat('Welcome!\\n')")

@@ -70,10 +70,10 @@ class Design:
         """max|X'y|/n: the smallest lam at which the Lasso selects nothing."""
         y = self.y / self.n
         tops = map_blocks(
-            lambda block: np.abs(y @ self.standardized(block)).max(),
+            lambda block: float(np.abs(y @ self.standardized(block)).max()),
             *(self.p, self.n, self.threads),
         )
-        return float(max(tops))
+        return max(tops)
 
     def in_user_units(self, support: Indices, values: Floats) -> tuple[Floats, float]:
         """Return all p coefficients and the intercept."""

@@ -53,7 +53,7 @@ class Session:
             raise RUnavailableError(
                 f"There is no R in R_HOME ({home}). Run `sppcso doctor` for the cure."
             )
-        with handler_kept(), _output_to_stderr(), warnings.catch_warnings():
+        with _output_to_stderr(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "R is not initialized by the main thread")
             self.ri.initr()
         if not self.hosted:
@@ -81,7 +81,9 @@ def exclusive_session() -> Iterator[Session]:
     global _session
     with _lock, ExitStack() as stack:
         if _session is None:
-            _session = Session()
+            # A start that is cut off cannot be repeated, so Ctrl-C waits for it.
+            with handler_kept(), interrupts_forwarded(None):
+                _session = Session()
         _session.check_thread()
         stack.enter_context(_session.lock)
         if not _session.hosted:

@@ -34,7 +34,7 @@ def handler_kept() -> Iterator[None]:
 
 @contextmanager
 def interrupts_forwarded(r_library: Any) -> Iterator[None]:
-    """On Ctrl-C, ask R to stop, and raise once it has.
+    """On Ctrl-C, ask R to stop, if its library is given, and raise at the end.
 
     Python would raise inside one of R's callbacks, where the exception is lost.
     """
@@ -50,7 +50,8 @@ def interrupts_forwarded(r_library: Any) -> Iterator[None]:
             usual(number, frame)
         except BaseException as error:
             raised.append(error)
-            r_library.R_interrupts_pending = 1
+            if r_library is not None:
+                r_library.R_interrupts_pending = 1
 
     signal.signal(signal.SIGINT, defer)
     try:
@@ -58,5 +59,6 @@ def interrupts_forwarded(r_library: Any) -> Iterator[None]:
     finally:
         signal.signal(signal.SIGINT, usual)
         if raised:
-            r_library.R_interrupts_pending = 0
+            if r_library is not None:
+                r_library.R_interrupts_pending = 0
             raise raised[0] from None
