@@ -43,17 +43,20 @@ restore_options <- function(before) {
 }
 
 # Returns list(value), followed by the texts of the conditions if there were any.
-guarded_call <- function(script, name, arguments) {
+# Ctrl-C may stop the call, but not what prepares for it or tidies up after it.
+guarded_call <- function(...) suspendInterrupts(quiet_call(...))
+
+quiet_call <- function(script, name, arguments) {
   random <- random_state()
   settings <- as.list(.Options)
   nowhere <- file(nullfile(), "w", raw = TRUE)
   sink(nowhere)
-  on.exit(suspendInterrupts({
+  on.exit({
     sink()
     close(nowhere)
     restore_options(settings)
     restore_random_state(random)
-  }))
+  })
 
   conditions <- NULL
   note <- function(kind, condition) {
@@ -62,7 +65,7 @@ guarded_call <- function(script, name, arguments) {
   }
   value <- tryCatch(
     withCallingHandlers(
-      do.call(script[[name]], arguments, quote = TRUE),
+      allowInterrupts(do.call(script[[name]], arguments, quote = TRUE)),
       warning = function(condition) {
         note("warning", condition)
         tryInvokeRestart("muffleWarning")

@@ -106,6 +106,22 @@ def interrupts():
     assert r("sink.number()")[0] == 0
 
 
+def interrupted_copy():
+    """Ctrl-C arrives while rpy2 holds a buffer of ours."""
+
+    def press(frame, event, argument):
+        if event == "return" and frame.f_code.co_name == "from_memoryview":
+            sys.setprofile(None)
+            signal.raise_signal(signal.SIGINT)
+
+    expected = fit(0)
+    sys.setprofile(press)
+    with pytest.raises(KeyboardInterrupt):
+        fit(0)
+    gc.collect()
+    assert_array_equal(fit(0), expected)
+
+
 def interrupted_start(delay):
     threading.Timer(float(delay), os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):

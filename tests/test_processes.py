@@ -21,7 +21,15 @@ def run(scenario, *arguments, **options):
 
 @pytest.mark.parametrize(
     "scenario",
-    ["threads", "workers", "interrupts", "memory", "guest_of_robjects", "guest_first"],
+    [
+        "threads",
+        "workers",
+        "interrupts",
+        "interrupted_copy",
+        "memory",
+        "guest_of_robjects",
+        "guest_first",
+    ],
 )
 def test_scenario(scenario):
     assert run(scenario).stdout == ""

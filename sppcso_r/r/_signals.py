@@ -49,7 +49,9 @@ def interrupts_forwarded(r_library: Any) -> Iterator[None]:
             assert callable(usual)
             usual(number, frame)
         except BaseException as error:
-            raised.append(error)
+            # Its traceback would tie rpy2's buffers into a cycle, and collecting an
+            # exported memoryview crashes Python.
+            raised.append(error.with_traceback(None))
             if r_library is not None:
                 r_library.R_interrupts_pending = 1
 
@@ -61,4 +63,4 @@ def interrupts_forwarded(r_library: Any) -> Iterator[None]:
         if raised:
             if r_library is not None:
                 r_library.R_interrupts_pending = 0
-            raise raised[0] from None
+            raise raised.pop() from None
