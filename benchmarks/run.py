@@ -40,12 +40,12 @@ def against_the_peer(cases, repeats):
         X, y = make()
         folds = folds_for(y)
         timers = timer(SPPCSOCV(cv=folds), X, y), in_r("peer_elastic_net", X, y, folds)
-        ours, peer = medians(timers, repeats if X.size < 2e7 else 1)
+        ours, peer = medians(timers, repeats if X.size < 5e6 else 1)
         theirs = sklearn.linear_model.ElasticNetCV(
             l1_ratio=np.arange(1, 10) / 10, cv=PredefinedSplit(folds)
         )
-        python = "not run"  # it takes too long on the widest data
-        if X.shape[1] <= 3000:
+        python = "not run"  # it takes too long on the large data
+        if X.size < 1e6:
             python = timer(theirs, (X - X.mean(axis=0)) / X.std(axis=0), y)()
         row(name, ours, peer, ours / peer, python)
 

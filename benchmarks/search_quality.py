@@ -25,7 +25,8 @@ def both_searches(design, seed):
 
 
 def main():
-    runs = (delayed(both_searches)(d, seed) for d in DESIGNS for seed in range(5))
+    # The search's margins were chosen on other seeds.
+    runs = (delayed(both_searches)(d, seed) for d in DESIGNS for seed in range(5, 10))
     results = np.array(Parallel(n_jobs=-1)(runs))
     cv, test, _ = (results[:, 0] / results[:, 1]).T
     header(

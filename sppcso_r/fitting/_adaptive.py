@@ -22,8 +22,10 @@ from ._search import (
 _SMALL_GRID = 40  # points; so few are all evaluated
 _STRIDE = 0.25  # decades of lam between the first points
 _THETA_STRIDE = 3
-_DIP = 0.15  # how far a curve may dip in a gap of one point
+_DIP = 0.25  # how far a curve may dip in a gap of one point
 _RISE = 1.0  # how far it must have risen before its ends are left alone
+_CONTENDER = 1.5  # a larger cutoff so near the limit has its minimum pinned down
+_MILD = 0.5  # if another theta comes so near, the smallest may win at another lam
 _CLOSE_CALL = 0.3  # a cutoff so near the rule's limit needs the limit made exact
 _THETA_GAIN = 0.3  # what another theta may gain where theta matters
 
@@ -56,10 +58,10 @@ class _Search:
         """Walk down the cheapest path, nearly the Lasso's; start all at its minimum."""
         table, smallest = self.table, min(self.families)
         lead = self.families[smallest][0]
-        upper_half = range(0, table.grid.first // 2 + 1, self.stride)
-        table.evaluate((lead, level) for level in upper_half)
+        last = table.grid.first - 1  # all the way, since the error can dip twice
+        table.evaluate((lead, level) for level in [*range(0, last, self.stride), last])
         while table.mean[lead][table.tried[lead]][-1] <= np.nanmin(table.mean):
-            if not table.evaluate([self._below(smallest)]):
+            if not table.evaluate([self._below(smallest, lead)]):
                 break
         start = lowest(table.mean)[1]
         table.evaluate(
@@ -81,7 +83,8 @@ class _Search:
             if cutoff == chosen:
                 target, rise = mean[pick], _RISE * se
             elif cutoff > chosen:  # it would be preferred, if it got under the limit
-                target, rise = limit, 0.0
+                low = np.nanmin(mean[family])
+                target, rise = low if low < limit + _CONTENDER * se else limit, 0.0
             elif close_call:  # it matters only by lowering the limit
                 target, rise = mean[best], 0.0
             else:
@@ -106,35 +109,41 @@ class _Search:
         family, mean = self.families[cutoff], self.table.mean
         row, level = lowest(mean[family])
         lead, best = family[0], family[row]
-        for setting in {lead, best}:
+        walkers = {lead, best}
+        if rise and len(family) > 2:
+            if np.fmin.reduce(mean[family[1:]], axis=None) < target + _MILD * se:
+                walkers.add(family[-1])
+        for setting in walkers:
             levels = np.flatnonzero(self.table.tried[setting])
+            if not len(levels):
+                yield setting, level
+                continue
             errors = mean[setting, levels]
-            # The lead's curve stands for the other thetas', which may lie lower.
-            goal = target + errors.min() - mean[best, level]
+            # The lead's curve stands for other thetas', which may lie lower.
+            goal = target + (errors.min() - mean[best, level]) * (setting == lead)
             gaps = np.diff(levels) - 1
             dips = _DIP * se * np.sqrt(gaps) + 0.003 * target
             hopeful = np.minimum(errors[:-1], errors[1:]) - dips < goal
             for at in np.flatnonzero(hopeful & (gaps > 0)):
                 yield setting, (levels[at] + levels[at + 1]) // 2
-            if setting == lead:
-                reach = max(errors.min() + rise, goal + _RISE * se / 2)
-                if errors[0] <= reach:
-                    yield lead, max(levels[0] - self.stride, 0)
-                if errors[-1] <= reach:
-                    yield self._below(cutoff)
+            reach = max(errors.min() + rise * (setting == lead), goal + _RISE * se / 2)
+            if errors[0] <= reach:
+                yield setting, max(levels[0] - self.stride, 0)
+            if errors[-1] <= reach:
+                yield self._below(cutoff, setting)
         if best != lead:
             yield best, max(level - 1, 0)
             yield best, min(level + 1, self.depth[cutoff] - 1)
 
-    def _below(self, cutoff: float) -> Point:
-        """A stride under the lead's last lam. The grid grows as the full one would."""
+    def _below(self, cutoff: float, setting: int) -> Point:
+        """A stride under a setting's last lam. The grid grows as the full one would."""
         table, family = self.table, self.families[cutoff]
         errors = np.fmin.reduce(table.mean[family, : self.depth[cutoff]])
         if still_falling(errors, table.grid.decade):
             deeper = self.depth[cutoff] + table.grid.decade // 2
             self.depth[cutoff] = min(deeper, table.mean.shape[1])
-        last = np.flatnonzero(table.tried[family[0]])[-1]
-        return family[0], min(last + self.stride, self.depth[cutoff] - 1)
+        last = np.flatnonzero(table.tried[setting])[-1]
+        return setting, min(last + self.stride, self.depth[cutoff] - 1)
 
     def _along_theta(self, family: Indices, se: float) -> Iterator[Point]:
         """The error is smooth in theta, so go downhill at the best lambdas."""
