@@ -30,3 +30,8 @@ def small_case():
     table = pd.read_csv(DATA / "small.csv")
     fits = json.loads((DATA / "small.expected.json").read_text())["fits"]
     return table.drop(columns="y"), table["y"], fits
+
+
+def pytest_make_parametrize_id(val, argname):
+    # Packed bytes hold the time, and parallel workers must agree on each test's name.
+    return argname if isinstance(val, bytes) else None
