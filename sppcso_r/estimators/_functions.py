@@ -84,7 +84,7 @@ def augment(
         columns, _, solver = _prepare(X, y, fit_intercept, solver)
         lasso = run_alone(solver, solve_afresh(Problem(columns, lam)))
     warn_if_uncertified(lasso.violation, "The first Lasso")
-    design, S = columns.design, columns.twins.share(*lasso[:2])[0]
+    design, S = columns.design, lasso.shared(columns).support
 
     n, standardized = design.n, design.standardized()
     c = cutoff_value(cutoff, n)
@@ -148,9 +148,9 @@ def sppcso_path(
     intercepts, violations = np.zeros((2, len(asked)))
     for at, level in enumerate(levels):
         lasso, final = known[LASSO, level], known[0, level]
-        shared = columns.twins.share(*final[:2])
-        coefs[:, at], intercepts[at] = design.in_user_units(*shared)
-        supports[columns.twins.share(*lasso[:2])[0], at] = True
+        support, values, _ = final.shared(columns)
+        coefs[:, at], intercepts[at] = design.in_user_units(support, values)
+        supports[lasso.shared(columns).support, at] = True
         violations[at] = max(lasso.violation, final.violation)
     warn_if_uncertified(violations.max(), "A model on the path")
     version = f"{solver} {require(solver)}"

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from .._types import Indices
+from ..fitting._error_table import Split as Split
 from ..r._objects import from_r
-from ._splits import label_codes
-
-Split = tuple[Indices, Indices]
+from ._splits import folds_of, label_codes
 
 
 def group_codes(groups: Any, n_rows: int) -> Indices:
@@ -21,11 +20,7 @@ def group_codes(groups: Any, n_rows: int) -> Indices:
 def random_folds(codes: Indices, n_folds: int, rng: Any) -> list[Split]:
     """Deal the groups into `n_folds` folds, or one each if there are fewer."""
     labels, positions = np.unique(codes, return_inverse=True)
-    folds = rng.permutation(len(labels))[positions] % n_folds
-    return [
-        (np.flatnonzero(folds != fold), np.flatnonzero(folds == fold))
-        for fold in np.unique(folds)
-    ]
+    return folds_of(rng.permutation(len(labels))[positions] % n_folds)
 
 
 def repeated_folds(

@@ -27,7 +27,7 @@ def make_splits(
     else:
         items = list(cv)
         if items and (isinstance(items[0], str) or not np.iterable(items[0])):
-            items = _folds_of(label_codes("cv", items, n))
+            items = folds_of(label_codes("cv", items, n))
             if len(items) < 2:
                 raise ValueError("cv must hold at least 2 different fold labels.")
     if not items:
@@ -60,7 +60,7 @@ def _random_folds(
     for group in order[np.argsort(-sizes[order], kind="stable")]:
         fold_of[group] = filled.argmin()
         filled[fold_of[group]] += sizes[group]
-    return _folds_of(fold_of[groups])
+    return folds_of(fold_of[groups])
 
 
 def label_codes(name: str, labels: Any, n: int) -> Indices:
@@ -76,7 +76,7 @@ def label_codes(name: str, labels: Any, n: int) -> Indices:
     return codes
 
 
-def _folds_of(codes: Indices) -> list[Split]:
+def folds_of(codes: Indices) -> list[Split]:
     held = (codes == code for code in range(codes.max() + 1))
     return [(np.flatnonzero(~out), np.flatnonzero(out)) for out in held]
 

@@ -14,7 +14,6 @@ from ..fitting._grid import Grid
 from ..fitting._method import Method, Point
 from ..fitting._one_fit import fit_sppcso
 from ..fitting._parallel import one_blas_thread
-from ..fitting._problem import Solution
 from ..fitting._search import lowest_at_largest_cutoff, search_grid
 from ..fitting._two_stage import SPPCSOMethod
 from ..r._lasso import SOLVERS, choose_solver
@@ -51,11 +50,11 @@ class _SPPCSOModel(LinearModel):
     ) -> None:
         columns, c = Columns(design), cutoff_value(cutoff, design.n)
         fit = fit_sppcso(columns, lam, theta, c, solver)
-        final = Solution(*columns.twins.share(*fit.final[:2]), fit.violation)
+        final = fit.final.shared(columns)._replace(violation=fit.violation)
         self._store(data, design, lam, final, solver)
         self.theta_, self.cutoff_ = theta, cutoff
         self.lasso_support_ = np.zeros(design.p, dtype=bool)
-        self.lasso_support_[columns.twins.share(*fit.lasso[:2])[0]] = True
+        self.lasso_support_[fit.lasso.shared(columns).support] = True
         # Each copy of a selected column adds an eigenvalue of 0.
         copies = int(self.lasso_support_.sum()) - len(fit.lasso.support)
         self.eigenvalues_ = np.append(fit.basis.eigenvalues, np.zeros(copies))

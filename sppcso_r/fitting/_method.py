@@ -69,7 +69,7 @@ class Method(ABC):
 
     def largest_lambdas(self, design: Design) -> Floats:
         """For each setting, the smallest lam that selects nothing."""
-        return np.full(len(self.settings), design.lambda_max)
+        return np.array([design.lambda_max / s.get("mixing", 1) for s in self.settings])
 
     def prepare(self, fold: Fold, n_folds: int) -> None:
         """Work out what all of a fold's fits share."""

@@ -16,6 +16,10 @@ class Solution(NamedTuple):
     values: Floats
     violation: float = 0.0
 
+    def shared(self, columns: Columns) -> "Solution":
+        """The same solution, with each leader's coefficient split among its twins."""
+        return Solution(*columns.twins.share(self.support, self.values), self.violation)
+
 
 NOTHING = Solution(np.empty(0, np.intp), np.empty(0))
 

@@ -55,7 +55,7 @@ class TwoStageMethod(Method):
         self.solve(designs, known, lambdas[0], points)
         scores = []
         for fold, columns, solved in zip(folds, designs, known):
-            shared = [Solution(*columns.twins.share(*solved[p][:2])) for p in points]
+            shared = [solved[p].shared(columns) for p in points]
             tables = [
                 fold.judge(path_of(shared[start : start + 100]))
                 for start in range(0, len(shared), 100)

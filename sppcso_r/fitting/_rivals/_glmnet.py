@@ -14,7 +14,15 @@ from .._design import Design
 from .._grid import Grid
 from .._method import Fold, Setting
 from .._problem import Problem, Solution
-from ._path_method import Limits, PathMethod, Paths, Sent, approach, last_of
+from ._path_method import (
+    Limits,
+    PathMethod,
+    Paths,
+    Sent,
+    approach,
+    last_of,
+    solution_of,
+)
 from ._ridge_penalty import RidgePenalty
 from ._spectral import leave_one_out_ridge
 
@@ -27,9 +35,6 @@ class GlmnetMethod(PathMethod):
     def __init__(self, settings: Sequence[Setting], limits: Limits) -> None:
         super().__init__(settings)
         self.limits = limits
-
-    def largest_lambdas(self, design: Design) -> Floats:
-        return np.array([design.lambda_max / s.get("mixing", 1) for s in self.settings])
 
     def paths(self, design: Design) -> Paths:
         sent = Sent(design)
@@ -76,9 +81,9 @@ def _certified(columns: Columns, lam: float, mixing: float, start: Floats) -> So
         spread = design.y_unit * np.sqrt(np.mean((design.y / design.y_unit) ** 2))
         ridge = RidgePenalty(columns, lam * (1 - mixing) / spread)
     start[columns.twins.followers] = 0.0
-    guess = Solution(np.flatnonzero(start), start[start != 0])
+    guess = solution_of(start)
     final = run_alone("glmnet", certify(Problem(columns, lam * mixing, ridge), guess))
-    return Solution(*columns.twins.share(*final[:2]), final.violation)
+    return final.shared(columns)
 
 
 class AdaptiveLassoMethod(GlmnetMethod):
@@ -86,9 +91,6 @@ class AdaptiveLassoMethod(GlmnetMethod):
 
     # A weak column's weight is large, so the useful lambdas reach further down.
     steps_per_decade, first_decades = 20, 5
-
-    def largest_lambdas(self, design: Design) -> Floats:
-        return np.full(len(self.settings), design.lambda_max)
 
     def paths(self, design: Design) -> Paths:
         sent = Sent(design)

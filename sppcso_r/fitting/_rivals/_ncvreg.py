@@ -26,9 +26,6 @@ class NcvregMethod(PathMethod):
         super().__init__(settings)
         self.limits, self.penalty = limits, penalty
 
-    def largest_lambdas(self, design: Design) -> Floats:
-        return np.array([design.lambda_max / s.get("mixing", 1) for s in self.settings])
-
     def paths(self, design: Design) -> Paths:
         sent = Sent(design)
         return lambda s, lambdas: sent.path(self._solve(sent, design, s, lambdas))

@@ -40,4 +40,4 @@ class SACEMethod(TwoStageMethod):
         problem = Problem(columns, lam, self.penalties(columns, lasso)(setting))
         final = run_alone(self.solver, solve_afresh(problem, lasso))
         violation = max(lasso.violation, final.violation)
-        return Solution(*columns.twins.share(*final[:2]), violation)
+        return final.shared(columns)._replace(violation=violation)
