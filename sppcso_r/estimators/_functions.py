@@ -17,6 +17,7 @@ from ..fitting._one_fit import solve_afresh
 from ..fitting._parallel import one_blas_thread
 from ..fitting._problem import Problem
 from ..fitting._two_stage import LASSO, Known, SPPCSOMethod
+from ..fitting._working_set import WorkingSet
 from ..r._bridge import require
 from ..r._lasso import SOLVERS, choose_solver
 from ._inputs import check_data
@@ -82,7 +83,7 @@ def augment(
     cutoff = CUTOFF.one("cutoff", cutoff)
     with one_blas_thread():
         columns, _, solver = _prepare(X, y, fit_intercept, solver)
-        lasso = run_alone(solver, solve_afresh(Problem(columns, lam)))
+        lasso = run_alone(solver, solve_afresh(Problem(WorkingSet(columns), lam)))
     warn_if_uncertified(lasso.violation, "The first Lasso")
     design, S = columns.design, lasso.shared(columns).support
 

@@ -4,13 +4,14 @@ A solve is a generator. It yields what it needs, and is sent the answer.
 """
 
 from collections.abc import Generator, Iterable
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from .._types import Floats
 from ..r._lasso import LassoProblem, solve_lassos
 from ._columns import Columns, correlate_together
+from ._threads import map_threads
 
 T = TypeVar("T")
 
@@ -23,45 +24,79 @@ class Correlation(NamedTuple):
 
 
 Steps = Generator[Correlation | LassoProblem, Floats, T]
+_Answers = dict[Steps[Any], Floats | None]  # None starts a task
 
 
-def run_together(solver: str, tasks: Iterable[Steps[T]], width: int = 64) -> list[T]:
-    """Return the tasks' results in order. All are on one X; `width` run at a time."""
-    queue = enumerate(tasks)
-    results: dict[int, T] = {}
-    running: dict[int, Steps[T]] = {}
-    requests: dict[int, Correlation | LassoProblem] = {}
+class Task(NamedTuple):
+    """A solve, and its share of the memory that those under way may hold together."""
 
-    def resume(number: int, answer: Floats | None) -> None:
-        task = running[number]
-        try:
-            requests[number] = next(task) if answer is None else task.send(answer)
-        except StopIteration as end:
-            results[number] = end.value
-            del running[number]
-            requests.pop(number, None)
+    steps: Steps[None]
+    share: float = 0.0
 
+
+def run_together(solver: str, tasks: Iterable[Task], threads: int = 1) -> None:
+    """Finish the tasks, which are all on one X.
+
+    A pass over X waits for every task, and new tasks join only then. So what goes
+    into a pass, and how it rounds, does not depend on `threads`.
+    """
+    waiting = iter(tasks)
+    shares: dict[Steps[Any], float] = {}
+    answers: _Answers = {}
     while True:
-        while len(running) < width and (new := next(queue, None)):
-            running[new[0]] = new[1]
-            resume(new[0], None)
-        if not running:
-            return [results[number] for number in range(len(results))]
-        by_design: dict[Columns, dict[int, Floats]] = {}
-        lassos: dict[int, LassoProblem] = {}
-        for number, request in requests.items():
-            if isinstance(request, Correlation):
-                by_design.setdefault(request.columns, {})[number] = request.residual
-            else:
-                lassos[number] = request
-        stacked = {c: np.stack([*rows.values()]) for c, rows in by_design.items()}
-        for numbers, products in zip(by_design.values(), correlate_together(stacked)):
-            for number, product in zip(numbers, products):
-                resume(number, product)
-        if lassos:
-            for number, answer in zip(lassos, solve_lassos(solver, [*lassos.values()])):
-                resume(number, answer)
+        while sum(shares.values()) < 1 and (new := next(waiting, None)):
+            answers[new.steps], shares[new.steps] = None, new.share
+        if not answers:
+            return
+        answers = _correlate(_advance(solver, answers, threads))
+        shares = {steps: shares[steps] for steps in answers}
 
 
 def run_alone(solver: str, task: Steps[T]) -> T:
-    return run_together(solver, [task])[0]
+    results: list[T] = []
+
+    def keeping_the_result() -> Steps[None]:
+        results.append((yield from task))
+
+    run_together(solver, [Task(keeping_the_result())])
+    return results[0]
+
+
+def _advance(
+    solver: str, answers: _Answers, threads: int
+) -> dict[Steps[Any], Correlation]:
+    """Run each task until it ends or needs a pass. Only this thread calls R."""
+    passes: dict[Steps[Any], Correlation] = {}
+    while answers:
+        lassos: dict[Steps[Any], LassoProblem] = {}
+        requests = map_threads(_resume, list(answers.items()), threads)
+        for task, request in zip(answers, requests):
+            if isinstance(request, Correlation):
+                passes[task] = request
+            elif request is not None:
+                lassos[task] = request
+        solved = solve_lassos(solver, list(lassos.values())) if lassos else []
+        answers = dict(zip(lassos, solved))
+    return passes
+
+
+def _resume(
+    step: tuple[Steps[Any], Floats | None]
+) -> Correlation | LassoProblem | None:
+    task, answer = step
+    try:
+        return next(task) if answer is None else task.send(answer)
+    except StopIteration:
+        return None
+
+
+def _correlate(requests: dict[Steps[Any], Correlation]) -> _Answers:
+    by_design: dict[Columns, dict[Steps[Any], Floats]] = {}
+    for task, (columns, residual) in requests.items():
+        by_design.setdefault(columns, {})[task] = residual
+    stacked = {c: np.stack([*rows.values()]) for c, rows in by_design.items()}
+    return {
+        task: product
+        for tasks, products in zip(by_design.values(), correlate_together(stacked))
+        for task, product in zip(tasks, products)
+    }

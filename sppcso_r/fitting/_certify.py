@@ -34,11 +34,10 @@ def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
     for _ in range(_ROUNDS):
         point = polish(problem, support, values)
         support, values = point.support, point.values
-        solution, gradient, excess = yield from _check(problem, *point[:3])
+        solution, gradient, excess = yield from _check(problem, support, values)
         if solution.violation <= _GOAL:
             if other := shortest_equivalent(problem, point, gradient, excess):
-                taken = problem.columns.take(other[0])
-                shortest = (yield from _check(problem, *other, taken)).solution
+                shortest = (yield from _check(problem, *other)).solution
                 return shortest if shortest.violation <= KKT_TOLERANCE else solution
             break
         # Coming back to a support means that the last step was lost in rounding.
@@ -55,17 +54,16 @@ def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
     return solution
 
 
-def _check(
-    problem: Problem, support: Indices, values: Floats, taken: Floats
-) -> Steps[_Checked]:
-    columns, lam, penalty = problem
-    residual = columns.y - values @ taken
+def _check(problem: Problem, support: Indices, values: Floats) -> Steps[_Checked]:
+    working, lam, penalty = problem
+    columns = working.columns
+    residual = columns.y - working.combine(support, values)
     if columns.is_large:
         gradient = yield Correlation(columns, residual)
     else:
         gradient = columns.correlate(residual)
     # The selected columns are at hand, and give their own gradient more exactly.
-    gradient[support] = taken @ residual
+    gradient[support] = working.correlate(support, residual)
     if penalty is not None:
         penalty.add_gradient(gradient, support, values)
     excess = kkt_excess(gradient, support, values, lam)

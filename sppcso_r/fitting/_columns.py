@@ -1,6 +1,9 @@
 """A design's columns in the form that makes a solver's two operations cheap."""
 
+from functools import reduce
+
 import numpy as np
+from scipy.linalg.lapack import dgeqrf, dtpqrt
 
 from .._types import Floats, Indices
 from ._blocks import map_blocks
@@ -68,11 +71,14 @@ class Columns:
         design = self.design
 
         def compress(block: slice) -> Floats:
-            X = design.standardized(rows=design.rows[block])
-            return _triangle(np.column_stack([X, design.y[block] / design.y_unit]))
+            rows = design.rows[block]
+            both = np.empty((len(rows), design.p + 1), order="F")
+            both[:, :-1] = design.standardized(rows=rows)
+            both[:, -1] = design.y[block] / design.y_unit
+            return _triangle(both)
 
         parts = map_blocks(compress, design.n, design.p, design.threads, 8 * design.p)
-        triangle = _triangle(np.vstack(parts))
+        triangle = reduce(_merge, parts)
         triangle /= np.sqrt(design.n)
         self._copy = np.ascontiguousarray(triangle[:, :-1].T)
         self.y = triangle[:, -1] * design.y_unit
@@ -90,5 +96,12 @@ def correlate_together(requests: dict[Columns, Floats]) -> list[Floats]:
 
 def _triangle(matrix: Floats) -> Floats:
     """R of the QR decomposition: fewer rows, with the same inner products."""
-    triangle: Floats = np.linalg.qr(matrix, mode="r")  # type: ignore[assignment]
-    return triangle
+    size = matrix.shape[1]
+    # NumPy's qr would hold the GIL.
+    return np.triu(dgeqrf(matrix, lwork=64 * size, overwrite_a=1)[0][:size])
+
+
+def _merge(first: Floats, second: Floats) -> Floats:
+    """`_triangle` of two triangles, one above the other."""
+    merged: Floats = dtpqrt(len(second), min(len(second), 32), first, second)[0]
+    return merged

@@ -7,7 +7,9 @@ import numpy as np
 
 from .._types import Floats, Indices
 from ..core._standardize import moments, standardize, unit_of
-from ._blocks import map_blocks
+from ._blocks import sum_tiles
+from ._gather import gather
+from ._moments import column_moments
 
 
 class Design:
@@ -24,11 +26,7 @@ class Design:
         self.X, self.centre, self.threads = X, centre, threads
         self.rows = np.arange(len(X)) if rows is None else rows
         self.n, self.p = len(self.rows), X.shape[1]
-        parts = map_blocks(
-            lambda block: moments(X[self.rows, block], centre), self.p, self.n, threads
-        )
-        self.x_mean: Floats = np.concatenate([mean for mean, _ in parts])
-        self.x_scale: Floats = np.concatenate([scale for _, scale in parts])
+        self.x_mean, self.x_scale = column_moments(X, self.rows, centre, threads)
 
         y_mean, y_scale = moments(y[self.rows, None], centre=True)
         self.y_mean = float(y_mean[0]) if centre else 0.0
@@ -48,13 +46,7 @@ class Design:
         self, columns: Indices | slice = slice(None), rows: Indices | None = None
     ) -> Floats:
         """A copy of some columns, on the training rows or on `rows`."""
-        rows = self.rows if rows is None else rows
-        if isinstance(columns, slice):
-            raw = self.X[rows, columns]
-        elif len(rows) * self.p < len(self.X) * len(columns):
-            raw = self.X[rows][:, columns]
-        else:
-            raw = self.X[:, columns][rows]
+        raw = gather(self.X, self.rows if rows is None else rows, columns)
         mean, scale = self.x_mean[columns], self.x_scale[columns]
         return standardize(raw, mean, scale, self.centre)
 
@@ -69,11 +61,11 @@ class Design:
     def lambda_max(self) -> float:
         """max|X'y|/n: the smallest lam at which the Lasso selects nothing."""
         y = self.y / self.n
-        tops = map_blocks(
-            lambda block: float(np.abs(y @ self.standardized(block)).max()),
-            *(self.p, self.n, self.threads),
-        )
-        return max(tops)
+
+        def products(block: slice, columns: slice) -> Floats:
+            return y[block] @ self.standardized(columns, self.rows[block])
+
+        return float(np.abs(sum_tiles(products, self.n, self.p, self.threads)).max())
 
     def in_user_units(self, support: Indices, values: Floats) -> tuple[Floats, float]:
         """Return all p coefficients and the intercept."""

@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dtrtri, dtrtrs
 
 from .._types import Floats, Indices, Mask
 from ..r._lasso import LassoProblem
-from ._polish import Polished, cholesky, gram_matrix
+from ._polish import Polished, cholesky
 from ._problem import Problem
 
 # A pull towards the current point bounds the solver's sweeps where columns are nearly
@@ -37,8 +37,7 @@ class DoubtfulColumns:
         order = np.argsort(weak, kind="stable")
         self._sure = sure = len(order) - int(weak.sum())
         self._columns = np.concatenate([point.support[order], entering])
-        taken = np.concatenate([point.taken[order], problem.columns.take(entering)])
-        self._gram = gram_matrix(problem, self._columns, taken)
+        self._gram = problem.gram(self._columns)
 
         # In units of lam, whatever the units of y.
         self._lam = problem.lam

@@ -58,6 +58,6 @@ def correlate_in_place(
             np.matmul(stacked, design.X[:, block], out=products[:, block])
 
     # These blocks are views, so they can be large.
-    map_blocks(multiply, design.p, len(design.X) // 25, design.threads)
+    map_blocks(multiply, design.p, len(design.X) // 6, design.threads)
     parts = np.split(products, np.cumsum([len(rows) for _, rows in requests])[:-1])
     return [reader.finish(part, rows) for (reader, rows), part in zip(requests, parts)]

@@ -11,8 +11,9 @@ from ._batch import Steps, run_alone
 from ._certify import certify
 from ._columns import Columns
 from ._problem import NOTHING, ComponentPenalty, Problem, Solution, Spectrum
+from ._working_set import WorkingSet
 
-_WORKING_SET = 1000
+_MOST_OFFERED = 1000
 _LADDER = 4  # picasso starts to cut a path short at its fifth value
 
 
@@ -29,9 +30,10 @@ class TwoStages(NamedTuple):
 def fit_sppcso(
     columns: Columns, lam: float, theta: float, cutoff: float, solver: str
 ) -> TwoStages:
-    lasso = run_alone(solver, solve_afresh(Problem(columns, lam)))
-    basis = Spectrum(columns, lasso.support)
-    problem = Problem(columns, lam, ComponentPenalty(basis, theta, cutoff))
+    working = WorkingSet(columns)
+    lasso = run_alone(solver, solve_afresh(Problem(working, lam)))
+    basis = Spectrum(working, lasso.support)
+    problem = Problem(working, lam, ComponentPenalty(basis, theta, cutoff))
     return TwoStages(lasso, basis, run_alone(solver, solve_afresh(problem, lasso)))
 
 
@@ -40,17 +42,17 @@ def solve_afresh(problem: Problem, lasso: Solution = NOTHING) -> Steps[Solution]
 
     Of very many columns it sees those that the residual of `lasso` favours.
     """
-    columns, lam, penalty = problem
+    columns, lam, penalty = problem.columns, problem.lam, problem.penalty
     if lam >= columns.lambda_max:
         return NOTHING
-    residual = columns.y - lasso.values @ columns.take(lasso.support)
+    residual = columns.y - problem.working.combine(lasso.support, lasso.values)
     promise = np.abs(columns.correlate(residual))
     promise[lasso.support] = np.inf
-    working = _largest(promise, _WORKING_SET + len(lasso.support))
+    offered = _largest(promise, _MOST_OFFERED + len(lasso.support))
 
-    X, y = columns.take(working).T, columns.y
+    X, y = columns.take(offered).T, columns.y
     if penalty is not None:
-        X, y = augmented_design(X, y, *penalty.rows(working))
+        X, y = augmented_design(X, y, *penalty.rows(offered))
     # The solvers have absolute thresholds, so y is sent in a unit of its own.
     unit = columns.lambda_max / 1e4
     ladder = np.geomspace(columns.lambda_max, lam, _LADDER + 1)[1:] / unit
@@ -59,7 +61,7 @@ def solve_afresh(problem: Problem, lasso: Solution = NOTHING) -> Steps[Solution]
 
     # No optimum needs more columns than there are rows.
     chosen = _largest(np.abs(values), len(y))
-    return (yield from certify(problem, Solution(working[chosen], values[chosen])))
+    return (yield from certify(problem, Solution(offered[chosen], values[chosen])))
 
 
 def _largest(sizes: Floats, count: int) -> Indices:

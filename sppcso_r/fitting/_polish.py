@@ -12,19 +12,11 @@ _NEGLIGIBLE = 1e-11  # times lam: a coefficient this small is a tie, and counts 
 
 
 class Polished(NamedTuple):
-    """The optimum on `support`, with the columns and Gram factor that gave it."""
+    """The optimum on `support`, with the Gram factor that gave it."""
 
     support: Indices
     values: Floats
-    taken: Floats
     factor: Floats
-
-
-def gram_matrix(problem: Problem, columns: Indices, taken: Floats) -> Floats:
-    gram = taken @ taken.T
-    if problem.penalty is not None:
-        problem.penalty.add_curvature(gram, columns)
-    return gram
 
 
 def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
@@ -32,22 +24,21 @@ def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
 
     A column whose sign cannot hold leaves. None enters: that is the solver's work.
     """
-    taken = problem.columns.take(support)
     signs = np.sign(values)
-    gram = gram_matrix(problem, support, taken)
-    pull = taken @ problem.columns.y - problem.lam * signs
+    gram = problem.gram(support)
+    pull = problem.working.correlate(support, problem.columns.y) - problem.lam * signs
     if problem.penalty is not None:
         problem.penalty.add_pull(pull, support)
     tiny = _NEGLIGIBLE * min(problem.lam, problem.columns.design.y_unit)
     while len(support):
         factor, target = _solve(gram, pull, values)
         if (target * signs).min() > tiny:
-            return Polished(support, target, taken, factor)
+            return Polished(support, target, factor)
         stay, values = _retreat(factor, values, target, signs, tiny)
         support, values, signs = support[stay], values[stay], signs[stay]
-        taken, pull = taken[stay], pull[stay]
+        pull = pull[stay]
         gram = gram.compress(stay, axis=0).compress(stay, axis=1)
-    return Polished(support, values, taken, gram)
+    return Polished(support, values, gram)
 
 
 def cholesky(gram: Floats, ridge: float = 0.0) -> tuple[Floats, bool]:

@@ -7,6 +7,7 @@ import numpy as np
 from .._types import Floats, Indices
 from ..core._shrinkage import penalty_root, spectrum
 from ._columns import Columns
+from ._working_set import WorkingSet
 
 
 class Solution(NamedTuple):
@@ -41,9 +42,20 @@ class Penalty(Protocol):
 
 
 class Problem(NamedTuple):
-    columns: Columns
+    working: WorkingSet
     lam: float
     penalty: Penalty | None = None
+
+    @property
+    def columns(self) -> Columns:
+        return self.working.columns
+
+    def gram(self, chosen: Indices) -> Floats:
+        """The curvature of the smooth terms on some columns."""
+        gram = self.working.gram(chosen)
+        if self.penalty is not None:
+            self.penalty.add_curvature(gram, chosen)
+        return gram
 
 
 class Spectrum:
@@ -52,11 +64,10 @@ class Spectrum:
     A leader of m equal columns is weighted so that the penalty is the one on all m.
     """
 
-    def __init__(self, columns: Columns, support: Indices) -> None:
+    def __init__(self, working: WorkingSet, support: Indices) -> None:
         self.support = support
-        weight = np.sqrt(columns.twins.size[support])[:, None]
-        chosen = columns.take(support) * weight
-        self.eigenvalues, vectors = spectrum(chosen @ chosen.T)
+        weight = np.sqrt(working.columns.twins.size[support])[:, None]
+        self.eigenvalues, vectors = spectrum(working.gram(support) * weight * weight.T)
         # A last row of zeros stands for every column outside the support.
         self.vectors = np.vstack([vectors / weight, np.zeros(len(support))])
         self._padded = np.append(support, -1)

@@ -9,7 +9,7 @@ from scipy.optimize import nnls
 
 from .._types import Floats, Indices
 from ..core._shrinkage import spectrum
-from ._polish import Polished, gram_matrix
+from ._polish import Polished
 from ._problem import Problem
 
 _TIE = 1e-10  # times lam
@@ -29,7 +29,7 @@ def shortest_equivalent(
     columns = tied.nonzero()[0]
     # In these units the coefficients are positive, and the norm counts every twin.
     unit = np.sign(gradient[columns]) * np.sqrt(problem.columns.twins.size[columns])
-    gram = gram_matrix(problem, columns, problem.columns.take(columns))
+    gram = problem.gram(columns)
     eigenvalues, vectors = spectrum(gram * np.outer(unit, unit))
     held = _HOLD * vectors[:, eigenvalues > 1e-12 * eigenvalues[0]].T
     if len(held) == len(columns):

@@ -10,11 +10,12 @@ import numpy as np
 
 from .._types import Floats
 from ..core._shrinkage import cutoff_value
-from ._batch import Steps, run_together
+from ._batch import Steps, Task, run_together
 from ._certify import certify
 from ._columns import Columns
 from ._method import Fold, Method, Point, Scores, Setting, path_of
 from ._problem import NOTHING, ComponentPenalty, Penalty, Problem, Solution, Spectrum
+from ._working_set import WorkingSet
 
 LASSO = -1  # stands in a point for the first stage, which all settings share
 _LONGEST_STEP = 3.0  # a guess from a lam further off than this factor is no help
@@ -35,7 +36,7 @@ class TwoStageMethod(Method):
 
     @abstractmethod
     def penalties(
-        self, columns: Columns, lasso: Solution
+        self, working: WorkingSet, lasso: Solution
     ) -> Callable[[Setting], Penalty]:
         """Do the work that all settings share at one Lasso solution."""
 
@@ -76,27 +77,36 @@ class TwoStageMethod(Method):
         for setting, level in sorted(points, key=lambda p: (p[1], self._rank[p[0]])):
             wanted.setdefault(level, []).append(setting)
         pairs = list(zip(designs, known))
-        run_together(self.solver, (_lassos(*pair, lambdas, wanted) for pair in pairs))
+        threads = designs[0].design.threads if designs[0].is_large else 1
+        lassos = [Task(_lassos(*pair, lambdas, wanted)) for pair in pairs]
+        run_together(self.solver, lassos, threads)
         tasks = (
-            self._second_stages(*pair, lambdas, level, settings)
-            for pair in pairs
-            for level, settings in wanted.items()
+            Task(
+                self._second_stages(columns, solved, dict(solved), lambdas, level, some),
+                _share(columns, solved[LASSO, level]),
+            )
+            for level, some in wanted.items()
+            for columns, solved in pairs
         )
-        run_together(self.solver, tasks, width=_width(designs[0]))
+        run_together(self.solver, tasks, threads)
 
     def _second_stages(
         self,
         columns: Columns,
         known: Known,
+        seen: Known,
         lambdas: Floats,
         level: int,
         settings: list[int],
     ) -> Steps[None]:
-        penalty = self.penalties(columns, known[LASSO, level])
+        """Guesses come from `seen`, a copy that other threads' timing cannot change."""
+        working = WorkingSet(columns)
+        penalty = self.penalties(working, seen[LASSO, level])
         for setting in settings:
-            problem = Problem(columns, lambdas[level], penalty(self.settings[setting]))
-            guess = known[self._neighbour(known, setting, level)]
-            known[setting, level] = yield from certify(problem, guess)
+            problem = Problem(working, lambdas[level], penalty(self.settings[setting]))
+            guess = seen[self._neighbour(seen, setting, level)]
+            solution = yield from certify(problem, guess)
+            known[setting, level] = seen[setting, level] = solution
 
     def _neighbour(self, known: Known, setting: int, level: int) -> Point:
         """The solved point whose support should be most like this one's."""
@@ -115,6 +125,7 @@ class TwoStageMethod(Method):
 def _lassos(
     columns: Columns, known: Known, lambdas: Floats, levels: Iterable[int]
 ) -> Steps[None]:
+    working = WorkingSet(columns)
     for level in levels:
         if (LASSO, level) in known:
             continue
@@ -125,15 +136,15 @@ def _lassos(
             start, guess = min(start, lambdas[nearest]), known[LASSO, nearest]
         while start > _LONGEST_STEP * lam and start > 1e-8 * columns.lambda_max:
             start /= _LONGEST_STEP
-            guess = yield from certify(Problem(columns, start), guess)
-        known[LASSO, level] = yield from certify(Problem(columns, lam), guess)
+            guess = yield from certify(Problem(working, start), guess)
+        known[LASSO, level] = yield from certify(Problem(working, lam), guess)
 
 
-def _width(columns: Columns) -> int:
-    """How many solves may be under way: each holds a few squares and a gradient."""
-    design = columns.design
-    each = 12 * min(design.n, design.p) ** 2 + 3 * design.p
-    return int(np.clip(max(5e6, design.X.size / 2) // each, 2, 64))
+def _share(columns: Columns, lasso: Solution) -> float:
+    """A second stage holds its columns, a few squares of them, and gradients."""
+    design, size = columns.design, len(lasso.support)
+    held = size * (1.5 * len(columns.y) + 9 * size) + 3 * design.p
+    return float(np.clip(held / max(5e6, design.X.size), 1 / 64, 1 / 2))
 
 
 class SPPCSOMethod(TwoStageMethod):
@@ -147,9 +158,9 @@ class SPPCSOMethod(TwoStageMethod):
         super().__init__(settings, np.lexsort((-self.thetas, self.cutoffs)), solver)
 
     def penalties(
-        self, columns: Columns, lasso: Solution
+        self, working: WorkingSet, lasso: Solution
     ) -> Callable[[Setting], Penalty]:
-        basis, n = Spectrum(columns, lasso.support), columns.design.n
+        basis, n = Spectrum(working, lasso.support), working.columns.design.n
         return lambda s: ComponentPenalty(
             basis, s["theta"], cutoff_value(s["cutoff"], n)
         )

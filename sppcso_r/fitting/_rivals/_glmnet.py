@@ -14,6 +14,7 @@ from .._design import Design
 from .._grid import Grid
 from .._method import Fold, Setting
 from .._problem import Problem, Solution
+from .._working_set import WorkingSet
 from ._path_method import (
     Limits,
     PathMethod,
@@ -82,8 +83,8 @@ def _certified(columns: Columns, lam: float, mixing: float, start: Floats) -> So
         ridge = RidgePenalty(columns, lam * (1 - mixing) / spread)
     start[columns.twins.followers] = 0.0
     guess = solution_of(start)
-    final = run_alone("glmnet", certify(Problem(columns, lam * mixing, ridge), guess))
-    return final.shared(columns)
+    problem = Problem(WorkingSet(columns), lam * mixing, ridge)
+    return run_alone("glmnet", certify(problem, guess)).shared(columns)
 
 
 class AdaptiveLassoMethod(GlmnetMethod):

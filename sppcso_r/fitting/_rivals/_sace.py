@@ -12,6 +12,7 @@ from .._method import Setting
 from .._one_fit import solve_afresh
 from .._problem import Penalty, Problem, Solution
 from .._two_stage import TwoStageMethod
+from .._working_set import WorkingSet
 from ._ridge_penalty import RidgePenalty
 
 
@@ -24,11 +25,11 @@ class SACEMethod(TwoStageMethod):
         self.package = solver
 
     def penalties(
-        self, columns: Columns, lasso: Solution
+        self, working: WorkingSet, lasso: Solution
     ) -> Callable[[Setting], Penalty]:
         return lambda setting: RidgePenalty(
-            columns,
-            1 / columns.design.n,
+            working.columns,
+            1 / working.columns.design.n,
             Solution(lasso.support, setting["d"] * lasso.values),
         )
 
@@ -36,8 +37,9 @@ class SACEMethod(TwoStageMethod):
         self, design: Design, setting: Setting, lambdas: Floats, level: int
     ) -> Solution:
         columns, lam = Columns(design), float(lambdas[level])
-        lasso = run_alone(self.solver, solve_afresh(Problem(columns, lam)))
-        problem = Problem(columns, lam, self.penalties(columns, lasso)(setting))
+        working = WorkingSet(columns)
+        lasso = run_alone(self.solver, solve_afresh(Problem(working, lam)))
+        problem = Problem(working, lam, self.penalties(working, lasso)(setting))
         final = run_alone(self.solver, solve_afresh(problem, lasso))
         violation = max(lasso.violation, final.violation)
         return final.shared(columns)._replace(violation=violation)

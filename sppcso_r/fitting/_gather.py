@@ -1,0 +1,19 @@
+"""Copy some rows and columns of an array, along the way it lies in memory."""
+
+from .._types import Floats, Indices
+
+
+def gather(X: Floats, rows: Indices, columns: Indices | slice) -> Floats:
+    if X.flags.c_contiguous:
+        return _by_lines(X, rows, columns)
+    return _by_lines(X.T, columns, rows).T
+
+
+def _by_lines(X: Floats, lines: Indices | slice, cells: Indices | slice) -> Floats:
+    if isinstance(cells, slice):
+        return X[lines, cells]
+    if isinstance(lines, slice):
+        return X[lines].take(cells, axis=1)
+    if len(lines) * X.shape[1] < len(X) * len(cells):
+        return X.take(lines, axis=0).take(cells, axis=1)
+    return X.take(cells, axis=1).take(lines, axis=0)

@@ -1,0 +1,64 @@
+"""The columns that a run of solves is using, each read and multiplied out once."""
+
+import numpy as np
+
+from .._types import Floats, Indices
+from ._columns import Columns
+
+_SPARE = 1.3  # room for columns to come, as a multiple of those in use
+
+
+class WorkingSet:
+    """A store of columns with their Gram matrix. It belongs to one task."""
+
+    def __init__(self, columns: Columns) -> None:
+        self.columns = columns
+        self._slot = np.full(columns.design.p, -1, dtype=np.int32)
+        self._held: Indices = np.empty(0, np.intp)
+        self._taken = np.empty((0, len(columns.y)))
+        self._gram = np.empty((0, 0))
+
+    def gram(self, wanted: Indices) -> Floats:
+        """X'X/n on the wanted columns, as a new array."""
+        slots = self._slots(wanted)
+        return self._gram.take(slots, axis=0).take(slots, axis=1)
+
+    def combine(self, wanted: Indices, values: Floats) -> Floats:
+        """The wanted columns times their coefficients."""
+        slots = self._slots(wanted)
+        spread = np.zeros(len(self._held))
+        spread[slots] = values
+        return spread @ self._taken[: len(spread)]
+
+    def correlate(self, wanted: Indices, residual: Floats) -> Floats:
+        """X'r/n on the wanted columns."""
+        slots = self._slots(wanted)
+        return (self._taken[: len(self._held)] @ residual).take(slots)
+
+    def _slots(self, wanted: Indices) -> Indices:
+        slots = self._slot.take(wanted)
+        if slots.min(initial=0) < 0:
+            new = wanted[slots < 0]
+            if len(self._held) + len(new) > len(self._taken):
+                self._keep_only(wanted[slots >= 0], int(_SPARE * len(wanted)) + 16)
+            self._add(new)
+            slots = self._slot.take(wanted)
+        return slots  # type: ignore[return-value]
+
+    def _keep_only(self, kept: Indices, room: int) -> None:
+        count, slots = len(kept), self._slot[kept]
+        taken, gram = np.empty((room, self._taken.shape[1])), np.zeros((room, room))
+        taken[:count] = self._taken[slots]
+        gram[:count, :count] = self.gram(kept)
+        self._slot[self._held] = -1
+        self._slot[kept] = np.arange(count)
+        self._held, self._taken, self._gram = kept, taken, gram
+
+    def _add(self, new: Indices) -> None:
+        start, end = len(self._held), len(self._held) + len(new)
+        self._held = np.concatenate([self._held, new])
+        self._slot[new] = np.arange(start, end)
+        self._taken[start:end] = self.columns.take(new)
+        products = self._taken[start:end] @ self._taken[:end].T
+        self._gram[start:end, :end] = products
+        self._gram[:start, start:end] = products[:, :start].T
