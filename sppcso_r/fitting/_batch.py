@@ -4,14 +4,14 @@ A solve is a generator. It yields what it needs, and is sent the answer.
 """
 
 from collections.abc import Generator, Iterable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from .._types import Floats
-from ..r._lasso import LassoProblem, solve_lassos
+from ..r._lasso import LassoProblem
 from ._columns import Columns, correlate_together
-from ._threads import map_threads
+from ._relay import Relay
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ class Correlation(NamedTuple):
 
 
 Steps = Generator[Correlation | LassoProblem, Floats, T]
-_Answers = dict[Steps[Any], Floats | None]  # None starts a task
+_Answers = dict[Steps[None], Floats | None]  # None starts a solve
 
 
 class Task(NamedTuple):
@@ -41,15 +41,24 @@ def run_together(solver: str, tasks: Iterable[Task], threads: int = 1) -> None:
     into a pass, and how it rounds, does not depend on `threads`.
     """
     waiting = iter(tasks)
-    shares: dict[Steps[Any], float] = {}
+    shares: dict[Steps[None], float] = {}
     answers: _Answers = {}
     while True:
         while sum(shares.values()) < 1 and (new := next(waiting, None)):
             answers[new.steps], shares[new.steps] = None, new.share
         if not answers:
             return
-        answers = _correlate(_advance(solver, answers, threads))
+        stops = Relay(solver, _resume).run(answers.items(), len(answers), threads)
+        requests = {steps: stop for steps in answers if (stop := stops[steps])}
+        answers.clear()  # the last pass's products are large
+        answers = _correlate(requests)
         shares = {steps: shares[steps] for steps in answers}
+
+
+def run_apart(solver: str, tasks: Iterable[Steps[None]], threads: int = 1) -> None:
+    """Finish tasks that are too large to wait for each other's passes."""
+    width = threads + (threads > 1)  # one to take up while another waits for R
+    Relay(solver, _resume_with_passes).run(((t, None) for t in tasks), width, threads)
 
 
 def run_alone(solver: str, task: Steps[T]) -> T:
@@ -58,45 +67,34 @@ def run_alone(solver: str, task: Steps[T]) -> T:
     def keeping_the_result() -> Steps[None]:
         results.append((yield from task))
 
-    run_together(solver, [Task(keeping_the_result())])
+    run_apart(solver, [keeping_the_result()])
     return results[0]
 
 
-def _advance(
-    solver: str, answers: _Answers, threads: int
-) -> dict[Steps[Any], Correlation]:
-    """Run each task until it ends or needs a pass. Only this thread calls R."""
-    passes: dict[Steps[Any], Correlation] = {}
-    while answers:
-        lassos: dict[Steps[Any], LassoProblem] = {}
-        requests = map_threads(_resume, list(answers.items()), threads)
-        for task, request in zip(answers, requests):
-            if isinstance(request, Correlation):
-                passes[task] = request
-            elif request is not None:
-                lassos[task] = request
-        solved = solve_lassos(solver, list(lassos.values())) if lassos else []
-        answers = dict(zip(lassos, solved))
-    return passes
-
-
 def _resume(
-    step: tuple[Steps[Any], Floats | None]
+    steps: Steps[None], answer: Floats | None
 ) -> Correlation | LassoProblem | None:
-    task, answer = step
     try:
-        return next(task) if answer is None else task.send(answer)
+        return next(steps) if answer is None else steps.send(answer)
     except StopIteration:
         return None
 
 
-def _correlate(requests: dict[Steps[Any], Correlation]) -> _Answers:
-    by_design: dict[Columns, dict[Steps[Any], Floats]] = {}
-    for task, (columns, residual) in requests.items():
-        by_design.setdefault(columns, {})[task] = residual
+def _resume_with_passes(
+    steps: Steps[None], answer: Floats | None
+) -> LassoProblem | None:
+    while isinstance(request := _resume(steps, answer), Correlation):
+        answer = request.columns.correlate(request.residual)
+    return request
+
+
+def _correlate(requests: dict[Steps[None], Correlation]) -> _Answers:
+    by_design: dict[Columns, dict[Steps[None], Floats]] = {}
+    for steps, (columns, residual) in requests.items():
+        by_design.setdefault(columns, {})[steps] = residual
     stacked = {c: np.stack([*rows.values()]) for c, rows in by_design.items()}
     return {
-        task: product
+        steps: product
         for tasks, products in zip(by_design.values(), correlate_together(stacked))
-        for task, product in zip(tasks, products)
+        for steps, product in zip(tasks, products)
     }

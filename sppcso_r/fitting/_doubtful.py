@@ -5,10 +5,11 @@ What is left is a small Lasso for the solver.
 """
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri, dtrtrs
+from scipy.linalg.lapack import dtrtrs
 
 from .._types import Floats, Indices, Mask
 from ..r._lasso import LassoProblem
+from ._lapack import invert_factor
 from ._polish import Polished, cholesky
 from ._problem import Problem
 
@@ -101,7 +102,7 @@ def _choose(
     count = min(size, violators, most)
     if count:
         # A coefficient over its standard error: how hard it is to push to zero.
-        inverse = dtrtri(point.factor, lower=1)[0]
+        inverse = invert_factor(point.factor)
         spread = np.sqrt(np.einsum("ij,ij->j", inverse, inverse))
         weak[(np.abs(point.values) / spread).argpartition(count - 1)[:count]] = True
     return entering, weak

@@ -14,6 +14,8 @@ def _by_lines(X: Floats, lines: Indices | slice, cells: Indices | slice) -> Floa
         return X[lines, cells]
     if isinstance(lines, slice):
         return X[lines].take(cells, axis=1)
-    if len(lines) * X.shape[1] < len(X) * len(cells):
+    if 8 * len(cells) > X.shape[1]:
         return X.take(lines, axis=0).take(cells, axis=1)
-    return X.take(cells, axis=1).take(lines, axis=0)
+    if 2 * len(lines) > len(X):
+        return X.take(cells, axis=1).take(lines, axis=0)
+    return X[lines[:, None], cells]

@@ -7,6 +7,7 @@ import numpy as np
 from .._types import Floats
 from ._blocks import map_blocks
 from ._design import Design
+from ._threads import map_threads
 
 
 class InPlaceReader:
@@ -17,7 +18,7 @@ class InPlaceReader:
         with np.errstate(all="ignore"):
             plain = np.abs(design.x_mean) <= 200 * scale
             plain &= (scale > 1e-100) & (scale < 1e100)
-            plain &= np.isfinite(np.ones(len(design.X)) @ design.X)
+            plain &= np.isfinite(_multiply(np.ones((1, len(design.X))), design)[0])
             self._weight = np.where(plain, 1 / scale, 0.0)
         self._unread = np.flatnonzero(~plain)
         self._delicate = np.flatnonzero(~plain & (scale > 0))
@@ -51,13 +52,24 @@ def correlate_in_place(
     """Serve the residuals of several folds of one X in one pass over it."""
     design = requests[0][0].design
     stacked = np.vstack([reader.on_all_rows(rows) for reader, rows in requests])
-    products = np.empty((len(stacked), design.p))
+    ends = np.cumsum([len(rows) for _, rows in requests])
+    parts = np.split(_multiply(stacked, design), ends[:-1])
+
+    def finish(number: int) -> Floats:
+        reader, residuals = requests[number]
+        return reader.finish(parts[number], residuals)
+
+    return map_threads(finish, range(len(requests)), design.threads)
+
+
+def _multiply(rows: Floats, design: Design) -> Floats:
+    """``rows @ X``, with X as the user gave it."""
+    products = np.empty((len(rows), design.p))
 
     def multiply(block: slice) -> None:
         with np.errstate(all="ignore"):
-            np.matmul(stacked, design.X[:, block], out=products[:, block])
+            np.matmul(rows, design.X[:, block], out=products[:, block])
 
     # These blocks are views, so they can be large.
     map_blocks(multiply, design.p, len(design.X) // 6, design.threads)
-    parts = np.split(products, np.cumsum([len(rows) for _, rows in requests])[:-1])
-    return [reader.finish(part, rows) for (reader, rows), part in zip(requests, parts)]
+    return products

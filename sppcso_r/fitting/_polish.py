@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotrs
 
 from .._types import Floats, Indices, Mask
+from ._lapack import lower_factor, solve_factored
 from ._problem import Problem
 
 _NEGLIGIBLE = 1e-11  # times lam: a coefficient this small is a tie, and counts as 0
@@ -47,8 +47,7 @@ def cholesky(gram: Floats, ridge: float = 0.0) -> tuple[Floats, bool]:
         lifted = gram.copy()
         if ridge:
             lifted.flat[:: len(gram) + 1] *= 1 + ridge
-        factor, failed = dpotrf(lifted.T, lower=1, overwrite_a=1)
-        if not failed:
+        if (factor := lower_factor(lifted)) is not None:
             return factor, ridge > 0
         ridge = max(100 * ridge, 1e-11)
     raise ValueError("theta and cutoff make a penalty too large to compute with.")
@@ -57,8 +56,8 @@ def cholesky(gram: Floats, ridge: float = 0.0) -> tuple[Floats, bool]:
 def _solve(gram: Floats, pull: Floats, start: Floats) -> tuple[Floats, Floats]:
     factor, lifted = cholesky(gram)
     if lifted:  # stay by `start`, or run along the flat direction
-        return factor, start + dpotrs(factor, pull - gram @ start, lower=1)[0]
-    return factor, dpotrs(factor, pull, lower=1)[0]
+        return factor, start + solve_factored(factor, pull - gram @ start)
+    return factor, solve_factored(factor, pull)
 
 
 def _retreat(
@@ -67,7 +66,8 @@ def _retreat(
     """Walk towards the target, dropping each coefficient as it reaches zero."""
     size = len(values)
     stay = np.ones(size, dtype=bool)
-    removed = np.empty((size, size))  # rank-one corrections to the Gram's inverse
+    inverse: dict[int, Floats] = {}  # some columns of the Gram's inverse
+    removed = np.empty((size, size))  # rank-one corrections to it
     for count in range(size):
         crossing = ((target * signs <= tiny) & stay).nonzero()[0]
         if not len(crossing):
@@ -79,9 +79,12 @@ def _retreat(
         values = values + shares[first] * (target - values)
         stay[leaving] = False
 
-        unit = np.zeros(size)
-        unit[leaving] = 1.0
-        column = dpotrs(factor, unit, lower=1)[0]
+        if leaving not in inverse:  # the others that cross will mostly follow
+            new = [at for at in crossing if at not in inverse]
+            units = np.zeros((len(new), size))
+            units[range(len(new)), new] = 1.0
+            inverse.update(zip(new, solve_factored(factor, units.T).T))
+        column = inverse[leaving]
         if count:
             column -= removed[:count, leaving] @ removed[:count]
         pivot = float(column[leaving])

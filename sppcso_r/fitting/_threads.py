@@ -1,22 +1,52 @@
-"""Share NumPy work between the calling thread and helpers."""
+"""Share NumPy work among threads. Work that is shared already is not divided again.
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+The caller works too: if it slept, its helpers would often wake on one core.
+"""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 Item = TypeVar("Item")
 T = TypeVar("T")
 
 
+class _Role(threading.local):
+    is_sharing = False
+
+
+_role = _Role()
+
+
+@contextmanager
+def helping(work: Callable[[], None], count: int) -> Iterator[list[Future[None]]]:
+    """Run `work` on up to `count` other threads, and wait for them at the end."""
+    if count < 1 or _role.is_sharing:
+        yield []
+        return
+
+    def as_helper() -> None:
+        _role.is_sharing = True
+        work()
+
+    try:
+        _role.is_sharing = True
+        with ThreadPoolExecutor(count) as pool:
+            helpers = [pool.submit(as_helper) for _ in range(count)]
+            yield helpers
+    finally:
+        _role.is_sharing = False
+    for helper in helpers:
+        helper.result()
+
+
 def map_threads(
     work: Callable[[Item], T], items: Sequence[Item], threads: int
 ) -> list[T]:
-    """Return ``work(item)`` for each item, in order. After an error no item starts.
-
-    The caller works too: if it slept, its helpers would often wake on one core.
-    """
-    helpers = min(threads, len(items)) - 1
-    if helpers < 1:
+    """Return ``work(item)`` for each item, in order. After an error no item starts."""
+    if threads == 1 or len(items) < 2:
         return [work(item) for item in items]
     results: dict[int, T] = {}
     left = list(reversed(range(len(items))))
@@ -28,11 +58,8 @@ def map_threads(
         finally:
             left.clear()
 
-    with ThreadPoolExecutor(helpers) as pool:
-        helping = [pool.submit(take_turns) for _ in range(helpers)]
+    with helping(take_turns, min(threads, len(items)) - 1):
         take_turns()
-    for helper in helping:
-        helper.result()
     return [results[number] for number in range(len(items))]
 
 

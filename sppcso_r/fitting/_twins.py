@@ -11,14 +11,19 @@ _SAME = 1e-9  # root mean square distance; what shifting a copy's units can roun
 class Twins:
     """Groups of equal columns. A group's leader carries the sum of its coefficients."""
 
-    def __init__(self, design: Design, projection: Floats) -> None:
+    def __init__(self, design: Design, projection: Floats, xty: Floats) -> None:
+        """Twins have the same `projection` on any direction, and the same `xty`."""
         self._groups: dict[int, tuple[Indices, Floats]] = {}
         self.size = np.ones(design.p, dtype=np.int32)
         varying = np.flatnonzero(design.x_scale > 0)
         order = varying[np.argsort(np.abs(projection[varying]))]
         close = np.diff(np.abs(projection[order])) < 8 * _SAME
         edges = np.flatnonzero(np.diff(close, prepend=False, append=False))
-        for start, stop in edges.reshape(-1, 2):
+        runs = edges.reshape(-1, 2)
+        # Among very many columns, thousands of pairs are that close by chance.
+        first, last = np.abs(xty[order[runs.T]]) / design.y_unit
+        by_chance = (runs[:, 1] - runs[:, 0] == 1) & (np.abs(first - last) > 8 * _SAME)
+        for start, stop in runs[~by_chance]:
             self._match(design, np.sort(order[start : stop + 1]))
         followers = [members[1:] for members, _ in self._groups.values()]
         self.followers: Indices = np.concatenate([np.empty(0, np.intp), *followers])

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._types import Floats
 from ..core._shrinkage import cutoff_value
-from ._batch import Steps, Task, run_together
+from ._batch import Steps, Task, run_apart, run_together
 from ._certify import certify
 from ._columns import Columns
 from ._method import Fold, Method, Point, Scores, Setting, path_of
@@ -19,6 +19,7 @@ from ._working_set import WorkingSet
 
 LASSO = -1  # stands in a point for the first stage, which all settings share
 _LONGEST_STEP = 3.0  # a guess from a lam further off than this factor is no help
+_WORTH_THREADS = 150  # columns; threads on smaller solves only pass the GIL around
 
 Known = dict[Point, Solution]
 
@@ -80,15 +81,16 @@ class TwoStageMethod(Method):
         threads = designs[0].design.threads if designs[0].is_large else 1
         lassos = [Task(_lassos(*pair, lambdas, wanted)) for pair in pairs]
         run_together(self.solver, lassos, threads)
-        tasks = (
-            Task(
-                self._second_stages(columns, solved, dict(solved), lambdas, level, some),
-                _share(columns, solved[LASSO, level]),
-            )
-            for level, some in wanted.items()
-            for columns, solved in pairs
-        )
-        run_together(self.solver, tasks, threads)
+
+        light, heavy = [], []
+        for level, settings in wanted.items():
+            for columns, solved in pairs:
+                steps = self._second_stages(columns, solved, dict(solved), lambdas, level, settings)
+                share = _share(columns, solved[LASSO, level])
+                (light if share < 1 / 4 else heavy).append(Task(steps, share))
+        most = max(len(solved[LASSO, at].support) for solved in known for at in wanted)
+        run_together(self.solver, light, threads if most >= _WORTH_THREADS else 1)
+        run_apart(self.solver, (task.steps for task in reversed(heavy)), threads)
 
     def _second_stages(
         self,

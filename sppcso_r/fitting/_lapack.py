@@ -1,0 +1,83 @@
+"""Cholesky factors and their uses, without the GIL where they are large.
+
+SciPy's Python wrappers hold it, which stalls every other thread. Its Cython interface
+exports the same routines as C functions, and ctypes calls those without it.
+"""
+
+import ctypes
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy.linalg import cython_lapack, lapack
+
+from .._types import Floats
+
+_LARGE = 200  # rows; below that the wrappers are quicker
+
+
+def lower_factor(matrix: Floats) -> Floats | None:
+    """L with LL' = `matrix`, which is overwritten; None if it is not definite."""
+    factor, n = np.asfortranarray(matrix.T, dtype=float), len(matrix)
+    if n < _LARGE or not _exported("dpotrf") or not _exported("dlaset"):
+        factor, failed = lapack.dpotrf(factor, lower=1, overwrite_a=1)
+        return None if failed else factor
+    if _call("dpotrf", b"L", n, factor, n):
+        return None
+    zero = np.zeros(1)
+    _call("dlaset", b"U", n - 1, n - 1, zero, zero, factor[:, 1:], n, reports=False)
+    return factor
+
+
+def solve_factored(factor: Floats, sides: Floats) -> Floats:
+    """Solve LL'x = `sides`, a vector or columns."""
+    n = len(factor)
+    if n < _LARGE or not _exported("dpotrs"):
+        solved: Floats = lapack.dpotrs(factor, sides, lower=1)[0]
+        return solved
+    solved = np.array(sides, dtype=float, order="F")
+    factor = np.asfortranarray(factor, dtype=float)
+    _call("dpotrs", b"L", n, solved.size // n, factor, n, solved, n)
+    return solved
+
+
+def invert_factor(factor: Floats) -> Floats:
+    n = len(factor)
+    if n < _LARGE or not _exported("dtrtri"):
+        inverse: Floats = lapack.dtrtri(factor, lower=1)[0]
+        return inverse
+    inverse = np.array(factor, dtype=float, order="F")
+    _call("dtrtri", b"L", b"N", n, inverse, n)
+    return inverse
+
+
+def _call(name: str, *arguments: bytes | int | Floats, reports: bool = True) -> int:
+    """LAPACK takes everything by address. Return its `info`, if it `reports` one."""
+    info, routine = ctypes.c_int(0), _exported(name)
+    assert routine is not None
+    addresses = [_address(argument) for argument in arguments]
+    routine(*addresses, *([ctypes.byref(info)] if reports else []))
+    return info.value
+
+
+def _address(argument: bytes | int | Floats) -> object:
+    if isinstance(argument, np.ndarray):
+        return ctypes.c_void_p(argument.ctypes.data)
+    return ctypes.byref(ctypes.c_int(argument)) if isinstance(argument, int) else argument
+
+
+@cache
+def _exported(name: str) -> Callable[..., None] | None:
+    """The routine, unless this SciPy lacks it or declares other integers than C's."""
+    capsule = getattr(cython_lapack, "__pyx_capi__", {}).get(name)
+    if capsule is None:
+        return None
+    api, held = ctypes.pythonapi, ctypes.py_object
+    name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, held)(("PyCapsule_GetName", api))
+    pointer_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, held, ctypes.c_char_p)(
+        ("PyCapsule_GetPointer", api)
+    )
+    signature = name_of(capsule)
+    if b", int *" not in signature:
+        return None
+    return ctypes.CFUNCTYPE(None)(pointer_of(capsule, signature))

@@ -1,0 +1,87 @@
+"""Step generators on several threads, while the caller alone takes their work to R.
+
+R must stay on the caller's thread: under reticulate no other may enter it.
+"""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import Generic, TypeVar
+
+from .._types import Floats
+from ..r._lasso import LassoProblem, solve_lassos
+from ._threads import helping
+
+Task = TypeVar("Task")
+T = TypeVar("T")
+
+
+class Relay(Generic[Task, T]):
+    """`resume(task, answer)` runs a task up to its next Lasso, or to its outcome."""
+
+    def __init__(
+        self, solver: str, resume: Callable[[Task, Floats | None], LassoProblem | T]
+    ) -> None:
+        self._solver, self._resume = solver, resume
+        self._ready: SimpleQueue[tuple[Task, Floats | None] | None] = SimpleQueue()
+        self._done: SimpleQueue[tuple[Task, LassoProblem | T | BaseException]]
+        self._done = SimpleQueue()
+
+    def run(
+        self, starts: Iterable[tuple[Task, Floats | None]], width: int, threads: int
+    ) -> dict[Task, T]:
+        """Return each task's outcome, in no set order; `width` are under way at once."""
+        with helping(self._help, min(threads, width) - 1) as helpers:
+            try:
+                return self._lead(starts, width, len(helpers))
+            finally:
+                while self._next_ready():
+                    pass  # after an error no step starts
+                for _ in helpers:
+                    self._ready.put(None)
+
+    def _lead(
+        self, starts: Iterable[tuple[Task, Floats | None]], width: int, helpers: int
+    ) -> dict[Task, T]:
+        waiting, under_way = iter(starts), 0
+        outcomes: dict[Task, T] = {}
+        lassos: dict[Task, LassoProblem] = {}
+        while True:
+            for start in islice(waiting, width - under_way):
+                self._ready.put(start)
+                under_way += 1
+            if not under_way:
+                return outcomes
+            if self._done.empty():
+                # Lassos gather for one trip, until the helpers would run out of work.
+                if lassos and self._ready.qsize() <= helpers:
+                    answers = solve_lassos(self._solver, list(lassos.values()))
+                    for step in zip(lassos, answers):
+                        self._ready.put(step)
+                    lassos.clear()
+                    continue
+                if own := self._next_ready():
+                    self._done.put((own[0], self._resume(*own)))
+                elif lassos:
+                    continue
+            task, result = self._done.get()
+            if isinstance(result, BaseException):
+                raise result
+            if isinstance(result, LassoProblem):
+                lassos[task] = result
+            else:
+                outcomes[task] = result
+                under_way -= 1
+
+    def _next_ready(self) -> tuple[Task, Floats | None] | None:
+        with suppress(Empty):
+            return self._ready.get_nowait()
+        return None
+
+    def _help(self) -> None:
+        while step := self._ready.get():
+            try:
+                self._done.put((step[0], self._resume(*step)))
+            except BaseException as error:
+                self._done.put((step[0], error))
