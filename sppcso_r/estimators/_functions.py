@@ -13,10 +13,11 @@ from ..fitting._certify import warn_if_uncertified
 from ..fitting._columns import Columns
 from ..fitting._design import Design
 from ..fitting._grid import Grid
+from ..fitting._guesses import LASSO
 from ..fitting._one_fit import solve_afresh
 from ..fitting._parallel import one_blas_thread
 from ..fitting._problem import Problem
-from ..fitting._two_stage import LASSO, Known, SPPCSOMethod
+from ..fitting._two_stage import Known, SPPCSOMethod
 from ..fitting._working_set import WorkingSet
 from ..r._bridge import require
 from ..r._lasso import SOLVERS, choose_solver

@@ -35,11 +35,11 @@ class Columns:
         self._idle = np.flatnonzero(design.x_scale == 0)
         # A fixed direction with no pattern: equal columns project alike on it.
         probe = np.random.default_rng(0).standard_normal(len(self.y))
-        self.xty, projection = self.correlate(np.stack([self.y, probe]))
-        self.twins = Twins(design, projection, self.xty)
+        xty, projection = self.correlate(np.stack([self.y, probe]))
+        self.twins = Twins(design, projection, xty)
         self._idle = np.union1d(self._idle, self.twins.followers)
-        self.xty[self._idle] = 0.0
-        self.lambda_max = float(np.abs(self.xty).max())
+        xty[self._idle] = 0.0
+        self.lambda_max = float(np.abs(xty).max())
 
     def take(self, columns: Indices) -> Floats:
         """The chosen columns, each as a row."""

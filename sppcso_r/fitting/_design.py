@@ -38,6 +38,11 @@ class Design:
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "threads": 1}  # a worker has one core
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        for name, value in state.items():  # indexing a memmap is slow
+            is_mapped = isinstance(value, np.memmap)
+            setattr(self, name, np.asarray(value) if is_mapped else value)
+
     @property
     def is_tall(self) -> bool:
         return self.n > 4 * self.p

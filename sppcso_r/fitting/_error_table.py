@@ -14,6 +14,7 @@ from ._design import Design
 from ._grid import Grid
 from ._method import Fold, Method, Point
 from ._parallel import Workers
+from ._threads import map_threads
 
 Split = tuple[Indices, Indices]
 
@@ -36,11 +37,16 @@ class ErrorTable:
         self.most_columns = method.most_columns_per_row * whole.n
         self._workers = workers
         self._n_workers: int = effective_n_jobs(workers.n_jobs)
-        self._folds = []
-        for train, test in splits:
-            design = Design(whole.X, y, whole.centre, train, whole.threads)
-            self._folds.append(Fold(design, y, test, self.unit))
-            method.prepare(self._folds[-1], len(splits))
+
+        def prepared(split: Split) -> Fold:
+            design = Design(whole.X, y, whole.centre, split[0], whole.threads)
+            fold = Fold(design, y, split[1], self.unit)
+            method.prepare(fold, len(splits))
+            return fold
+
+        # A few folds would leave threads idle, so then each is divided instead.
+        threads = whole.threads if len(splits) >= 4 * whole.threads else 1
+        self._folds = map_threads(prepared, splits, threads)
 
     def evaluate(self, asked: Iterable[Point]) -> bool:
         """Score the points that are new, and say whether there were any."""
@@ -59,22 +65,22 @@ class ErrorTable:
     def _jobs(self, points: list[Point]) -> list[tuple[list[int], list[Point]]]:
         """Folds and points for each task. Folds that go together share trips into R."""
         folds, workers = list(range(len(self._folds))), self._n_workers
-        # Enough parts for every worker to get the same share.
-        parts = self.method.divide(points, min(workers // gcd(workers, len(folds)), 4))
-        sizes = sorted(map(len, parts))
-        is_even = sizes[0] >= 100 and sizes[-1] <= 1.1 * sizes[0]
-        together = workers == 1 or (is_even and len(parts) == workers)
-        if together and not self._workers.shows_progress:
-            return [(folds, part) for part in parts]
-        return [([number], part) for part in parts for number in folds]
+        # Only the folds that are left over are cut up, since parts repeat some work.
+        cut = len(folds) - len(folds) % workers
+        whole, left = folds[:cut], folds[cut:]
+        turns = int(np.clip(cut // workers // 8, 1, 3)) if workers > 1 else 1
+        count = cut if self._workers.shows_progress else min(cut, turns * workers)
+        jobs = [(whole[first::count], points) for first in range(count)]
+        parts = self.method.divide(points, min(workers // gcd(workers, len(left)), 4))
+        return jobs + [([number], part) for part in parts for number in left]
 
     def _score(self, points: list[Point]) -> Floats:
-        jobs = self._jobs(points)
-        lambdas = self.grid.lambdas
-        replies = self._workers.run(
-            self.method.score,
-            [([self._folds[n] for n in which], lambdas, part) for which, part in jobs],
-        )
+        jobs, tasks = self._jobs(points), []
+        for which, part in jobs:
+            needed = self.method.needs(self._folds[0].known, part)
+            folds = [self._folds[number].knowing(needed) for number in which]
+            tasks.append((folds, self.grid.lambdas, part))
+        replies = self._workers.run(self.method.score, tasks)
         position = {point: at for at, point in enumerate(points)}
         scores, worst = np.empty((len(self._folds), len(points), 3)), 0.0
         for (which, part), reply in zip(jobs, replies):

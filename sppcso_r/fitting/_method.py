@@ -1,7 +1,8 @@
 """What cross-validation needs to know about a method."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +33,12 @@ class Fold:
         self._y_test = y[test] - design.y_mean
         self.columns: Columns | None = None
         self.known: dict[Point, Solution] = {}
+
+    def knowing(self, points: set[Point]) -> "Fold":
+        """The same fold with fewer solutions, which is quicker to send to a worker."""
+        other = copy(self)
+        other.known = {point: self.known[point] for point in points & self.known.keys()}
+        return other
 
     def judge(self, path: Path) -> Floats:
         """For each lam: the sum of squared errors, of their squares, and the size."""
@@ -79,6 +86,10 @@ class Method(ABC):
         settings = sorted({setting for setting, _ in points})
         groups = [settings[part::parts] for part in range(parts)]
         return [[p for p in points if p[0] in group] for group in groups if group]
+
+    def needs(self, known: Iterable[Point], points: Sequence[Point]) -> set[Point]:
+        """Which of a fold's known solutions the fits of `points` start from."""
+        return set()
 
     @abstractmethod
     def score(

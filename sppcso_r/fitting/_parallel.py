@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from joblib import Parallel, delayed, parallel_backend
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
@@ -58,7 +59,8 @@ class Workers(Parallel):  # type: ignore[misc]
     """A joblib pool. Inside one ``with``, a large array goes to the workers once."""
 
     def __init__(self, n_jobs: int | None, progress: bool, label: str) -> None:
-        super().__init__(n_jobs=n_jobs, batch_size=1)
+        # joblib's pipes are slow, and a file in shared memory is written only once.
+        super().__init__(n_jobs=n_jobs, batch_size=1, max_nbytes="50K")
         self._bar = tqdm(desc=label, total=0, leave=False) if progress else None
         self._finished_before = 0
         self.shows_progress = progress
@@ -98,8 +100,18 @@ def _work(
             # Catching warnings is not safe among threads.
             if threading.current_thread() is threading.main_thread():
                 heard = stack.enter_context(warnings.catch_warnings(record=True))
+        _keep_freed_memory()
         result = function(*arguments)
     return result, [(w.category, str(w.message)) for w in heard]
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it reuses the memory of smaller ones.
+
+    Until then it returns each large temporary to the system, and faults it in again.
+    """
+    np.empty(32_000_000, dtype=np.uint8)
 
 
 def run_tasks(

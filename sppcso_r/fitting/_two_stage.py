@@ -13,12 +13,13 @@ from ..core._shrinkage import cutoff_value
 from ._batch import Steps, Task, run_apart, run_together
 from ._certify import certify
 from ._columns import Columns
+from ._guesses import LASSO, plan_guesses
 from ._method import Fold, Method, Point, Scores, Setting, path_of
 from ._problem import NOTHING, ComponentPenalty, Penalty, Problem, Solution, Spectrum
 from ._working_set import WorkingSet
 
-LASSO = -1  # stands in a point for the first stage, which all settings share
 _LONGEST_STEP = 3.0  # a guess from a lam further off than this factor is no help
+_HEAVY = 1 / 4  # of the memory; so few would share a pass that nothing is saved
 _WORTH_THREADS = 150  # columns; threads on smaller solves only pass the GIL around
 
 Known = dict[Point, Solution]
@@ -49,6 +50,9 @@ class TwoStageMethod(Method):
         groups = [set(levels[part::parts]) for part in range(parts)]
         return [[p for p in points if p[1] in group] for group in groups if group]
 
+    def needs(self, known: Iterable[Point], points: Sequence[Point]) -> set[Point]:
+        return plan_guesses(known, points, self._rank).points()
+
     def score(
         self, folds: Sequence[Fold], lambdas: Floats, points: Sequence[Point]
     ) -> list[Scores]:
@@ -74,67 +78,47 @@ class TwoStageMethod(Method):
         points: Sequence[Point],
     ) -> None:
         """Add the points, and the Lasso at their lambdas, to each design's `known`."""
-        wanted: dict[int, list[int]] = {}
-        for setting, level in sorted(points, key=lambda p: (p[1], self._rank[p[0]])):
-            wanted.setdefault(level, []).append(setting)
+        guesses = plan_guesses(known[0], points, self._rank)
         pairs = list(zip(designs, known))
         threads = designs[0].design.threads if designs[0].is_large else 1
-        lassos = [Task(_lassos(*pair, lambdas, wanted)) for pair in pairs]
+        lassos = [Task(_lassos(*pair, lambdas, guesses.lassos)) for pair in pairs]
         run_together(self.solver, lassos, threads)
 
-        light, heavy = [], []
-        for level, settings in wanted.items():
+        light, heavy, most = [], [], 0
+        for level, starts in guesses.by_level.items():
             for columns, solved in pairs:
-                steps = self._second_stages(columns, solved, dict(solved), lambdas, level, settings)
-                share = _share(columns, solved[LASSO, level])
-                (light if share < 1 / 4 else heavy).append(Task(steps, share))
-        most = max(len(solved[LASSO, at].support) for solved in known for at in wanted)
+                steps = self._second_stages(columns, solved, lambdas, level, starts)
+                size = len(solved[LASSO, level].support)
+                share, most = _share(columns, size), max(most, size)
+                if share < _HEAVY:
+                    light.append(Task(steps, share))
+                else:
+                    heavy.append(steps)
         run_together(self.solver, light, threads if most >= _WORTH_THREADS else 1)
-        run_apart(self.solver, (task.steps for task in reversed(heavy)), threads)
+        run_apart(self.solver, reversed(heavy), threads)  # the longest first
 
     def _second_stages(
         self,
         columns: Columns,
         known: Known,
-        seen: Known,
         lambdas: Floats,
         level: int,
-        settings: list[int],
+        starts: dict[int, Point],
     ) -> Steps[None]:
-        """Guesses come from `seen`, a copy that other threads' timing cannot change."""
         working = WorkingSet(columns)
-        penalty = self.penalties(working, seen[LASSO, level])
-        for setting in settings:
+        penalty = self.penalties(working, known[LASSO, level])
+        for setting, start in starts.items():
             problem = Problem(working, lambdas[level], penalty(self.settings[setting]))
-            guess = seen[self._neighbour(seen, setting, level)]
-            solution = yield from certify(problem, guess)
-            known[setting, level] = seen[setting, level] = solution
-
-    def _neighbour(self, known: Known, setting: int, level: int) -> Point:
-        """The solved point whose support should be most like this one's."""
-        rank = self._rank
-        other = min(
-            (s for s in rank if (s, level) in known),
-            key=lambda s: abs(rank[s] - rank[setting]),
-        )
-        if abs(rank[other] - rank[setting]) > 1:
-            for step in (-1, 1, -2, 2, -3, 3, -4, 4, -5, 5):
-                if (setting, level + step) in known:
-                    return setting, level + step
-        return other, level
+            known[setting, level] = yield from certify(problem, known[start])
 
 
 def _lassos(
-    columns: Columns, known: Known, lambdas: Floats, levels: Iterable[int]
+    columns: Columns, known: Known, lambdas: Floats, starts: dict[int, int | None]
 ) -> Steps[None]:
     working = WorkingSet(columns)
-    for level in levels:
-        if (LASSO, level) in known:
-            continue
-        solved = [other for setting, other in known if setting == LASSO]
+    for level, nearest in starts.items():
         lam, start, guess = lambdas[level], columns.lambda_max, NOTHING
-        if solved:
-            nearest = min(solved, key=lambda other: abs(other - level))
+        if nearest is not None:
             start, guess = min(start, lambdas[nearest]), known[LASSO, nearest]
         while start > _LONGEST_STEP * lam and start > 1e-8 * columns.lambda_max:
             start /= _LONGEST_STEP
@@ -142,11 +126,11 @@ def _lassos(
         known[LASSO, level] = yield from certify(Problem(working, lam), guess)
 
 
-def _share(columns: Columns, lasso: Solution) -> float:
+def _share(columns: Columns, size: int) -> float:
     """A second stage holds its columns, a few squares of them, and gradients."""
-    design, size = columns.design, len(lasso.support)
+    design = columns.design
     held = size * (1.5 * len(columns.y) + 9 * size) + 3 * design.p
-    return float(np.clip(held / max(5e6, design.X.size), 1 / 64, 1 / 2))
+    return max(held / max(5e6, design.X.size), 1 / 64)
 
 
 class SPPCSOMethod(TwoStageMethod):
