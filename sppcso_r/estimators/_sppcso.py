@@ -227,10 +227,10 @@ class SPPCSOCV(_SPPCSOModel, TunedModel):
         ]
         return SPPCSOMethod(settings, design.n, self._chosen_solver())
 
-    def _gains_from_processes(self, design: Design) -> bool:
+    def _gains_from_processes(self, design: Design, n_folds: int) -> bool:
         """Few solves on much data are mostly passes over X, which threads share."""
-        many_solves = self.search == "grid" and not design.is_tall
-        return many_solves or design.X.size < 5_000_000
+        many_solves = self.search == "grid" or n_folds >= 16 * design.threads
+        return (many_solves and not design.is_tall) or design.X.size < 5_000_000
 
     def _grid(self, method: Method, design: Design) -> Grid:
         count, ratio = self.n_lambdas, self.lambda_min_ratio

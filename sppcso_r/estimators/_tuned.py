@@ -64,7 +64,7 @@ class TunedModel(LinearModel):
                     )
                 self._refit(data, design, method, grid, (0, 0))
                 return self
-            n_jobs = n_jobs if self._gains_from_processes(design) else 1
+            n_jobs = n_jobs if self._gains_from_processes(design, len(splits)) else 1
             with Workers(n_jobs, progress, f"Tuning {type(self).__name__}") as workers:
                 table = ErrorTable(method, grid, design, data.y, splits, workers)
                 best = self._search(table)
@@ -78,7 +78,7 @@ class TunedModel(LinearModel):
         self._report_edge(table, best)
         return self
 
-    def _gains_from_processes(self, design: Design) -> bool:
+    def _gains_from_processes(self, design: Design, n_folds: int) -> bool:
         return True
 
     def _method(self, design: Design) -> Any:

@@ -63,15 +63,24 @@ class ErrorTable:
         return True
 
     def _jobs(self, points: list[Point]) -> list[tuple[list[int], list[Point]]]:
-        """Folds and points for each task. Folds that go together share trips into R."""
+        """Folds and points for each task.
+
+        Folds that go together share trips into R and passes over X. Parts of one fold
+        repeat some work, so a short list of points is cut only for leftover folds.
+        """
         folds, workers = list(range(len(self._folds))), self._n_workers
-        # Only the folds that are left over are cut up, since parts repeat some work.
         cut = len(folds) - len(folds) % workers
         whole, left = folds[:cut], folds[cut:]
-        turns = int(np.clip(cut // workers // 8, 1, 3)) if workers > 1 else 1
-        count = cut if self._workers.shows_progress else min(cut, turns * workers)
-        jobs = [(whole[first::count], points) for first in range(count)]
         parts = self.method.divide(points, min(workers // gcd(workers, len(left)), 4))
+        sizes = sorted(map(len, parts))
+        is_even = sizes[0] >= 100 and sizes[-1] <= 1.1 * sizes[0]
+        if self._workers.shows_progress:
+            bundles = cut
+        elif is_even and len(parts) == workers:
+            return [(folds, part) for part in parts]
+        else:
+            bundles = min(cut, workers)
+        jobs = [(whole[first::bundles], points) for first in range(bundles)]
         return jobs + [([number], part) for part in parts for number in left]
 
     def _score(self, points: list[Point]) -> Floats:

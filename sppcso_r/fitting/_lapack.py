@@ -63,7 +63,9 @@ def _call(name: str, *arguments: bytes | int | Floats, reports: bool = True) -> 
 def _address(argument: bytes | int | Floats) -> object:
     if isinstance(argument, np.ndarray):
         return ctypes.c_void_p(argument.ctypes.data)
-    return ctypes.byref(ctypes.c_int(argument)) if isinstance(argument, int) else argument
+    return (
+        ctypes.byref(ctypes.c_int(argument)) if isinstance(argument, int) else argument
+    )
 
 
 @cache
