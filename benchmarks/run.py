@@ -11,6 +11,7 @@ import search_quality
 import sklearn.linear_model
 import stability_bound
 from designs import rat, sparse_model
+from sklearn.base import clone
 from sklearn.model_selection import PredefinedSplit
 from threadpoolctl import threadpool_limits
 from timing import folds_for, header, in_r, medians, row, seconds
@@ -106,14 +107,32 @@ def peak(name):
 
 def parallel():
     header("work", "`n_jobs=1`, s", "`n_jobs=2`, s", "times faster")
-    SPPCSOCV.paper(n_jobs=2).fit(*SMALL["Example 1, 200 × 600"]())  # start the workers
-    for name, make, case in [
-        ("`SPPCSOCV.paper()`", SPPCSOCV.paper, "rat, 120 × 18,975"),
-        ("`SPPCSOCV()`", SPPCSOCV, "500 × 100,000"),
+    example = SMALL["Example 2, 200 × 600"]
+    cases = {
+        **LARGE,
+        "Example 2": example,
+        "500 × 200,000": lambda: sparse_model(0, 500, 200_000, 0.9, signs=False),
+        "2,000,000 × 50": lambda: sparse_model(0, 2_000_000, 50, 0.9, signs=False),
+        "2,000 × 10,000, dense fits": lambda: sparse_model(0, 2000, 10_000, 0.9),
+        "1,000 × 4,000, dense fits": lambda: sparse_model(0, 1000, 4000, 0.9),
+    }
+    for name, model, case in [
+        ("SPPCSOCV.paper()", SPPCSOCV.paper(), "rat, 120 × 18,975"),
+        ("SPPCSOCV.paper()", SPPCSOCV.paper(), "500 × 100,000"),
+        ("SPPCSOCV()", SPPCSOCV(), "500 × 100,000"),
+        ("SPPCSOCV()", SPPCSOCV(), "500 × 200,000"),
+        ("SPPCSOCV()", SPPCSOCV(), "2,000,000 × 50"),
+        ("SPPCSOCV()", SPPCSOCV(), "2,000 × 10,000, dense fits"),
+        ("SPPCSOCV()", SPPCSOCV(), "1,000 × 4,000, dense fits"),
+        ("SPPCSOCV(cv=10)", SPPCSOCV(cv=10), "500 × 100,000"),
+        ("SPPCSOCV(cv=200)", SPPCSOCV(cv=200), "Example 2"),
+        ("SPPCSOCV(cv=120)", SPPCSOCV(cv=120), "rat, 120 × 18,975"),
     ]:
-        X, y = LARGE[case]()
-        one, two = medians([timer(make(n_jobs=n), X, y) for n in (1, 2)], 3)
-        row(f"{name}, {case}", one, two, one / two)
+        X, y = cases[case]()
+        SPPCSOCV(n_jobs=2).fit(*example())  # idle workers end after five minutes
+        timers = [timer(clone(model).set_params(n_jobs=n), X, y) for n in (1, 2)]
+        one, two = medians(timers, 3)
+        row(f"`{name}`, {case}", one, two, one / two)
 
 
 def rivals():

@@ -80,6 +80,12 @@ def workers():
         one, two = (method(n_jobs=n).fit(X, Y) for n in (1, 2))
         pd.testing.assert_frame_equal(one.cv_results_, two.cv_results_, rtol=1e-12)
         assert_array_equal(one.coef_, two.coef_)
+    for folds in (4, 7):  # whole bundles, and a fold left over
+        one, two = (SPPCSOCV(cv=folds, n_jobs=n).fit(X, Y) for n in (1, 2))
+        pd.testing.assert_frame_equal(one.cv_results_, two.cv_results_, rtol=1e-12)
+    wide = correlated_data(0, 30, 8000)  # its folds reach the workers as files
+    one, two = (SPPCSOCV([1, 0.3], n_jobs=n).fit(*wide) for n in (1, 2))
+    pd.testing.assert_frame_equal(one.cv_results_, two.cv_results_, rtol=1e-12)
     scores = [cross_val_score(SPPCSOCV(), X, Y, cv=2, n_jobs=n) for n in (1, 2)]
     assert_array_equal(*scores)
     with pytest.warns(sppcso_r.CertificateWarning):
@@ -104,6 +110,21 @@ def interrupts():
         assert not hasattr(model, "coef_")
     assert_array_equal([fit(seed) for seed in range(3)], expected)
     assert r("sink.number()")[0] == 0
+
+
+def interrupted_threads():
+    large = correlated_data(0, 400, 13_000, rho=0.3)
+    expected, threads = fit(0), threading.active_count()
+    for delay in np.linspace(0.05, 1.2, 8):
+        timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
+        timer.start()
+        with pytest.raises(KeyboardInterrupt):
+            SPPCSOCV(cv=30, lambdas=np.geomspace(1, 1e-3, 50), n_jobs=2).fit(*large)
+        timer.join()
+    assert gc.isenabled()
+    assert_array_equal(fit(0), expected)
+    time.sleep(0.2)  # a helper that was starting is not waited for
+    assert threading.active_count() == threads
 
 
 def interrupted_copy():

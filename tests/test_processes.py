@@ -25,6 +25,7 @@ def run(scenario, *arguments, **options):
         "threads",
         "workers",
         "interrupts",
+        "interrupted_threads",
         "interrupted_copy",
         "memory",
         "guest_of_robjects",

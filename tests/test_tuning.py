@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from oracles import correlated_data, sppcso_violation, standardized
+from oracles import correlated_data, standardized
 from sklearn.model_selection import GroupKFold, PredefinedSplit
 
 from sppcso_r import SPPCSO, SPPCSOCV, GridEdgeWarning, datasets
@@ -186,12 +186,3 @@ def test_the_default_halves_the_lassos_estimation_error_on_example_2():
         errors.append([np.linalg.norm(m.coef_ - coef) for m in models])
     ours, lasso = np.mean(errors, axis=0)
     assert ours <= lasso / 2
-
-
-@pytest.mark.parametrize("shape", [(60, 90_000), (300_000, 20)])
-def test_threads_over_large_data_change_nothing(shape):
-    X, y = correlated_data(0, *shape, rho=0.1)
-    one, two = (SPPCSOCV([1, 0.7], 0.9, 1, 2, n_jobs=n).fit(X, y) for n in (1, 2))
-    assert_array_equal(one.cv_results_, two.cv_results_)
-    assert_array_equal(one.coef_, two.coef_)
-    assert sppcso_violation(two, X, y) <= 1e-8

@@ -18,4 +18,5 @@ def _by_lines(X: Floats, lines: Indices | slice, cells: Indices | slice) -> Floa
         return X.take(lines, axis=0).take(cells, axis=1)
     if 2 * len(lines) > len(X):
         return X.take(cells, axis=1).take(lines, axis=0)
-    return X[lines[:, None], cells]
+    scattered: Floats = X[lines[:, None], cells]
+    return scattered

@@ -31,15 +31,9 @@ class Relay(Generic[Task, T]):
     def run(
         self, starts: Iterable[tuple[Task, Floats | None]], width: int, threads: int
     ) -> dict[Task, T]:
-        """Return each task's outcome, in no set order; `width` are under way at once."""
-        with helping(self._help, min(threads, width) - 1) as helpers:
-            try:
-                return self._lead(starts, width, len(helpers))
-            finally:
-                while self._next_ready():
-                    pass  # after an error no step starts
-                for _ in helpers:
-                    self._ready.put(None)
+        """Return the outcomes, in no set order. `width` tasks run side by side."""
+        with helping(self._help, self._stop, min(threads, width) - 1) as helpers:
+            return self._lead(starts, width, helpers)
 
     def _lead(
         self, starts: Iterable[tuple[Task, Floats | None]], width: int, helpers: int
@@ -85,3 +79,9 @@ class Relay(Generic[Task, T]):
                 self._done.put((step[0], self._resume(*step)))
             except BaseException as error:
                 self._done.put((step[0], error))
+        self._ready.put(None)  # for the next helper
+
+    def _stop(self) -> None:
+        while self._next_ready():
+            pass  # after an error no step starts
+        self._ready.put(None)

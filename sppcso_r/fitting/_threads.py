@@ -3,9 +3,10 @@
 The caller works too: if it slept, its helpers would often wake on one core.
 """
 
+import gc
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -21,25 +22,43 @@ _role = _Role()
 
 
 @contextmanager
-def helping(work: Callable[[], None], count: int) -> Iterator[list[Future[None]]]:
-    """Run `work` on up to `count` other threads, and wait for them at the end."""
+def helping(
+    work: Callable[[], None], stop: Callable[[], None], count: int
+) -> Iterator[int]:
+    """Run `work` on `count` other threads or on none, and yield how many.
+
+    However the block ends, `stop` must make them return.
+    """
     if count < 1 or _role.is_sharing:
-        yield []
+        yield 0
         return
 
     def as_helper() -> None:
         _role.is_sharing = True
         work()
 
-    try:
-        _role.is_sharing = True
-        with ThreadPoolExecutor(count) as pool:
+    with _no_collection(), ThreadPoolExecutor(count) as pool:
+        try:
+            _role.is_sharing = True
             helpers = [pool.submit(as_helper) for _ in range(count)]
-            yield helpers
-    finally:
-        _role.is_sharing = False
+            yield count
+        finally:
+            stop()
+            _role.is_sharing = False
     for helper in helpers:
         helper.result()
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A collection on a helper could free an rpy2 object, which enters R unlocked."""
+    was_enabled = gc.isenabled()
+    try:
+        gc.disable()
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def map_threads(
@@ -58,7 +77,7 @@ def map_threads(
         finally:
             left.clear()
 
-    with helping(take_turns, min(threads, len(items)) - 1):
+    with helping(take_turns, left.clear, min(threads, len(items)) - 1):
         take_turns()
     return [results[number] for number in range(len(items))]
 

@@ -43,7 +43,7 @@ class WorkingSet:
                 self._keep_only(wanted[slots >= 0], int(_SPARE * len(wanted)) + 16)
             self._add(new)
             slots = self._slot.take(wanted)
-        return slots  # type: ignore[return-value]
+        return slots
 
     def _keep_only(self, kept: Indices, room: int) -> None:
         count, slots = len(kept), self._slot[kept]

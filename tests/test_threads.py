@@ -1,0 +1,90 @@
+"""`n_jobs` as threads: the same results, R on one thread, and no error lost."""
+
+import gc
+import threading
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from oracles import correlated_data, sppcso_violation
+
+from sppcso_r import SPPCSO, SPPCSOCV
+from sppcso_r.fitting import _columns, _relay, _two_stage
+from sppcso_r.fitting._batch import Task, run_together
+from sppcso_r.fitting._threads import map_threads
+
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "ignore::sppcso_r.GridEdgeWarning"
+)
+
+
+@pytest.mark.parametrize("shape", [(60, 90_000), (300_000, 20)])
+def test_threads_over_large_data_change_nothing(shape):
+    X, y = correlated_data(0, *shape, rho=0.1)
+    one, two = (SPPCSOCV([1, 0.7], 0.9, 1, 2, n_jobs=n).fit(X, y) for n in (1, 2))
+    assert_array_equal(one.cv_results_, two.cv_results_)
+    assert_array_equal(one.coef_, two.coef_)
+    assert sppcso_violation(two, X, y) <= 1e-8
+
+
+@pytest.mark.parametrize("heavy_from", [0, 1], ids=["apart", "together"])
+def test_large_solves_on_threads_equal_plain_fits(monkeypatch, heavy_from):
+    X, y = correlated_data(0, 390, 500, rho=0.3)
+    labels, lambdas, callers = np.arange(390) % 3, [0.1, 0.02, 0.005], set()
+    expected = np.zeros(3)
+    for out in (labels == label for label in range(3)):
+        for at, lam in enumerate(lambdas):
+            fitted = SPPCSO(lam, 0.9, 0.1).fit(X[~out], y[~out]).predict(X[out])
+            expected[at] += ((y[out] - fitted) ** 2).sum() / 390
+
+    def solve_and_note_the_thread(*arguments, solve=_relay.solve_lassos):
+        callers.add(threading.current_thread())
+        return solve(*arguments)
+
+    monkeypatch.setattr(_relay, "solve_lassos", solve_and_note_the_thread)
+    monkeypatch.setattr(_columns, "_COPY_LIMIT", 0)
+    monkeypatch.setattr(_two_stage, "_HEAVY", heavy_from)
+    monkeypatch.setattr(SPPCSOCV, "_gains_from_processes", lambda *_: False)
+    one, two = (
+        SPPCSOCV(lambdas, 0.9, 0.1, labels, n_jobs=n).fit(X, y).cv_results_
+        for n in (1, 2)
+    )
+    assert two.mean_nonzero.max() > 200
+    assert_allclose(two.mean_mse, expected, rtol=1e-9)
+    assert_array_equal(one, two)
+    assert callers == {threading.current_thread()}
+
+
+def failing_on_one_thread(which):
+    """Work that ends only when two threads are in it, and raises on one of them."""
+    both, caller = threading.Barrier(2, timeout=30), threading.current_thread()
+
+    def work(_):
+        both.wait()
+        if (threading.current_thread() is caller) == (which == "caller"):
+            raise ArithmeticError(which)
+
+    return work
+
+
+@pytest.mark.parametrize("which", ["caller", "helper"])
+def test_an_error_on_either_thread_reaches_the_caller(which):
+    threads, work = threading.active_count(), failing_on_one_thread(which)
+
+    def solve():
+        yield from work(None) or ()
+
+    with pytest.raises(ArithmeticError, match=which):
+        map_threads(work, range(2), threads=2)
+    with pytest.raises(ArithmeticError, match=which):
+        run_together("picasso", [Task(solve()), Task(solve())], threads=2)
+    assert threading.active_count() <= threads
+    assert gc.isenabled()
+
+
+def test_shared_work_keeps_its_order_and_is_not_divided_again():
+    def work(number):
+        inner = map_threads(lambda _: threading.get_ident(), range(50), threads=4)
+        return number, set(inner) == {threading.get_ident()}, gc.isenabled()
+
+    assert map_threads(work, range(40), 3) == [(k, True, False) for k in range(40)]
