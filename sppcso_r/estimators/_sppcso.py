@@ -8,7 +8,7 @@ from ..core._shrinkage import cutoff_value, sppcr_factors
 from ..fitting._adaptive import search_adaptively
 from ..fitting._certify import warn_if_uncertified
 from ..fitting._columns import Columns
-from ..fitting._design import Design
+from ..fitting._design import LARGE, Design
 from ..fitting._error_table import ErrorTable
 from ..fitting._grid import Grid
 from ..fitting._method import Method, Point
@@ -230,7 +230,7 @@ class SPPCSOCV(_SPPCSOModel, TunedModel):
     def _gains_from_processes(self, design: Design, n_folds: int) -> bool:
         """Few solves on much data are mostly passes over X, which threads share."""
         many_solves = self.search == "grid" or n_folds >= 16 * design.threads
-        return (many_solves and not design.is_tall) or design.X.size < 5_000_000
+        return (many_solves and not design.is_tall) or design.X.size < LARGE
 
     def _grid(self, method: Method, design: Design) -> Grid:
         count, ratio = self.n_lambdas, self.lambda_min_ratio

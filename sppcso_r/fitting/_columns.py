@@ -29,9 +29,10 @@ class Columns:
         if design.is_tall:
             self._compress_rows()
         elif design.n * design.p * n_folds <= _COPY_LIMIT:
-            self._copy = np.ascontiguousarray(self.take(np.arange(design.p)))
+            self._copy = np.ascontiguousarray(design.standardized().T)
+            self._copy /= np.sqrt(design.n)
         else:
-            self._reader = InPlaceReader(design)
+            self._reader = InPlaceReader(design, room=design.p // (4 * n_folds))
         self._idle = np.flatnonzero(design.x_scale == 0)
         # A fixed direction with no pattern: equal columns project alike on it.
         probe = np.random.default_rng(0).standard_normal(len(self.y))
@@ -45,9 +46,8 @@ class Columns:
         """The chosen columns, each as a row."""
         if self._copy is not None:
             return self._copy.take(columns, axis=0)
-        taken: Floats = self.design.standardized(columns).T
-        taken /= np.sqrt(self.design.n)
-        return taken
+        assert self._reader is not None
+        return self._reader.take(columns)
 
     @property
     def is_large(self) -> bool:

@@ -11,6 +11,8 @@ from ._blocks import sum_tiles
 from ._gather import gather
 from ._moments import column_moments
 
+LARGE = 5_000_000  # numbers in X, from which passes over it take most of the time
+
 
 class Design:
     """The training rows of (X, y), standardized from those rows alone."""
@@ -26,7 +28,8 @@ class Design:
         self.X, self.centre, self.threads = X, centre, threads
         self.rows = np.arange(len(X)) if rows is None else rows
         self.n, self.p = len(self.rows), X.shape[1]
-        self.x_mean, self.x_scale = column_moments(X, self.rows, centre, threads)
+        # In one array, since a worker opens a file for each.
+        self._moments = np.array(column_moments(X, self.rows, centre, threads))
 
         y_mean, y_scale = moments(y[self.rows, None], centre=True)
         self.y_mean = float(y_mean[0]) if centre else 0.0
@@ -44,6 +47,14 @@ class Design:
             setattr(self, name, np.asarray(value) if is_mapped else value)
 
     @property
+    def x_mean(self) -> Floats:
+        return self._moments[0]  # type: ignore[no-any-return]
+
+    @property
+    def x_scale(self) -> Floats:
+        return self._moments[1]  # type: ignore[no-any-return]
+
+    @property
     def is_tall(self) -> bool:
         return self.n > 4 * self.p
 
@@ -58,7 +69,8 @@ class Design:
     def rescaled(self, factors: Floats) -> "Design":
         """The same design, with each standardized column times a factor."""
         other = copy(self)
-        other.x_scale = self.x_scale / np.where(factors > 0, factors, np.inf)
+        scale = self.x_scale / np.where(factors > 0, factors, np.inf)
+        other._moments = np.array([self.x_mean, scale])
         vars(other).pop("lambda_max", None)
         return other
 

@@ -10,7 +10,7 @@ from joblib import effective_n_jobs
 from .._errors import CertificateWarning
 from .._types import Floats, Indices
 from ._certify import warn_if_uncertified
-from ._design import Design
+from ._design import LARGE, Design
 from ._grid import Grid
 from ._method import Fold, Method, Point
 from ._parallel import Workers
@@ -79,7 +79,10 @@ class ErrorTable:
         elif is_even and len(parts) == workers:
             return [(folds, part) for part in parts]
         else:
-            bundles = min(cut, workers)
+            # Several turns even out workers of unequal pace, but each reads X anew.
+            may_repeat = workers > 1 and self._folds[0].design.X.size < LARGE
+            turns = np.clip(cut // (16 * workers), 1, 3) if may_repeat else 1
+            bundles = min(cut, int(turns) * workers)
         jobs = [(whole[first::bundles], points) for first in range(bundles)]
         return jobs + [([number], part) for part in parts for number in left]
 

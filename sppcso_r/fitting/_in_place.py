@@ -1,27 +1,42 @@
-"""X'r/n for standardized columns, computed from the user's own array."""
+"""Standardized columns and their X'r/n, computed from the user's own array."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Floats, Indices
 from ._blocks import map_blocks
 from ._design import Design
 from ._threads import map_threads
 
 
 class InPlaceReader:
-    """Centres and scales after the product, where that is exact enough."""
+    """Centres and scales after the product, where that is exact enough.
 
-    def __init__(self, design: Design) -> None:
+    Of the columns that are taken out, it keeps about `room` to hand out again.
+    """
+
+    def __init__(self, design: Design, room: int) -> None:
+        self._kept: dict[int, Floats] = {}
+        self._room = room
         self.design, scale = design, design.x_scale
         with np.errstate(all="ignore"):
             plain = np.abs(design.x_mean) <= 200 * scale
             plain &= (scale > 1e-100) & (scale < 1e100)
             plain &= np.isfinite(_multiply(np.ones((1, len(design.X))), design)[0])
-            self._weight = np.where(plain, 1 / scale, 0.0)
         self._unread = np.flatnonzero(~plain)
         self._delicate = np.flatnonzero(~plain & (scale > 0))
+
+    def take(self, columns: Indices) -> Floats:
+        """The chosen columns over sqrt(n), each as a row."""
+        design, kept, wanted = self.design, self._kept, columns.tolist()
+        new = [column for column in wanted if column not in kept]
+        rows = design.standardized(np.array(new, dtype=np.intp)).T / np.sqrt(design.n)
+        read = dict(zip(new, np.ascontiguousarray(rows)))
+        if len(kept) + len(new) <= self._room:
+            kept.update(read)
+        taken = [read[column] if column in read else kept[column] for column in wanted]
+        return np.array(taken).reshape(len(wanted), design.n)
 
     def on_all_rows(self, residuals: Floats) -> Floats:
         """Held-out rows get weight 0, which costs less than copying the others."""
@@ -33,8 +48,9 @@ class InPlaceReader:
 
     def finish(self, products: Floats, residuals: Floats) -> Floats:
         design = self.design
+        with np.errstate(all="ignore"):
+            products /= design.x_scale
         products[:, self._unread] = 0.0
-        products *= self._weight
 
         def standardize_first(block: slice) -> None:
             columns = self._delicate[block]

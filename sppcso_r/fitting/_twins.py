@@ -1,5 +1,7 @@
 """Columns that are equal after standardizing, up to sign, share one coefficient."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .._types import Floats, Indices
@@ -14,7 +16,7 @@ class Twins:
     def __init__(self, design: Design, projection: Floats, xty: Floats) -> None:
         """Twins have the same `projection` on any direction, and the same `xty`."""
         self._groups: dict[int, tuple[Indices, Floats]] = {}
-        self.size = np.ones(design.p, dtype=np.int32)
+        self._p = design.p
         varying = np.flatnonzero(design.x_scale > 0)
         order = varying[np.argsort(np.abs(projection[varying]))]
         close = np.diff(np.abs(projection[order])) < 8 * _SAME
@@ -28,6 +30,14 @@ class Twins:
         followers = [members[1:] for members, _ in self._groups.values()]
         self.followers: Indices = np.concatenate([np.empty(0, np.intp), *followers])
 
+    @cached_property
+    def size(self) -> Indices:
+        """For each column, how many it stands for."""
+        size = np.ones(self._p, dtype=np.intp)
+        for leader, (members, _) in self._groups.items():
+            size[leader] = len(members)
+        return size
+
     def _match(self, design: Design, candidates: Indices) -> None:
         X = design.standardized(candidates)
         while len(candidates) > 1:
@@ -35,7 +45,6 @@ class Twins:
             same = np.mean((X * signs - X[:, :1]) ** 2, axis=0) <= _SAME**2
             if same.sum() > 1:
                 self._groups[int(candidates[0])] = candidates[same], signs[same]
-                self.size[candidates[0]] = same.sum()
             candidates, X = candidates[~same], X[:, ~same]
 
     def share(self, leaders: Indices, sums: Floats) -> tuple[Indices, Floats]:
