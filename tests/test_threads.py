@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import correlated_data, sppcso_violation
 
 from sppcso_r import SPPCSO, SPPCSOCV
-from sppcso_r.fitting import _columns, _relay, _two_stage
+from sppcso_r.fitting import _batch, _columns, _relay, _two_stage
 from sppcso_r.fitting._batch import Task, run_together
 from sppcso_r.fitting._threads import map_threads
 
@@ -43,6 +43,7 @@ def test_large_solves_on_threads_equal_plain_fits(monkeypatch, heavy_from):
 
     monkeypatch.setattr(_relay, "solve_lassos", solve_and_note_the_thread)
     monkeypatch.setattr(_columns, "_COPY_LIMIT", 0)
+    monkeypatch.setattr(_batch, "_WORTH_A_THREAD", 0)
     monkeypatch.setattr(_two_stage, "_HEAVY", heavy_from)
     monkeypatch.setattr(SPPCSOCV, "_gains_from_processes", lambda *_: False)
     one, two = (
@@ -77,7 +78,7 @@ def test_an_error_on_either_thread_reaches_the_caller(which):
     with pytest.raises(ArithmeticError, match=which):
         map_threads(work, range(2), threads=2)
     with pytest.raises(ArithmeticError, match=which):
-        run_together("picasso", [Task(solve()), Task(solve())], threads=2)
+        run_together("picasso", [Task(solve(), size=999) for _ in range(2)], threads=2)
     assert threading.active_count() <= threads
     assert gc.isenabled()
 

@@ -15,12 +15,15 @@ from ._relay import Relay
 
 T = TypeVar("T")
 
+_WORTH_A_THREAD = 200  # columns; threads on smaller solves only pass the GIL around
+
 
 class Correlation(NamedTuple):
-    """A request for X'r/n."""
+    """A request for X'r/n, from a fit of `size` columns."""
 
     columns: Columns
     residual: Floats
+    size: int
 
 
 Steps = Generator[Correlation | LassoProblem, Floats, T]
@@ -28,9 +31,10 @@ _Answers = dict[Steps[None], Floats | None]  # None starts a solve
 
 
 class Task(NamedTuple):
-    """A solve, and its share of the memory that those under way may hold together."""
+    """A solve that starts from `size` columns, and holds a `share` of the memory."""
 
     steps: Steps[None]
+    size: int = 0
     share: float = 0.0
 
 
@@ -43,16 +47,20 @@ def run_together(solver: str, tasks: Iterable[Task], threads: int = 1) -> None:
     waiting = iter(tasks)
     shares: dict[Steps[None], float] = {}
     answers: _Answers = {}
+    sizes: list[int] = []
     while True:
         while sum(shares.values()) < 1 and (new := next(waiting, None)):
             answers[new.steps], shares[new.steps] = None, new.share
+            sizes.append(new.size)
         if not answers:
             return
-        stops = Relay(solver, _resume).run(answers.items(), len(answers), threads)
+        useful = max(1, min(threads, sum(size >= _WORTH_A_THREAD for size in sizes)))
+        stops = Relay(solver, _resume).run(answers.items(), len(answers), useful)
         requests = {steps: stop for steps in answers if (stop := stops[steps])}
         answers.clear()  # the last pass's products are large
         answers = _correlate(requests)
         shares = {steps: shares[steps] for steps in answers}
+        sizes = [request.size for request in requests.values()]
 
 
 def run_apart(solver: str, tasks: Iterable[Steps[None]], threads: int = 1) -> None:
@@ -90,7 +98,7 @@ def _resume_with_passes(
 
 def _correlate(requests: dict[Steps[None], Correlation]) -> _Answers:
     by_design: dict[Columns, dict[Steps[None], Floats]] = {}
-    for steps, (columns, residual) in requests.items():
+    for steps, (columns, residual, _) in requests.items():
         by_design.setdefault(columns, {})[steps] = residual
     stacked = {c: np.stack([*rows.values()]) for c, rows in by_design.items()}
     return {

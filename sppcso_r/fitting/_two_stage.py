@@ -20,7 +20,6 @@ from ._working_set import WorkingSet
 
 _LONGEST_STEP = 3.0  # a guess from a lam further off than this factor is no help
 _HEAVY = 1 / 4  # of the memory; so few would share a pass that nothing is saved
-_WORTH_THREADS = 150  # columns; threads on smaller solves only pass the GIL around
 
 Known = dict[Point, Solution]
 
@@ -80,21 +79,20 @@ class TwoStageMethod(Method):
         """Add the points, and the Lasso at their lambdas, to each design's `known`."""
         guesses = plan_guesses(known[0], points, self._rank)
         pairs = list(zip(designs, known))
-        threads = designs[0].design.threads if designs[0].is_large else 1
+        threads = designs[0].design.threads
         lassos = [Task(_lassos(*pair, lambdas, guesses.lassos)) for pair in pairs]
         run_together(self.solver, lassos, threads)
 
-        light, heavy, most = [], [], 0
+        light, heavy = [], []
         for level, starts in guesses.by_level.items():
             for columns, solved in pairs:
                 steps = self._second_stages(columns, solved, lambdas, level, starts)
                 size = len(solved[LASSO, level].support)
-                share, most = _share(columns, size), max(most, size)
-                if share < _HEAVY:
-                    light.append(Task(steps, share))
+                if (share := _share(columns, size)) < _HEAVY:
+                    light.append(Task(steps, size, share))
                 else:
                     heavy.append(steps)
-        run_together(self.solver, light, threads if most >= _WORTH_THREADS else 1)
+        run_together(self.solver, light, threads)
         run_apart(self.solver, reversed(heavy), threads)  # the longest first
 
     def _second_stages(
