@@ -64,14 +64,14 @@ def paper():
     for name, make in SMALL.items():
         X, y = make()
         folds = folds_for(y)
-        model = SPPCSOCV.paper(cv=folds)
-        (ours,) = medians([timer(model, X, y)], 3)
+        model = SPPCSOCV.paper(cv=folds).fit(X, y)
         # Twenty points, spread evenly over lam and theta, stand for the 5,000.
         sample = model.cv_results_.iloc[np.arange(20) % 10 * 100 + np.arange(2, 100, 5)]
-        times = [
-            in_r("recipe", X[folds != 1], y[folds != 1], point.lam, point.theta)()
+        fits = [
+            in_r("recipe", X[folds != 1], y[folds != 1], point.lam, point.theta)
             for point in sample.itertuples()
         ]
+        ours, *times = medians([timer(model, X, y), *fits], 3)
         row(name, ours, 5000 * np.mean(times), 5000 * np.mean(times) / ours)
 
 

@@ -17,6 +17,7 @@ class WorkingSet:
         self._held: Indices = np.empty(0, np.intp)
         self._taken = np.empty((0, len(columns.y)))
         self._gram = np.empty((0, 0))
+        self._last = self._held, self._held  # one support is asked for several times
 
     def gram(self, wanted: Indices) -> Floats:
         """X'X/n on the wanted columns, as a new array."""
@@ -36,6 +37,8 @@ class WorkingSet:
         return (self._taken[: len(self._held)] @ residual).take(slots)
 
     def _slots(self, wanted: Indices) -> Indices:
+        if wanted is self._last[0]:
+            return self._last[1]
         slots = self._slot.take(wanted)
         if slots.min(initial=0) < 0:
             new = wanted[slots < 0]
@@ -43,6 +46,7 @@ class WorkingSet:
                 self._keep_only(wanted[slots >= 0], int(_SPARE * len(wanted)) + 16)
             self._add(new)
             slots = self._slot.take(wanted)
+        self._last = wanted, slots
         return slots
 
     def _keep_only(self, kept: Indices, room: int) -> None:
