@@ -86,6 +86,7 @@ def test_a_working_set_answers_alike_whatever_it_held(seed, sizes):
         chosen = Z[:, wanted]
         assert_allclose(working.combine(wanted, values), chosen @ values, atol=1e-12)
         assert_allclose(working.gram(wanted), chosen.T @ chosen, atol=1e-13)
+        assert_array_equal(working.gram(wanted, 3), working.gram(wanted)[3:])
         assert_allclose(working.correlate(wanted, y), y @ chosen, atol=1e-12)
 
 
@@ -106,12 +107,14 @@ def test_cholesky_routines_equal_numpys(monkeypatch, size, exported):
     gram, sides = X.T @ X / size, X[:size, :3]
     factor = _lapack.lower_factor(gram.copy())
     assert_allclose(factor, np.linalg.cholesky(gram), atol=1e-12)
-    assert_allclose(_lapack.invert_factor(factor) @ factor, np.eye(size), atol=1e-12)
     for side in (sides, sides[:, 0]):
+        for transposed, triangle in enumerate([factor, factor.T]):
+            solved = _lapack.solve_lower(factor, side, bool(transposed))
+            assert_allclose(triangle @ solved, side, atol=1e-12)
         assert_allclose(gram @ _lapack.solve_factored(factor, side), side, atol=1e-11)
     assert _lapack.lower_factor(gram - np.eye(size)) is None
 
 
-@pytest.mark.parametrize("name", ["dpotrf", "dlaset", "dpotrs", "dtrtri"])
+@pytest.mark.parametrize("name", ["dpotrf", "dlaset", "dpotrs", "dtrtrs"])
 def test_scipy_still_exports_what_runs_without_the_gil(name):
     assert _lapack._exported(name) is not None

@@ -9,8 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import correlated_data, sppcso_violation
 
 from sppcso_r import SPPCSO, SPPCSOCV
-from sppcso_r.fitting import _batch, _columns, _relay, _two_stage
-from sppcso_r.fitting._batch import Task, run_together
+from sppcso_r.fitting import _batch, _columns, _relay
+from sppcso_r.fitting._batch import Task, run_all
+from sppcso_r.fitting._design import Design
 from sppcso_r.fitting._threads import map_threads
 
 pytestmark = pytest.mark.filterwarnings(
@@ -27,8 +28,16 @@ def test_threads_over_large_data_change_nothing(shape):
     assert sppcso_violation(two, X, y) <= 1e-8
 
 
-@pytest.mark.parametrize("heavy_from", [0, 1], ids=["apart", "together"])
-def test_large_solves_on_threads_equal_plain_fits(monkeypatch, heavy_from):
+@pytest.mark.parametrize(
+    "limits",
+    [
+        pytest.param({"_HEAVY": 0}, id="apart"),
+        pytest.param({"_HEAVY": 1}, id="together"),
+        pytest.param({"_HEAVY": 0.05, "_MOST_SET_ASIDE": 2}, id="set aside"),
+        pytest.param({"_HEAVY": 9, "_GROWTH": 0.1}, id="paused"),
+    ],
+)
+def test_large_solves_on_threads_equal_plain_fits(monkeypatch, limits):
     X, y = correlated_data(0, 390, 500, rho=0.3)
     labels, lambdas, callers = np.arange(390) % 3, [0.1, 0.02, 0.005], set()
     expected = np.zeros(3)
@@ -44,7 +53,8 @@ def test_large_solves_on_threads_equal_plain_fits(monkeypatch, heavy_from):
     monkeypatch.setattr(_relay, "solve_lassos", solve_and_note_the_thread)
     monkeypatch.setattr(_columns, "_COPY_LIMIT", 0)
     monkeypatch.setattr(_batch, "_WORTH_A_THREAD", 0)
-    monkeypatch.setattr(_two_stage, "_HEAVY", heavy_from)
+    for name, limit in limits.items():
+        monkeypatch.setattr(_batch, name, limit)
     monkeypatch.setattr(SPPCSOCV, "_gains_from_processes", lambda *_: False)
     one, two = (
         SPPCSOCV(lambdas, 0.9, 0.1, labels, n_jobs=n).fit(X, y).cv_results_
@@ -77,8 +87,10 @@ def test_an_error_on_either_thread_reaches_the_caller(which):
 
     with pytest.raises(ArithmeticError, match=which):
         map_threads(work, range(2), threads=2)
-    with pytest.raises(ArithmeticError, match=which):
-        run_together("picasso", [Task(solve(), size=999) for _ in range(2)], threads=2)
+    columns = _columns.Columns(Design(*correlated_data(0, 10, 5), centre=True))
+    for size in (250, 999):  # light, then heavy
+        with pytest.raises(ArithmeticError, match=which):
+            run_all("picasso", [Task(solve(), columns, size) for _ in "ab"], threads=2)
     assert threading.active_count() <= threads
     assert gc.isenabled()
 

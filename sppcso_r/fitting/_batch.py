@@ -3,7 +3,8 @@
 A solve is a generator. It yields what it needs, and is sent the answer.
 """
 
-from collections.abc import Generator, Iterable
+from collections import deque
+from collections.abc import Generator, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -11,72 +12,114 @@ import numpy as np
 from .._types import Floats
 from ..r._lasso import LassoProblem
 from ._columns import Columns, correlate_together
+from ._design import LARGE
 from ._relay import Relay
+from ._working_set import WorkingSet
 
 T = TypeVar("T")
 
 _WORTH_A_THREAD = 200  # columns; threads on smaller solves only pass the GIL around
+_HEAVY = 1 / 4  # of the memory; so few would share a pass that nothing is saved
+_GROWTH = 1.5  # solves under way may grow to this much memory before some pause
+_MOST_SET_ASIDE = 10  # a paused solve still holds its penalty
 
 
 class Correlation(NamedTuple):
     """A request for X'r/n, from a fit of `size` columns."""
 
-    columns: Columns
+    working: WorkingSet
     residual: Floats
     size: int
 
 
 Steps = Generator[Correlation | LassoProblem, Floats, T]
-_Answers = dict[Steps[None], Floats | None]  # None starts a solve
 
 
 class Task(NamedTuple):
-    """A solve that starts from `size` columns, and holds a `share` of the memory."""
+    """A solve with about `size` columns. Once under way, it waits on a `request`."""
 
     steps: Steps[None]
-    size: int = 0
-    share: float = 0.0
+    columns: Columns
+    size: int
+    request: Correlation | None = None
+
+    @property
+    def share(self) -> float:
+        """Of the memory: it holds its columns, a few squares of them, and gradients."""
+        design, size = self.columns.design, self.size
+        held = size * (1.5 * len(self.columns.y) + 9 * size) + 3 * design.p
+        return max(held / max(LARGE, design.X.size), 1 / 64)
+
+    def pause(self) -> None:
+        if self.request:
+            self.request.working.clear()
 
 
-def run_together(solver: str, tasks: Iterable[Task], threads: int = 1) -> None:
+def run_all(solver: str, tasks: Iterable[Task], threads: int) -> None:
     """Finish the tasks, which are all on one X.
 
-    A pass over X waits for every task, and new tasks join only then. So what goes
-    into a pass, and how it rounds, does not depend on `threads`.
+    Light ones go in step, and share each pass. What goes into a pass, and so how it
+    rounds, depends on their sizes alone, and not on `threads`.
     """
-    waiting = iter(tasks)
-    shares: dict[Steps[None], float] = {}
-    answers: _Answers = {}
-    sizes: list[int] = []
-    while True:
-        while sum(shares.values()) < 1 and (new := next(waiting, None)):
-            answers[new.steps], shares[new.steps] = None, new.share
-            sizes.append(new.size)
-        if not answers:
-            return
-        useful = max(1, min(threads, sum(size >= _WORTH_A_THREAD for size in sizes)))
-        stops = Relay(solver, _resume).run(answers.items(), len(answers), useful)
-        requests = {steps: stop for steps in answers if (stop := stops[steps])}
-        answers.clear()  # the last pass's products are large
-        answers = _correlate(requests)
-        shares = {steps: shares[steps] for steps in answers}
-        sizes = [request.size for request in requests.values()]
+    waiting = deque(tasks)
+    heavy: list[Task] = []
+    while waiting:
+        light = _admit(waiting, heavy)
+        waiting.extendleft(reversed(_advance_together(solver, light, threads)))
+        if not waiting or sum(bool(t.request) for t in heavy) >= _MOST_SET_ASIDE:
+            _run_apart(solver, heavy, threads)
+            heavy.clear()
 
 
-def run_apart(solver: str, tasks: Iterable[Steps[None]], threads: int = 1) -> None:
-    """Finish tasks that are too large to wait for each other's passes."""
-    width = threads + (threads > 1)  # one to take up while another waits for R
-    Relay(solver, _resume_with_passes).run(((t, None) for t in tasks), width, threads)
-
-
-def run_alone(solver: str, task: Steps[T]) -> T:
+def run_alone(solver: str, steps: Steps[T]) -> T:
     results: list[T] = []
 
     def keeping_the_result() -> Steps[None]:
-        results.append((yield from task))
+        results.append((yield from steps))
 
-    run_apart(solver, [keeping_the_result()])
+    Relay(solver, _resume_with_passes).run([(keeping_the_result(), None)], 1, 1)
     return results[0]
+
+
+def _admit(waiting: deque[Task], heavy: list[Task]) -> list[Task]:
+    """Take the next light tasks that fit in memory, and set heavy ones aside."""
+    light, used = [], 0.0
+    while waiting and used < (_GROWTH if waiting[0].request else 1):
+        task = waiting.popleft()
+        if (share := task.share) >= _HEAVY:
+            task.pause()
+            heavy.append(task)
+        else:
+            light.append(task)
+            used += share
+    for task in waiting:
+        if not task.request:
+            break
+        task.pause()
+    return light
+
+
+def _advance_together(solver: str, tasks: Sequence[Task], threads: int) -> list[Task]:
+    """Make one pass over X, and run each task until it needs the next."""
+    useful = max(1, min(threads, sum(task.size >= _WORTH_A_THREAD for task in tasks)))
+    products = _correlate(tasks)
+    starts = ((task.steps, products.pop(task.steps, None)) for task in tasks)
+    stops = Relay(solver, _resume).run(starts, len(tasks), useful)
+    return [
+        Task(task.steps, task.columns, request.size, request)
+        for task in tasks
+        if (request := stops[task.steps])
+    ]
+
+
+def _run_apart(solver: str, tasks: Sequence[Task], threads: int) -> None:
+    """Each task makes its own passes. The largest start first, to end together."""
+    starts = (
+        (task.steps, task.request and task.columns.correlate(task.request.residual))
+        for task in sorted(tasks, key=lambda task: -task.size)
+    )
+    width = threads + (threads > 1)  # one to take up while another waits for R
+    Relay(solver, _resume_with_passes).run(starts, min(width, len(tasks)), threads)
 
 
 def _resume(
@@ -92,17 +135,18 @@ def _resume_with_passes(
     steps: Steps[None], answer: Floats | None
 ) -> LassoProblem | None:
     while isinstance(request := _resume(steps, answer), Correlation):
-        answer = request.columns.correlate(request.residual)
+        answer = request.working.columns.correlate(request.residual)
     return request
 
 
-def _correlate(requests: dict[Steps[None], Correlation]) -> _Answers:
+def _correlate(tasks: Iterable[Task]) -> dict[Steps[None], Floats]:
     by_design: dict[Columns, dict[Steps[None], Floats]] = {}
-    for steps, (columns, residual, _) in requests.items():
-        by_design.setdefault(columns, {})[steps] = residual
+    for steps, columns, _, request in tasks:
+        if request:
+            by_design.setdefault(columns, {})[steps] = request.residual
     stacked = {c: np.stack([*rows.values()]) for c, rows in by_design.items()}
     return {
         steps: product
-        for tasks, products in zip(by_design.values(), correlate_together(stacked))
-        for steps, product in zip(tasks, products)
+        for asking, products in zip(by_design.values(), correlate_together(stacked))
+        for steps, product in zip(asking, products)
     }

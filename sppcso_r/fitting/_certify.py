@@ -59,7 +59,7 @@ def _check(problem: Problem, support: Indices, values: Floats) -> Steps[_Checked
     columns = working.columns
     residual = columns.y - working.combine(support, values)
     if columns.is_large:
-        gradient = yield Correlation(columns, residual, len(support))
+        gradient = yield Correlation(working, residual, len(support))
     else:
         gradient = columns.correlate(residual)
     # The selected columns are at hand, and give their own gradient more exactly.

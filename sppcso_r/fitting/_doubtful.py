@@ -1,15 +1,14 @@
-"""Shrink a nearly solved problem to the few columns that are still in doubt.
+"""Shrink a nearly solved problem to the few columns that might enter.
 
-The other selected columns keep their signs, so they can be solved for and eliminated.
-What is left is a small Lasso for the solver.
+The selected columns keep their signs, so they can be solved for and eliminated. What
+is left is a small Lasso for the solver.
 """
 
 import numpy as np
-from scipy.linalg.lapack import dtrtrs
 
-from .._types import Floats, Indices, Mask
+from .._types import Floats, Indices
 from ..r._lasso import LassoProblem
-from ._lapack import invert_factor
+from ._lapack import solve_lower
 from ._polish import Polished, cholesky
 from ._problem import Problem
 
@@ -34,26 +33,23 @@ class DoubtfulColumns:
         excess: Floats,
         cautious: bool,
     ) -> None:
-        entering, weak = _choose(point, excess, problem.lam, cautious)
-        order = np.argsort(weak, kind="stable")
-        self._sure = sure = len(order) - int(weak.sum())
-        self._columns = np.concatenate([point.support[order], entering])
-        self._gram = problem.gram(self._columns)
-
+        size, lam = len(point.support), problem.lam
+        entering = _choose(excess, lam, size, cautious)
+        self._columns = np.concatenate([point.support, entering])
         # In units of lam, whatever the units of y.
-        self._lam = problem.lam
-        self._start = np.zeros(len(self._columns))
-        self._start[: len(order)] = point.values[order] / problem.lam
-        self._gradient = gradient[self._columns] / problem.lam
-        self._factor = cholesky(self._gram, 1e-12)[0]
+        self._lam, self._start = lam, point.values / lam
+        self._gradient = gradient[self._columns] / lam
 
-        tail = self._factor[sure:, sure:]
-        reduced = tail @ tail.T
-        curvature = reduced.diagonal().copy()
+        # The rows that the entering columns add to the support's Cholesky factor.
+        gram = problem.gram(self._columns, first_row=size)
+        self._factor = point.factor
+        self._spill = solve_lower(point.factor, gram[:, :size].T)
+        reduced = gram[:, size:] - self._spill.T @ self._spill
         reduced.flat[:: len(reduced) + 1] *= 1 + _DAMPING
-        root = cholesky(reduced)[0]
-        y = self._start[sure:] @ root + dtrtrs(root, self._gradient[sure:], lower=1)[0]
-        gain = (excess[entering] / problem.lam) ** 2 / curvature[-len(entering) :]
+        self._root = root = cholesky(reduced, 1e-12, gram.diagonal(size))[0]
+
+        y = solve_lower(root, self._gradient[size:])
+        gain = (excess[entering] / lam) ** 2 / np.einsum("ij,ij->i", root, root)
         precision = min(max(_PRECISION * gain.max() / (y @ y), 1e-22), 1e-4)
         self.lasso = LassoProblem(
             root.T, y * _MAGNIFY, [_MAGNIFY / len(y)], precision, 20_000
@@ -61,48 +57,38 @@ class DoubtfulColumns:
 
     def step(self, answer: Floats) -> tuple[Indices, Floats]:
         """Return the point that the answer leads to; it is never a worse one."""
-        sure, start, factor = self._sure, self._start, self._factor
-        move = np.empty_like(start)
-        move[sure:] = answer / _MAGNIFY - start[sure:]
-        if sure:
-            spill = move[sure:] @ factor[sure:, :sure]
-            move[:sure] = -dtrtrs(factor[:sure, :sure], spill, lower=1, trans=1)[0]
+        start, entered = self._start, answer / _MAGNIFY
+        move = -solve_lower(self._factor, self._spill @ entered, transposed=True)
         end = start + move
-        end[sure:][answer == 0] = 0.0
-        flipped = (end[:sure] * start[:sure] <= 0).nonzero()[0]
+        flipped = (end * start <= 0).nonzero()[0]
         if len(flipped):
             end[flipped] = 0.0
-            if self._change(end) >= 0:
+            if self._change(end, entered) >= 0:
                 shares = -start[flipped] / move[flipped]
-                end = start + shares.min() * move
+                end, entered = start + shares.min() * move, shares.min() * entered
                 end[flipped[shares.argmin()]] = 0.0
+        end = np.concatenate([end, entered])
         kept = end.nonzero()[0]
         kept = kept[self._columns[kept].argsort()]
         return self._columns[kept], end[kept] * self._lam
 
-    def _change(self, end: Floats) -> float:
+    def _change(self, end: Floats, entered: Floats) -> float:
+        """In the objective, damping included."""
         move = end - self._start
-        smooth = move @ (self._gram @ move / 2 - self._gradient)
-        return float(smooth + (np.abs(end) - np.abs(self._start)).sum())
+        inside = move @ self._factor + self._spill @ entered
+        outside = entered @ self._root
+        curved = (inside @ inside + outside @ outside) / 2
+        norm = (np.abs(end) - np.abs(self._start)).sum() + np.abs(entered).sum()
+        return float(curved + norm - self._gradient @ np.concatenate([move, entered]))
 
 
-def _choose(
-    point: Polished, excess: Floats, lam: float, cautious: bool
-) -> tuple[Indices, Mask]:
-    """The violators and near ones, and as many selected columns that might leave."""
-    size = len(point.support)
-    weak = np.zeros(size, dtype=bool)
+def _choose(excess: Floats, lam: float, size: int, cautious: bool) -> Indices:
+    """The violators, and some near ones."""
     if cautious:
-        return np.array([excess.argmax()]), weak
+        return np.array([excess.argmax()])
     entering = (excess > -0.1 * min(lam, 3 * excess.max())).nonzero()[0]
     violators = int(np.count_nonzero(excess[entering] > 0))
-    most = min(max(20, size // 4), 2 * violators + 2)
+    most = min(max(40, size // 2), 2 * violators + 2)
     if len(entering) > most:
         entering = entering[excess[entering].argpartition(-most)[-most:]]
-    count = min(size, violators, most)
-    if count:
-        # A coefficient over its standard error: how hard it is to push to zero.
-        inverse = invert_factor(point.factor)
-        spread = np.sqrt(np.einsum("ij,ij->j", inverse, inverse))
-        weak[(np.abs(point.values) / spread).argpartition(count - 1)[:count]] = True
-    return entering, weak
+    return entering

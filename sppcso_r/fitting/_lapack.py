@@ -41,14 +41,18 @@ def solve_factored(factor: Floats, sides: Floats) -> Floats:
     return solved
 
 
-def invert_factor(factor: Floats) -> Floats:
+def solve_lower(factor: Floats, sides: Floats, transposed: bool = False) -> Floats:
+    """Solve Lx = `sides`, or L'x."""
     n = len(factor)
-    if n < _LARGE or not _exported("dtrtri"):
-        inverse: Floats = lapack.dtrtri(factor, lower=1)[0]
-        return inverse
-    inverse = np.array(factor, dtype=float, order="F")
-    _call("dtrtri", b"L", b"N", n, inverse, n)
-    return inverse
+    if not n:
+        return sides
+    if n < _LARGE or not _exported("dtrtrs"):
+        solved: Floats = lapack.dtrtrs(factor, sides, lower=1, trans=transposed)[0]
+        return solved
+    solved = np.array(sides, dtype=float, order="F")
+    factor, form = np.asfortranarray(factor, dtype=float), b"T" if transposed else b"N"
+    _call("dtrtrs", b"L", form, b"N", n, solved.size // n, factor, n, solved, n)
+    return solved
 
 
 def _call(name: str, *arguments: bytes | int | Floats, reports: bool = True) -> int:

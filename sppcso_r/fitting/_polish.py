@@ -41,12 +41,18 @@ def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
     return Polished(support, values, gram)
 
 
-def cholesky(gram: Floats, ridge: float = 0.0) -> tuple[Floats, bool]:
-    """The lower factor, and whether dependent columns made it need a ridge."""
+def cholesky(
+    gram: Floats, ridge: float = 0.0, scale: Floats | None = None
+) -> tuple[Floats, bool]:
+    """The lower factor, and whether dependent columns made it need a ridge.
+
+    The ridge is a share of `scale`, or else of the diagonal.
+    """
     while ridge < 1:
         lifted = gram.copy()
         if ridge:
-            lifted.flat[:: len(gram) + 1] *= 1 + ridge
+            lift = ridge * (gram.diagonal() if scale is None else scale)
+            lifted.flat[:: len(gram) + 1] += lift
         if (factor := lower_factor(lifted)) is not None:
             return factor, ridge > 0
         ridge = max(100 * ridge, 1e-11)

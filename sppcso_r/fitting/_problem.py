@@ -1,5 +1,6 @@
 """A Lasso with an optional quadratic penalty, and its solution."""
 
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -29,7 +30,7 @@ class Penalty(Protocol):
     """A smooth term b'Qb/2 - h'b beside the squared error."""
 
     def add_curvature(self, gram: Floats, columns: Indices) -> None:
-        """Add Q, on `columns`, to their Gram matrix."""
+        """Add Q, on `columns`, to their Gram matrix, or to its last rows."""
 
     def add_pull(self, xty: Floats, columns: Indices) -> None:
         """Add h, on `columns`, to their X'y/n."""
@@ -50,9 +51,9 @@ class Problem(NamedTuple):
     def columns(self) -> Columns:
         return self.working.columns
 
-    def gram(self, chosen: Indices) -> Floats:
-        """The curvature of the smooth terms on some columns."""
-        gram = self.working.gram(chosen)
+    def gram(self, chosen: Indices, first_row: int = 0) -> Floats:
+        """The curvature of the smooth terms on some columns, from `first_row` down."""
+        gram = self.working.gram(chosen, first_row)
         if self.penalty is not None:
             self.penalty.add_curvature(gram, chosen)
         return gram
@@ -83,12 +84,15 @@ class ComponentPenalty:
 
     def __init__(self, basis: Spectrum, theta: float, cutoff: float) -> None:
         self._basis = basis
-        self._root = penalty_root(basis.eigenvalues, basis.vectors, theta, cutoff)
-        self._square = self._root.T @ self._root
+        self._root = partial(
+            penalty_root, basis.eigenvalues, basis.vectors, theta, cutoff
+        )
+        root = self._root()  # large, and seldom needed again
+        self._square = root.T @ root
 
     def add_curvature(self, gram: Floats, columns: Indices) -> None:
         at = self._basis.position(columns)
-        gram += self._square.take(at, axis=0).take(at, axis=1)
+        gram += self._square.take(at[len(at) - len(gram) :], axis=0).take(at, axis=1)
 
     def add_pull(self, xty: Floats, columns: Indices) -> None:
         """y* is 0 beside Z, so nothing pulls."""
@@ -98,4 +102,5 @@ class ComponentPenalty:
         gradient[self._basis.support] -= push[:-1]
 
     def rows(self, columns: Indices) -> tuple[Floats, Floats]:
-        return self._root[:, self._basis.position(columns)], np.zeros(len(self._root))
+        root = self._root()
+        return root[:, self._basis.position(columns)], np.zeros(len(root))

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._types import Floats
 from ..core._shrinkage import cutoff_value
-from ._batch import Steps, Task, run_apart, run_together
+from ._batch import Steps, Task, run_all
 from ._certify import certify
 from ._columns import Columns
 from ._guesses import LASSO, plan_guesses
@@ -19,7 +19,6 @@ from ._problem import NOTHING, ComponentPenalty, Penalty, Problem, Solution, Spe
 from ._working_set import WorkingSet
 
 _LONGEST_STEP = 3.0  # a guess from a lam further off than this factor is no help
-_HEAVY = 1 / 4  # of the memory; so few would share a pass that nothing is saved
 
 Known = dict[Point, Solution]
 
@@ -80,20 +79,26 @@ class TwoStageMethod(Method):
         guesses = plan_guesses(known[0], points, self._rank)
         pairs = list(zip(designs, known))
         threads = designs[0].design.threads
-        lassos = [Task(_lassos(*pair, lambdas, guesses.lassos)) for pair in pairs]
-        run_together(self.solver, lassos, threads)
-
-        light, heavy = [], []
-        for level, starts in guesses.by_level.items():
-            for columns, solved in pairs:
-                steps = self._second_stages(columns, solved, lambdas, level, starts)
-                size = len(solved[LASSO, level].support)
-                if (share := _share(columns, size)) < _HEAVY:
-                    light.append(Task(steps, size, share))
-                else:
-                    heavy.append(steps)
-        run_together(self.solver, light, threads)
-        run_apart(self.solver, reversed(heavy), threads)  # the longest first
+        first = next(iter(guesses.lassos.values()), None)
+        lassos = (
+            Task(
+                _lassos(columns, solved, lambdas, guesses.lassos),
+                columns,
+                0 if first is None else len(solved[LASSO, first].support),
+            )
+            for columns, solved in pairs
+        )
+        run_all(self.solver, lassos, threads)
+        second_stages = (
+            Task(
+                self._second_stages(columns, solved, lambdas, level, starts),
+                columns,
+                len(solved[LASSO, level].support),
+            )
+            for level, starts in guesses.by_level.items()
+            for columns, solved in pairs
+        )
+        run_all(self.solver, second_stages, threads)
 
     def _second_stages(
         self,
@@ -122,13 +127,6 @@ def _lassos(
             start /= _LONGEST_STEP
             guess = yield from certify(Problem(working, start), guess)
         known[LASSO, level] = yield from certify(Problem(working, lam), guess)
-
-
-def _share(columns: Columns, size: int) -> float:
-    """A second stage holds its columns, a few squares of them, and gradients."""
-    design = columns.design
-    held = size * (1.5 * len(columns.y) + 9 * size) + 3 * design.p
-    return max(held / max(5e6, design.X.size), 1 / 64)
 
 
 class SPPCSOMethod(TwoStageMethod):

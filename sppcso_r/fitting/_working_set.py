@@ -15,14 +15,20 @@ class WorkingSet:
         self.columns = columns
         self._slot = np.full(columns.design.p, -1, dtype=np.int32)
         self._held: Indices = np.empty(0, np.intp)
-        self._taken = np.empty((0, len(columns.y)))
+        self.clear()
+
+    def clear(self) -> None:
+        """Free the store. Columns are read again when they are next wanted."""
+        self._slot[self._held] = -1
+        self._held = np.empty(0, np.intp)
+        self._taken = np.empty((0, len(self.columns.y)))
         self._gram = np.empty((0, 0))
         self._last = self._held, self._held  # one support is asked for several times
 
-    def gram(self, wanted: Indices) -> Floats:
-        """X'X/n on the wanted columns, as a new array."""
+    def gram(self, wanted: Indices, first_row: int = 0) -> Floats:
+        """X'X/n on the wanted columns, from `first_row` down, as a new array."""
         slots = self._slots(wanted)
-        return self._gram.take(slots, axis=0).take(slots, axis=1)
+        return self._gram.take(slots[first_row:], axis=0).take(slots, axis=1)
 
     def combine(self, wanted: Indices, values: Floats) -> Floats:
         """The wanted columns times their coefficients."""

@@ -21,7 +21,8 @@ class RidgePenalty:
         return self._weight / self._sizes[columns]
 
     def add_curvature(self, gram: Floats, columns: Indices) -> None:
-        gram.flat[:: len(gram) + 1] += self._weights(columns)
+        first = len(columns) - len(gram)
+        gram.flat[first :: len(columns) + 1] += self._weights(columns[first:])
 
     def add_pull(self, xty: Floats, columns: Indices) -> None:
         xty += self._pull[columns]
