@@ -16,8 +16,20 @@ picasso_lasso <- function(x, y, lambda, precision, sweeps) {
   if (is.null(fit)) matrix(0, ncol(x), 0) else dense(fit$beta)
 }
 
+# as.matrix() takes as long as a small solve, so the two usual classes are read directly.
 dense <- function(beta) {
-  if (class(beta)[1] == "dgeMatrix") matrix(beta@x, beta@Dim[1]) else as.matrix(beta)
+  switch(class(beta)[1],
+    dgeMatrix = matrix(beta@x, beta@Dim[1]),
+    dgCMatrix = {
+      rows <- beta@Dim[1]
+      values <- matrix(0, rows, beta@Dim[2])
+      ends <- beta@p
+      column <- rep.int(seq_len(beta@Dim[2]), ends[-1] - ends[-length(ends)])
+      values[beta@i + 1 + (column - 1) * rows] <- beta@x
+      values
+    },
+    as.matrix(beta)
+  )
 }
 
 # glmnet needs two columns, and drops one that is constant: a zero column and a zero
@@ -40,27 +52,31 @@ glmnet_fit <- function(x, y, lambda, precision, sweeps, alpha = 1) {
   as.matrix(fit$beta)[seq_len(ncol(x)), seq_len(reached), drop = FALSE]
 }
 
+# The solution at the last lambda that was reached. The solvers warn of their iteration
+# limits; Python finishes those problems.
+solve_lasso <- function(solver, x, y, lambda, precision, sweeps) {
+  lasso <- switch(solver, picasso = picasso_lasso, glmnet = glmnet_fit)
+  beta <- suppressWarnings(lasso(x, y, lambda, precision, sweeps))
+  if (ncol(beta)) beta[, ncol(beta)] else numeric(ncol(x))
+}
 
 # Many problems in one trip. `packed` holds, for each in turn: the numbers of rows,
 # columns and lambdas, the precision, the sweep limit, the lambdas, y and x. The reply
-# joins each problem's solution at the last lambda that was reached.
+# joins their solutions.
 solve_lassos <- function(solver, packed) {
-  lasso <- switch(solver, picasso = picasso_lasso, glmnet = glmnet_fit)
   used <- 0
   take <- function(count) {
     used <<- used + count
     packed[(used - count + 1):used]
   }
   solutions <- list()
-  # The solvers warn of their iteration limits; Python finishes those problems.
-  suppressWarnings(while (used < length(packed)) {
+  while (used < length(packed)) {
     size <- take(5)
     lambda <- take(size[3])
     y <- take(size[1])
     x <- take(size[1] * size[2])
     dim(x) <- size[1:2]
-    beta <- lasso(x, y, lambda, size[4], size[5])
-    solutions[[length(solutions) + 1]] <- if (ncol(beta)) beta[, ncol(beta)] else numeric(size[2])
-  })
+    solutions[[length(solutions) + 1]] <- solve_lasso(solver, x, y, lambda, size[4], size[5])
+  }
   unlist(solutions, use.names = FALSE)
 }

@@ -68,6 +68,7 @@ class TunedModel(LinearModel):
             with Workers(n_jobs, progress, f"Tuning {type(self).__name__}") as workers:
                 table = ErrorTable(method, grid, design, data.y, splits, workers)
                 best = self._search(table)
+            table.close()
             cautious = within_one_se(table.mean, table.se, best)
             chosen = best if self.rule == "min" else cautious
             self._refit(data, design, method, grid, chosen)

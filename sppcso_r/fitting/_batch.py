@@ -19,7 +19,7 @@ from ._working_set import WorkingSet
 T = TypeVar("T")
 
 _WORTH_A_THREAD = 200  # columns; threads on smaller solves only pass the GIL around
-_HEAVY = 1 / 4  # of the memory; so few would share a pass that nothing is saved
+_HEAVY = 1 / 4  # of X; beside a solve that holds this much, a pass costs little
 _GROWTH = 1.5  # solves under way may grow to this much memory before some pause
 _MOST_SET_ASIDE = 10  # a paused solve still holds its penalty
 
@@ -44,11 +44,19 @@ class Task(NamedTuple):
     request: Correlation | None = None
 
     @property
+    def held(self) -> float:
+        """Numbers in memory: its columns, a few squares of them, and gradients."""
+        columns, size = self.columns, self.size
+        return size * (1.5 * len(columns.y) + 9 * size) + 3 * columns.design.p
+
+    @property
     def share(self) -> float:
-        """Of the memory: it holds its columns, a few squares of them, and gradients."""
-        design, size = self.columns.design, self.size
-        held = size * (1.5 * len(self.columns.y) + 9 * size) + 3 * design.p
-        return max(held / max(LARGE, design.X.size), 1 / 64)
+        """Of the memory that all may hold at once."""
+        return max(self.held / max(LARGE, self.columns.size), 1 / 64)
+
+    @property
+    def is_heavy(self) -> bool:
+        return self.size >= _WORTH_A_THREAD and self.held >= _HEAVY * self.columns.size
 
     def pause(self) -> None:
         if self.request:
@@ -86,12 +94,12 @@ def _admit(waiting: deque[Task], heavy: list[Task]) -> list[Task]:
     light, used = [], 0.0
     while waiting and used < (_GROWTH if waiting[0].request else 1):
         task = waiting.popleft()
-        if (share := task.share) >= _HEAVY:
+        if task.is_heavy:
             task.pause()
             heavy.append(task)
         else:
             light.append(task)
-            used += share
+            used += task.share
     for task in waiting:
         if not task.request:
             break

@@ -9,9 +9,10 @@ from .._types import Floats, Indices
 from ._blocks import map_blocks
 from ._design import Design
 from ._in_place import InPlaceReader, correlate_in_place
+from ._threads import map_threads
 from ._twins import Twins
 
-_COPY_LIMIT = 5_000_000  # numbers that all folds together may copy
+_COPY_LIMIT = 1_000_000  # numbers that a design may copy; five folds' worth in all
 
 
 class Columns:
@@ -28,7 +29,7 @@ class Columns:
         self._reader: InPlaceReader | None = None
         if design.is_tall:
             self._compress_rows()
-        elif design.n * design.p * n_folds <= _COPY_LIMIT:
+        elif design.n * design.p * max(n_folds / 5, 1) <= _COPY_LIMIT:
             self._copy = np.ascontiguousarray(design.standardized().T)
             self._copy /= np.sqrt(design.n)
         else:
@@ -50,9 +51,14 @@ class Columns:
         return self._reader.take(columns)
 
     @property
+    def size(self) -> int:
+        """The numbers that `correlate` passes over."""
+        return self.design.X.size if self._copy is None else self._copy.size
+
+    @property
     def is_large(self) -> bool:
         """Whether `correlate` gains from being given many residuals at once."""
-        return self._copy is None or self._copy.size > 200_000
+        return self._copy is None or self.size > 200_000
 
     def correlate(self, residuals: Floats) -> Floats:
         """X'r/n for all p columns, for one residual or for each row of many."""
@@ -88,10 +94,10 @@ def correlate_together(requests: dict[Columns, Floats]) -> list[Floats]:
     """`Columns.correlate` for several folds of one X, each with rows of residuals."""
     readers = [(c._reader, rows) for c, rows in requests.items() if c._reader]
     read = iter(correlate_in_place(readers) if readers else ())
-    return [
-        columns._silence(next(read)) if columns._reader else columns.correlate(rows)
-        for columns, rows in requests.items()
-    ]
+    copies = [(c, rows) for c, rows in requests.items() if not c._reader]
+    threads = min((c.design.threads for c, _ in copies), default=1)
+    copied = iter(map_threads(lambda c: c[0].correlate(c[1]), copies, threads))
+    return [c._silence(next(read)) if c._reader else next(copied) for c in requests]
 
 
 def _triangle(matrix: Floats) -> Floats:

@@ -62,6 +62,10 @@ class ErrorTable:
         self._report_failures([p for p in points if np.isnan(self.mean[p])])
         return True
 
+    def close(self) -> None:
+        """Free the folds. The errors stay."""
+        self._folds.clear()
+
     def _jobs(self, points: list[Point]) -> list[tuple[list[int], list[Point]]]:
         """Folds and points for each task.
 

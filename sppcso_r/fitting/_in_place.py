@@ -29,14 +29,22 @@ class InPlaceReader:
 
     def take(self, columns: Indices) -> Floats:
         """The chosen columns over sqrt(n), each as a row."""
-        design, kept, wanted = self.design, self._kept, columns.tolist()
-        new = [column for column in wanted if column not in kept]
-        rows = design.standardized(np.array(new, dtype=np.intp)).T / np.sqrt(design.n)
-        read = dict(zip(new, np.ascontiguousarray(rows)))
+        design, kept = self.design, self._kept
+        taken = np.empty((len(columns), design.n))
+        found = [kept.get(column) for column in columns.tolist()]
+        old = [at for at, row in enumerate(found) if row is not None]
+        new = np.flatnonzero([row is None for row in found])
+        if old:
+            taken[old] = [found[at] for at in old]
+
+        def read(block: slice) -> None:
+            at = new[block]
+            taken[at] = design.standardized(columns[at]).T / np.sqrt(design.n)
+
+        map_blocks(read, len(new), design.n, design.threads)
         if len(kept) + len(new) <= self._room:
-            kept.update(read)
-        taken = [read[column] if column in read else kept[column] for column in wanted]
-        return np.array(taken).reshape(len(wanted), design.n)
+            kept.update(zip(columns[new].tolist(), taken[new]))
+        return taken
 
     def on_all_rows(self, residuals: Floats) -> Floats:
         """Held-out rows get weight 0, which costs less than copying the others."""
