@@ -9,10 +9,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import correlated_data, sppcso_violation
 
 from sppcso_r import SPPCSO, SPPCSOCV
-from sppcso_r.fitting import _batch, _columns, _relay
+from sppcso_r.fitting import _batch, _columns
 from sppcso_r.fitting._batch import Task, run_all
 from sppcso_r.fitting._design import Design
 from sppcso_r.fitting._threads import map_threads
+from sppcso_r.r import _lasso
 
 pytestmark = pytest.mark.filterwarnings(
     "error::UserWarning", "ignore::sppcso_r.GridEdgeWarning"
@@ -46,11 +47,11 @@ def test_large_solves_on_threads_equal_plain_fits(monkeypatch, limits):
             fitted = SPPCSO(lam, 0.9, 0.1).fit(X[~out], y[~out]).predict(X[out])
             expected[at] += ((y[out] - fitted) ** 2).sum() / 390
 
-    def solve_and_note_the_thread(*arguments, solve=_relay.solve_lassos):
+    def call_and_note_the_thread(*arguments, call=_lasso.call):
         callers.add(threading.current_thread())
-        return solve(*arguments)
+        return call(*arguments)
 
-    monkeypatch.setattr(_relay, "solve_lassos", solve_and_note_the_thread)
+    monkeypatch.setattr(_lasso, "call", call_and_note_the_thread)
     monkeypatch.setattr(_columns, "_COPY_LIMIT", 0)
     monkeypatch.setattr(_batch, "_WORTH_A_THREAD", 0)
     for name, limit in limits.items():

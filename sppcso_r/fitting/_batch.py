@@ -5,14 +5,16 @@ A solve is a generator. It yields what it needs, and is sent the answer.
 
 from collections import deque
 from collections.abc import Generator, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from .._types import Floats
-from ..r._lasso import LassoProblem
+from ..r._lasso import LassoProblem, solve_lassos
 from ._columns import Columns, correlate_together
 from ._design import LARGE
+from ._joining import solve_joined
 from ._relay import Relay
 from ._working_set import WorkingSet
 
@@ -85,7 +87,8 @@ def run_alone(solver: str, steps: Steps[T]) -> T:
     def keeping_the_result() -> Steps[None]:
         results.append((yield from steps))
 
-    Relay(solver, _resume_with_passes).run([(keeping_the_result(), None)], 1, 1)
+    relay = Relay(partial(solve_lassos, solver), _resume_with_passes)
+    relay.run([(keeping_the_result(), None)], 1, 1)
     return results[0]
 
 
@@ -109,10 +112,12 @@ def _admit(waiting: deque[Task], heavy: list[Task]) -> list[Task]:
 
 def _advance_together(solver: str, tasks: Sequence[Task], threads: int) -> list[Task]:
     """Make one pass over X, and run each task until it needs the next."""
-    useful = max(1, min(threads, sum(task.size >= _WORTH_A_THREAD for task in tasks)))
+    useful = max(1, sum(task.size >= _WORTH_A_THREAD for task in tasks))
+    # With threads, chance decides which Lassos meet, and joining would round by chance.
+    solve = partial(solve_joined if useful == 1 else solve_lassos, solver)
     products = _correlate(tasks)
     starts = ((task.steps, products.pop(task.steps, None)) for task in tasks)
-    stops = Relay(solver, _resume).run(starts, len(tasks), useful)
+    stops = Relay(solve, _resume).run(starts, len(tasks), min(threads, useful))
     return [
         Task(task.steps, task.columns, request.size, request)
         for task in tasks
@@ -127,7 +132,8 @@ def _run_apart(solver: str, tasks: Sequence[Task], threads: int) -> None:
         for task in sorted(tasks, key=lambda task: -task.size)
     )
     width = threads + (threads > 1)  # one to take up while another waits for R
-    Relay(solver, _resume_with_passes).run(starts, min(width, len(tasks)), threads)
+    relay = Relay(partial(solve_lassos, solver), _resume_with_passes, long_steps=True)
+    relay.run(starts, min(width, len(tasks)), threads)
 
 
 def _resume(

@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 from typing import Generic, TypeVar
 
 from .._types import Floats
-from ..r._lasso import LassoProblem, solve_lassos
+from ..r._lasso import LassoProblem
 from ._threads import helping
 
 Task = TypeVar("Task")
@@ -18,12 +18,18 @@ T = TypeVar("T")
 
 
 class Relay(Generic[Task, T]):
-    """`resume(task, answer)` runs a task up to its next Lasso, or to its outcome."""
+    """`resume(task, answer)` runs a task up to its next Lasso, or to its outcome.
+
+    The caller leaves `long_steps` to the helpers, who would else wait for it and R.
+    """
 
     def __init__(
-        self, solver: str, resume: Callable[[Task, Floats | None], LassoProblem | T]
+        self,
+        solve: Callable[[list[LassoProblem]], list[Floats]],
+        resume: Callable[[Task, Floats | None], LassoProblem | T],
+        long_steps: bool = False,
     ) -> None:
-        self._solver, self._resume = solver, resume
+        self._solve, self._resume, self._long_steps = solve, resume, long_steps
         self._ready: SimpleQueue[tuple[Task, Floats | None] | None] = SimpleQueue()
         self._done: SimpleQueue[tuple[Task, LassoProblem | T | BaseException]]
         self._done = SimpleQueue()
@@ -32,7 +38,9 @@ class Relay(Generic[Task, T]):
         self, starts: Iterable[tuple[Task, Floats | None]], width: int, threads: int
     ) -> dict[Task, T]:
         """Return the outcomes, in no set order. `width` tasks run side by side."""
-        with helping(self._help, self._stop, min(threads, width) - 1) as helpers:
+        threads = min(threads, width)
+        count = threads if self._long_steps and threads > 1 else threads - 1
+        with helping(self._help, self._stop, count) as helpers:
             return self._lead(starts, width, helpers)
 
     def _lead(
@@ -41,6 +49,7 @@ class Relay(Generic[Task, T]):
         waiting, under_way = iter(starts), 0
         outcomes: dict[Task, T] = {}
         lassos: dict[Task, LassoProblem] = {}
+        takes_steps = not (helpers and self._long_steps)
         while True:
             for start in islice(waiting, width - under_way):
                 self._ready.put(start)
@@ -50,14 +59,14 @@ class Relay(Generic[Task, T]):
             if self._done.empty():
                 # Lassos gather for one trip, until the helpers would run out of work.
                 if lassos and self._ready.qsize() <= helpers:
-                    answers = solve_lassos(self._solver, list(lassos.values()))
+                    answers = self._solve(list(lassos.values()))
                     for step in zip(lassos, answers):
                         self._ready.put(step)
                     lassos.clear()
                     continue
-                if own := self._next_ready():
+                if takes_steps and (own := self._next_ready()):
                     self._done.put((own[0], self._resume(*own)))
-                elif lassos:
+                elif takes_steps and lassos:
                     continue
             task, result = self._done.get()
             if isinstance(result, BaseException):

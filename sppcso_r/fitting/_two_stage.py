@@ -13,7 +13,7 @@ from ..core._shrinkage import cutoff_value
 from ._batch import Steps, Task, run_all
 from ._certify import certify
 from ._columns import Columns
-from ._guesses import LASSO, plan_guesses
+from ._guesses import LASSO, Guesses, plan_guesses
 from ._method import Fold, Method, Point, Scores, Setting, path_of
 from ._problem import NOTHING, ComponentPenalty, Penalty, Problem, Solution, Spectrum
 from ._working_set import WorkingSet
@@ -79,54 +79,71 @@ class TwoStageMethod(Method):
         guesses = plan_guesses(known[0], points, self._rank)
         pairs = list(zip(designs, known))
         threads = designs[0].design.threads
-        first = next(iter(guesses.lassos.values()), None)
-        lassos = (
-            Task(
-                _lassos(columns, solved, lambdas, guesses.lassos),
-                columns,
-                0 if first is None else len(solved[LASSO, first].support),
+        # Only a Lasso that another starts from must be solved ahead.
+        origins = set(guesses.lassos.values())
+        if ahead := [level for level in guesses.lassos if level in origins]:
+            chains = (
+                Task(
+                    _lassos(columns, solved, lambdas, ahead, guesses),
+                    columns,
+                    _size(solved, ahead[0], guesses),
+                )
+                for columns, solved in pairs
             )
+            run_all(self.solver, chains, threads)
+        levels = (
+            Task(
+                self._one_level(columns, solved, lambdas, level, guesses),
+                columns,
+                _size(solved, level, guesses),
+            )
+            for level in guesses.by_level
             for columns, solved in pairs
         )
-        run_all(self.solver, lassos, threads)
-        second_stages = (
-            Task(
-                self._second_stages(columns, solved, lambdas, level, starts),
-                columns,
-                len(solved[LASSO, level].support),
-            )
-            for level, starts in guesses.by_level.items()
-            for columns, solved in pairs
-        )
-        run_all(self.solver, second_stages, threads)
+        run_all(self.solver, levels, threads)
 
-    def _second_stages(
+    def _one_level(
         self,
         columns: Columns,
         known: Known,
         lambdas: Floats,
         level: int,
-        starts: dict[int, Point],
+        guesses: Guesses,
     ) -> Steps[None]:
         working = WorkingSet(columns)
+        if (LASSO, level) not in known:
+            yield from _lasso(working, known, lambdas, level, guesses.lassos[level])
         penalty = self.penalties(working, known[LASSO, level])
-        for setting, start in starts.items():
+        for setting, start in guesses.by_level[level].items():
             problem = Problem(working, lambdas[level], penalty(self.settings[setting]))
             known[setting, level] = yield from certify(problem, known[start])
 
 
 def _lassos(
-    columns: Columns, known: Known, lambdas: Floats, starts: dict[int, int | None]
+    columns: Columns, known: Known, lambdas: Floats, levels: list[int], guesses: Guesses
 ) -> Steps[None]:
     working = WorkingSet(columns)
-    for level, nearest in starts.items():
-        lam, start, guess = lambdas[level], columns.lambda_max, NOTHING
-        if nearest is not None:
-            start, guess = min(start, lambdas[nearest]), known[LASSO, nearest]
-        while start > _LONGEST_STEP * lam and start > 1e-8 * columns.lambda_max:
-            start /= _LONGEST_STEP
-            guess = yield from certify(Problem(working, start), guess)
-        known[LASSO, level] = yield from certify(Problem(working, lam), guess)
+    for level in levels:
+        yield from _lasso(working, known, lambdas, level, guesses.lassos[level])
+
+
+def _lasso(
+    working: WorkingSet, known: Known, lambdas: Floats, level: int, nearest: int | None
+) -> Steps[None]:
+    top = working.columns.lambda_max
+    lam, start, guess = lambdas[level], top, NOTHING
+    if nearest is not None:
+        start, guess = min(top, lambdas[nearest]), known[LASSO, nearest]
+    while start > _LONGEST_STEP * lam and start > 1e-8 * top:
+        start /= _LONGEST_STEP
+        guess = yield from certify(Problem(working, start), guess)
+    known[LASSO, level] = yield from certify(Problem(working, lam), guess)
+
+
+def _size(known: Known, level: int, guesses: Guesses) -> int:
+    """The support of a level's Lasso, or of the one that it will start from."""
+    source = level if (LASSO, level) in known else guesses.lassos[level]
+    return 0 if source is None else len(known[LASSO, source].support)
 
 
 class SPPCSOMethod(TwoStageMethod):
