@@ -147,3 +147,14 @@ def test_where_the_lasso_has_many_solutions_the_order_still_decides_none(
         SPPCSO(lam).fit(X[:, order], y).coef_, model.coef_[order], atol=1e-7
     )
     assert_allclose(sppcso_path(X, y, [1, lam]).coefs[:, 1], model.coef_, atol=1e-7)
+
+
+@pytest.mark.parametrize("lam", [1e-4, 1e-5, 1e-6])
+def test_ties_among_genotypes_are_broken_alike_at_a_small_lam(lam):
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        X, order = rng.integers(0, 3, (6, 200)), rng.permutation(200)
+        y = X[:, :3].sum(axis=1) + seed % 2 * rng.normal(size=6)
+        coef = SPPCSO(lam).fit(X, y).coef_
+        assert_allclose(SPPCSO(lam).fit(X[:, order], y).coef_, coef[order], atol=1e-7)
+        assert_allclose(sppcso_path(X, y, [lam]).coefs[:, 0], coef, atol=1e-7)

@@ -79,8 +79,12 @@ def failing_on_one_thread(which):
     return work
 
 
-@pytest.mark.parametrize("which", ["caller", "helper"])
-def test_an_error_on_either_thread_reaches_the_caller(which):
+@pytest.mark.parametrize(
+    "which, heavy_from", [("caller", np.inf), ("helper", np.inf), ("helper", 0)]
+)
+def test_an_error_on_either_thread_reaches_the_caller(monkeypatch, which, heavy_from):
+    monkeypatch.setattr(_batch, "_HEAVY", heavy_from)
+    monkeypatch.setattr(_batch, "LARGE", 1e9)
     threads, work = threading.active_count(), failing_on_one_thread(which)
 
     def solve():
@@ -89,9 +93,8 @@ def test_an_error_on_either_thread_reaches_the_caller(which):
     with pytest.raises(ArithmeticError, match=which):
         map_threads(work, range(2), threads=2)
     columns = _columns.Columns(Design(*correlated_data(0, 10, 5), centre=True))
-    for size in (250, 999):  # light, then heavy
-        with pytest.raises(ArithmeticError, match=which):
-            run_all("picasso", [Task(solve(), columns, size) for _ in "ab"], threads=2)
+    with pytest.raises(ArithmeticError, match=which):
+        run_all("picasso", [Task(solve(), columns, 999) for _ in "ab"], threads=2)
     assert threading.active_count() <= threads
     assert gc.isenabled()
 

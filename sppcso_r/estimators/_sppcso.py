@@ -228,9 +228,11 @@ class SPPCSOCV(_SPPCSOModel, TunedModel):
         return SPPCSOMethod(settings, design.n, self._chosen_solver())
 
     def _gains_from_processes(self, design: Design, n_folds: int) -> bool:
-        """Few solves on much data are mostly passes over X, which threads share."""
-        many_solves = self.search == "grid" or n_folds >= 16 * design.threads
-        return (many_solves and not design.is_tall) or design.X.size < LARGE
+        """Threads share passes over X and large solves; processes, many small ones."""
+        folds_each = np.inf if self.search == "grid" else n_folds / design.threads
+        if design.X.size >= LARGE:
+            return folds_each >= 16 and not design.is_tall
+        return folds_each >= 4 or min(design.n, design.p) < 500
 
     def _grid(self, method: Method, design: Design) -> Grid:
         count, ratio = self.n_lambdas, self.lambda_min_ratio

@@ -9,13 +9,14 @@ from .._types import Floats, Indices
 from ._blocks import map_blocks
 from ._design import Design
 from ._in_place import InPlaceReader, correlate_in_place
+from ._mapped import PlainOnArrival
 from ._threads import map_threads
 from ._twins import Twins
 
 _COPY_LIMIT = 1_000_000  # numbers that a design may copy; five folds' worth in all
 
 
-class Columns:
+class Columns(PlainOnArrival):
     """Standardized columns and y, over sqrt(n), so that a product is X'X/n.
 
     Small data are copied. Tall data are rotated into p + 1 rows, which keeps every

@@ -9,12 +9,13 @@ from .._types import Floats, Indices
 from ..core._standardize import moments, standardize, unit_of
 from ._blocks import sum_tiles
 from ._gather import gather
+from ._mapped import PlainOnArrival
 from ._moments import column_moments
 
 LARGE = 5_000_000  # numbers in X, from which passes over it take most of the time
 
 
-class Design:
+class Design(PlainOnArrival):
     """The training rows of (X, y), standardized from those rows alone."""
 
     def __init__(
@@ -40,11 +41,6 @@ class Design:
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "threads": 1}  # a worker has one core
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        for name, value in state.items():  # indexing a memmap is slow
-            is_mapped = isinstance(value, np.memmap)
-            setattr(self, name, np.asarray(value) if is_mapped else value)
 
     @property
     def x_mean(self) -> Floats:

@@ -93,8 +93,10 @@ class ErrorTable:
     def _score(self, points: list[Point]) -> Floats:
         jobs, tasks = self._jobs(points), []
         for which, part in jobs:
-            needed = self.method.needs(self._folds[0].known, part)
-            folds = [self._folds[number].knowing(needed) for number in which]
+            folds = [self._folds[number] for number in which]
+            if self._n_workers > 1:
+                needed = self.method.needs(folds[0].known, part)
+                folds = [fold.knowing(needed) for fold in folds]
             tasks.append((folds, self.grid.lambdas, part))
         replies = self._workers.run(self.method.score, tasks)
         position = {point: at for at, point in enumerate(points)}

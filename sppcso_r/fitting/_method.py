@@ -12,6 +12,7 @@ from ._blocks import map_blocks
 from ._columns import Columns
 from ._design import Design
 from ._grid import Grid
+from ._mapped import PlainOnArrival
 from ._problem import Solution
 
 Point = tuple[int, int]  # a setting's number, and a lam's
@@ -25,7 +26,7 @@ class Path(NamedTuple):
     values: Floats
 
 
-class Fold:
+class Fold(PlainOnArrival):
     """One split: its standardized training rows, and the rows to judge it on."""
 
     def __init__(self, design: Design, y: Floats, test: Indices, unit: float) -> None:

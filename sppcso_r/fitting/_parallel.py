@@ -110,6 +110,7 @@ def _keep_freed_memory() -> None:
     """Once glibc has freed a block this large, it reuses the memory of smaller ones.
 
     Until then it returns each large temporary to the system, and faults it in again.
+    That slows the caller as much as a new worker.
     """
     np.empty(32_000_000, dtype=np.uint8)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Floats, Indices, Mask
+from ..core._certificate import rounding_error
 from ._lapack import lower_factor, solve_factored
 from ._problem import Problem
 
@@ -17,6 +18,7 @@ class Polished(NamedTuple):
     support: Indices
     values: Floats
     factor: Floats
+    needed_ridge: bool = False
 
 
 def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
@@ -30,10 +32,16 @@ def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
     if problem.penalty is not None:
         problem.penalty.add_pull(pull, support)
     tiny = _NEGLIGIBLE * min(problem.lam, problem.columns.design.y_unit)
+    if problem.penalty is None:  # or rounding alone could put a column into S
+        tiny = max(tiny, rounding_error(0.0, values))
     while len(support):
-        factor, target = _solve(gram, pull, values)
+        factor, lifted = cholesky(gram)
+        if lifted:  # stay by `values`, or run along the flat direction
+            target = values + solve_factored(factor, pull - gram @ values)
+        else:
+            target = solve_factored(factor, pull)
         if (target * signs).min() > tiny:
-            return Polished(support, target, factor)
+            return Polished(support, target, factor, lifted)
         stay, values = _retreat(factor, values, target, signs, tiny)
         support, values, signs = support[stay], values[stay], signs[stay]
         pull = pull[stay]
@@ -57,13 +65,6 @@ def cholesky(
             return factor, ridge > 0
         ridge = max(100 * ridge, 1e-11)
     raise ValueError("theta and cutoff make a penalty too large to compute with.")
-
-
-def _solve(gram: Floats, pull: Floats, start: Floats) -> tuple[Floats, Floats]:
-    factor, lifted = cholesky(gram)
-    if lifted:  # stay by `start`, or run along the flat direction
-        return factor, start + solve_factored(factor, pull - gram @ start)
-    return factor, solve_factored(factor, pull)
 
 
 def _retreat(

@@ -22,8 +22,9 @@ def shortest_equivalent(
     """Given a solution, return the shortest with the same fit; None if it is unique."""
     if not len(point.support):
         return None
-    tied = excess > -_TIE * problem.lam
-    if np.count_nonzero(tied) == len(point.support):
+    # The support is tied by definition, so its excess shows what rounding does to a tie.
+    tied = excess > -_TIE * problem.lam - 10 * excess[point.support].max()
+    if np.count_nonzero(tied) == len(point.support) and not point.needed_ridge:
         if point.factor.diagonal().min() > 1e-5:  # the columns are independent
             return None
     columns = tied.nonzero()[0]
@@ -31,17 +32,23 @@ def shortest_equivalent(
     unit = np.sign(gradient[columns]) * np.sqrt(problem.columns.twins.size[columns])
     gram = problem.gram(columns)
     eigenvalues, vectors = spectrum(gram * np.outer(unit, unit))
-    held = _HOLD * vectors[:, eigenvalues > 1e-12 * eigenvalues[0]].T
+    held = vectors[:, eigenvalues > 1e-12 * eigenvalues[0]].T
     if len(held) == len(columns):
         return None
 
     size = np.abs(point.values).max()
     start = np.zeros(len(columns))
     start[columns.searchsorted(point.support)] = point.values / size
-    target = np.concatenate([held @ (start / unit), np.zeros(len(columns))])
+    fit = held @ (start / unit)
+    target = np.concatenate([_HOLD * fit, np.zeros(len(columns))])
     try:
-        shortest = nnls(np.vstack([held, np.eye(len(columns))]), target)[0]
+        shortest = nnls(np.vstack([_HOLD * held, np.eye(len(columns))]), target)[0]
     except RuntimeError:  # its iteration limit; the solution at hand is still one
         return None
+    # That finds the columns, but gives up more of the fit than a small lam allows.
+    kept = shortest > 1e-9
+    shortest[~kept] = 0.0
+    miss = fit - held @ shortest
+    shortest[kept] += np.linalg.lstsq(held[:, kept], miss, rcond=1e-9)[0]
     kept = shortest > 1e-9
     return columns[kept], (shortest * unit * size)[kept]

@@ -46,7 +46,9 @@ def solve_lassos(solver: str, problems: Sequence[LassoProblem]) -> list[Floats]:
     """Solve all the problems in one trip into R. An answer may be unconverged."""
     if len(problems) == 1:  # it may be large, and packing would copy it twice more
         X, y, lambdas, *limits = problems[0]
-        return [call("solvers.R", "solve_lasso", solver, X, y, np.array(lambdas), *limits)]
+        return [
+            call("solvers.R", "solve_lasso", solver, X, y, np.array(lambdas), *limits)
+        ]
     parts: list[Floats | Sequence[float]] = []
     for X, y, lambdas, precision, sweeps in problems:
         header = (*X.shape, len(lambdas), precision, sweeps, *lambdas)
