@@ -2,27 +2,21 @@
 
 import warnings
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import CertificateWarning
 from .._types import Floats, Indices
-from ..core._certificate import KKT_TOLERANCE, kkt_excess, kkt_violation, rounding_error
+from ..core._certificate import KKT_TOLERANCE, kkt_violation, rounding_error
 from ._batch import Correlation, Steps
 from ._doubtful import DoubtfulColumns
+from ._near import NearColumns
 from ._polish import polish
 from ._problem import NOTHING, Problem, Solution
 from ._ties import shortest_equivalent
 
 _GOAL = KKT_TOLERANCE / 10
 _ROUNDS = 2000
-
-
-class _Checked(NamedTuple):
-    solution: Solution
-    gradient: Floats
-    excess: Floats
 
 
 def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
@@ -34,10 +28,10 @@ def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
     for _ in range(_ROUNDS):
         point = polish(problem, support, values)
         support, values = point.support, point.values
-        solution, gradient, excess = yield from _check(problem, support, values)
+        solution, near = yield from _check(problem, support, values)
         if solution.violation <= _GOAL:
-            if other := shortest_equivalent(problem, point, gradient, excess):
-                shortest = (yield from _check(problem, *other)).solution
+            if other := shortest_equivalent(problem, point, near):
+                shortest, _ = yield from _check(problem, *other)
                 return shortest if shortest.violation <= KKT_TOLERANCE else solution
             break
         # Coming back to a support means that the last step was lost in rounding.
@@ -45,16 +39,17 @@ def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
         visits[key] += 1
         if visits[key] > 4:
             break
-        excess[support] = -np.inf
-        if excess.max() > _GOAL * problem.lam:
-            cautious = visits[key] > 1
-            doubtful = DoubtfulColumns(problem, point, gradient, excess, cautious)
-            del point, gradient, excess  # many solves wait for R at once
+        if near.outside_excess().max() > _GOAL * problem.lam:
+            doubtful = DoubtfulColumns(problem, point, near, cautious=visits[key] > 1)
             support, values = doubtful.step((yield doubtful.lasso))
+            del doubtful
+        del point  # its factor is large, and the next polish makes another
     return solution
 
 
-def _check(problem: Problem, support: Indices, values: Floats) -> Steps[_Checked]:
+def _check(
+    problem: Problem, support: Indices, values: Floats
+) -> Steps[tuple[Solution, NearColumns]]:
     working, lam, penalty = problem
     columns = working.columns
     residual = columns.y - working.combine(support, values)
@@ -66,11 +61,11 @@ def _check(problem: Problem, support: Indices, values: Floats) -> Steps[_Checked
     gradient[support] = working.correlate(support, residual)
     if penalty is not None:
         penalty.add_gradient(gradient, support, values)
-    excess = kkt_excess(gradient, support, values, lam)
+    near = NearColumns(gradient, support, values, lam)
     violation = kkt_violation(
-        excess, lam, rounding_error(columns.design.y_unit, values)
+        near.excess, lam, rounding_error(columns.design.y_unit, values)
     )
-    return _Checked(Solution(support, values, violation), gradient, excess)
+    return Solution(support, values, violation), near
 
 
 def warn_if_uncertified(violation: float, what: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from .._types import Floats, Indices
 from ..r._lasso import LassoProblem
 from ._lapack import solve_lower
+from ._near import NEAR, NearColumns
 from ._polish import Polished, cholesky
 from ._problem import Problem
 
@@ -22,23 +23,19 @@ _MAGNIFY = 1e6  # picasso ignores violations below 1e-8
 class DoubtfulColumns:
     """The small Lasso around `point`, and the way back from its answer.
 
-    `excess` is -inf on the support. If `cautious`, only the worst violator is in doubt.
+    If `cautious`, only the worst violator is in doubt.
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        point: Polished,
-        gradient: Floats,
-        excess: Floats,
-        cautious: bool,
+        self, problem: Problem, point: Polished, near: NearColumns, cautious: bool
     ) -> None:
-        size, lam = len(point.support), problem.lam
+        size, lam, excess = len(point.support), problem.lam, near.outside_excess()
         entering = _choose(excess, lam, size, cautious)
-        self._columns = np.concatenate([point.support, entering])
+        chosen = np.concatenate([near.inside, entering])
+        self._columns = near.columns[chosen]
         # In units of lam, whatever the units of y.
         self._lam, self._start = lam, point.values / lam
-        self._gradient = gradient[self._columns] / lam
+        self._gradient = near.gradient[chosen] / lam
 
         # The rows that the entering columns add to the support's Cholesky factor.
         gram = problem.gram(self._columns, first_row=size)
@@ -86,7 +83,7 @@ def _choose(excess: Floats, lam: float, size: int, cautious: bool) -> Indices:
     """The violators, and some near ones."""
     if cautious:
         return np.array([excess.argmax()])
-    entering = (excess > -0.1 * min(lam, 3 * excess.max())).nonzero()[0]
+    entering = (excess > -NEAR * min(lam, 3 * excess.max())).nonzero()[0]
     violators = int(np.count_nonzero(excess[entering] > 0))
     most = min(max(40, size // 2), 2 * violators + 2)
     if len(entering) > most:

@@ -44,9 +44,10 @@ class ErrorTable:
             method.prepare(fold, len(splits))
             return fold
 
-        # A few folds would leave threads idle, so then each is divided instead.
-        threads = whole.threads if len(splits) >= 4 * whole.threads else 1
-        self._folds = map_threads(prepared, splits, threads)
+        # Leftover folds would leave threads idle, so each of those is divided instead.
+        cut = len(splits) - len(splits) % whole.threads
+        self._folds = map_threads(prepared, splits[:cut], whole.threads)
+        self._folds += map(prepared, splits[cut:])
 
     def evaluate(self, asked: Iterable[Point]) -> bool:
         """Score the points that are new, and say whether there were any."""

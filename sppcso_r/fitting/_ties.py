@@ -9,6 +9,7 @@ from scipy.optimize import nnls
 
 from .._types import Floats, Indices
 from ..core._shrinkage import spectrum
+from ._near import NearColumns
 from ._polish import Polished
 from ._problem import Problem
 
@@ -17,19 +18,19 @@ _HOLD = 1e6  # how much more it matters to keep the fit than to be short
 
 
 def shortest_equivalent(
-    problem: Problem, point: Polished, gradient: Floats, excess: Floats
+    problem: Problem, point: Polished, near: NearColumns
 ) -> tuple[Indices, Floats] | None:
     """Given a solution, return the shortest with the same fit; None if it is unique."""
     if not len(point.support):
         return None
-    # The support is tied by definition, so its excess shows what rounding does to a tie.
-    tied = excess > -_TIE * problem.lam - 10 * excess[point.support].max()
+    # The support is tied by definition: its excess shows what rounding does to a tie.
+    tied = near.excess > -_TIE * problem.lam - 10 * near.excess[near.inside].max()
     if np.count_nonzero(tied) == len(point.support) and not point.needed_ridge:
         if point.factor.diagonal().min() > 1e-5:  # the columns are independent
             return None
-    columns = tied.nonzero()[0]
+    columns = near.columns[tied]
     # In these units the coefficients are positive, and the norm counts every twin.
-    unit = np.sign(gradient[columns]) * np.sqrt(problem.columns.twins.size[columns])
+    unit = np.sign(near.gradient[tied]) * np.sqrt(problem.columns.twins.size[columns])
     gram = problem.gram(columns)
     eigenvalues, vectors = spectrum(gram * np.outer(unit, unit))
     held = vectors[:, eigenvalues > 1e-12 * eigenvalues[0]].T
