@@ -29,6 +29,11 @@ LARGE = {
     "500 × 100,000": lambda: sparse_model(0, 500, 100_000, 0.9, signs=False),
     "200,000 × 50": lambda: sparse_model(0, 200_000, 50, 0.9, signs=False),
 }
+DENSE = {
+    "1,000 × 4,000, dense fits": lambda: sparse_model(0, 1000, 4000, 0.9),
+    "2,000 × 2,000, dense fits": lambda: sparse_model(0, 2000, 2000, 0.9),
+    "2,000 × 10,000, dense fits": lambda: sparse_model(0, 2000, 10_000, 0.9),
+}
 
 
 def timer(model, X, y):
@@ -85,7 +90,7 @@ def scaling():
 
 def memory():
     header("data", "its size, MB", "peak beyond it, MB", "ratio")
-    for name in LARGE:
+    for name in LARGE | DENSE:
         subprocess.run([sys.executable, __file__, "--peak", name], check=True)
 
 
@@ -96,7 +101,7 @@ def peak(name):
         with open("/proc/self/status") as status:
             return next(int(s.split()[1]) for s in status if s.startswith(field)) / 1e3
 
-    X, y = LARGE[name]()
+    X, y = (LARGE | DENSE)[name]()
     with open("/proc/self/clear_refs", "w") as reset:
         reset.write("5")
     before = megabytes("VmRSS")
@@ -110,21 +115,26 @@ def parallel():
     example = SMALL["Example 2, 200 × 600"]
     cases = {
         **LARGE,
+        **DENSE,
         "Example 2": example,
         "500 × 200,000": lambda: sparse_model(0, 500, 200_000, 0.9, signs=False),
         "2,000,000 × 50": lambda: sparse_model(0, 2_000_000, 50, 0.9, signs=False),
-        "2,000 × 10,000, dense fits": lambda: sparse_model(0, 2000, 10_000, 0.9),
-        "1,000 × 4,000, dense fits": lambda: sparse_model(0, 1000, 4000, 0.9),
+        "120 × 500,000": lambda: sparse_model(0, 120, 500_000, 0.9, signs=False),
+        "500 × 50,000": lambda: sparse_model(0, 500, 50_000, 0.9, signs=False),
+        "30,000 × 1,000, dense fits": lambda: sparse_model(0, 30_000, 1000, 0.9),
     }
     for name, model, case in [
         ("SPPCSOCV.paper()", SPPCSOCV.paper(), "rat, 120 × 18,975"),
         ("SPPCSOCV.paper()", SPPCSOCV.paper(), "500 × 100,000"),
         ("SPPCSOCV()", SPPCSOCV(), "500 × 100,000"),
         ("SPPCSOCV()", SPPCSOCV(), "500 × 200,000"),
+        ("SPPCSOCV()", SPPCSOCV(), "120 × 500,000"),
         ("SPPCSOCV()", SPPCSOCV(), "2,000,000 × 50"),
+        ("SPPCSOCV()", SPPCSOCV(), "30,000 × 1,000, dense fits"),
         ("SPPCSOCV()", SPPCSOCV(), "2,000 × 10,000, dense fits"),
         ("SPPCSOCV()", SPPCSOCV(), "1,000 × 4,000, dense fits"),
         ("SPPCSOCV(cv=10)", SPPCSOCV(cv=10), "500 × 100,000"),
+        ("SPPCSOCV(cv=30)", SPPCSOCV(cv=30), "500 × 50,000"),
         ("SPPCSOCV(cv=200)", SPPCSOCV(cv=200), "Example 2"),
         ("SPPCSOCV(cv=120)", SPPCSOCV(cv=120), "rat, 120 × 18,975"),
     ]:

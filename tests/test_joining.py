@@ -32,6 +32,15 @@ def test_each_problem_gets_its_solution(solver, solve, seed, sizes):
         assert_allclose(answer, b, rtol=1e-6)
 
 
+@pytest.mark.parametrize("sizes", [[2], [40], [2, 40]])
+def test_of_several_lambdas_the_last_is_answered(sizes):
+    rng = np.random.default_rng(0)
+    problems, solutions = zip(*(lasso_with_known_solution(rng, p) for p in sizes))
+    paths = [p._replace(lambdas=p.lambdas[0] * np.array([99, 9, 1])) for p in problems]
+    for answer, b in zip(solve_lassos("picasso", paths), solutions, strict=True):
+        assert_allclose(answer, b, rtol=1e-6)
+
+
 def test_a_block_that_runs_out_of_sweeps_does_not_stop_the_others():
     easy, b = lasso_with_known_solution(np.random.default_rng(0), 1, sweeps=5)
     X, y = np.array([[1, 1], [0, 0.01]]), np.array([2e6, 1e4])

@@ -74,11 +74,11 @@ def run_all(solver: str, tasks: Iterable[Task], threads: int) -> None:
     waiting = deque(tasks)
     heavy: list[Task] = []
     while waiting:
-        light = _admit(waiting, heavy)
-        waiting.extendleft(reversed(_advance_together(solver, light, threads)))
+        waiting.extendleft(
+            reversed(_advance_together(solver, _admit(waiting, heavy), threads))
+        )
         if not waiting or sum(bool(t.request) for t in heavy) >= _MOST_SET_ASIDE:
             _run_apart(solver, heavy, threads)
-            heavy.clear()
 
 
 def run_alone(solver: str, steps: Steps[T]) -> T:
@@ -125,15 +125,18 @@ def _advance_together(solver: str, tasks: Sequence[Task], threads: int) -> list[
     ]
 
 
-def _run_apart(solver: str, tasks: Sequence[Task], threads: int) -> None:
-    """Each task makes its own passes. The largest start first, to end together."""
-    starts = (
-        (task.steps, task.request and task.columns.correlate(task.request.residual))
-        for task in sorted(tasks, key=lambda task: -task.size)
-    )
-    width = threads + (threads > 1)  # one to take up while another waits for R
+def _run_apart(solver: str, tasks: list[Task], threads: int) -> None:
+    """Each task makes its own passes. It leaves the list, so that its memory can go."""
+
+    def start_largest() -> tuple[Steps[None], Floats | None]:
+        steps, columns, _, request = tasks.pop()
+        return steps, None if request is None else columns.correlate(request.residual)
+
+    tasks.sort(key=lambda task: task.size)
+    count, spare = len(tasks), threads > 1  # a task to take up while another is in R
     relay = Relay(partial(solve_lassos, solver), _resume_with_passes, long_steps=True)
-    relay.run(starts, min(width, len(tasks)), threads)
+    starts = (start_largest() for _ in range(count))
+    relay.run(starts, min(threads + spare, count), threads)
 
 
 def _resume(

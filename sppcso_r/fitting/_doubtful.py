@@ -83,7 +83,7 @@ def _choose(excess: Floats, lam: float, size: int, cautious: bool) -> Indices:
     """The violators, and some near ones."""
     if cautious:
         return np.array([excess.argmax()])
-    entering = (excess > -NEAR * min(lam, 3 * excess.max())).nonzero()[0]
+    entering: Indices = (excess > -NEAR * min(lam, 3 * excess.max())).nonzero()[0]
     violators = int(np.count_nonzero(excess[entering] > 0))
     most = min(max(40, size // 2), 2 * violators + 2)
     if len(entering) > most:
