@@ -39,7 +39,7 @@ def certify(problem: Problem, guess: Solution) -> Steps[Solution]:
         visits[key] += 1
         if visits[key] > 4:
             break
-        if near.outside_excess().max() > _GOAL * problem.lam:
+        if near.outside_excess.max() > _GOAL * problem.lam:
             doubtful = DoubtfulColumns(problem, point, near, cautious=visits[key] > 1)
             support, values = doubtful.step((yield doubtful.lasso))
             del doubtful

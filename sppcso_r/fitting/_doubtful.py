@@ -7,7 +7,7 @@ is left is a small Lasso for the solver.
 import numpy as np
 
 from .._types import Floats, Indices
-from ..r._lasso import LassoProblem
+from ..r._lasso import MAGNIFY, LassoProblem
 from ._lapack import solve_lower
 from ._near import NEAR, NearColumns
 from ._polish import Polished, cholesky
@@ -17,7 +17,6 @@ from ._problem import Problem
 # dependent. It cannot move the optimum, which is where the step is zero.
 _DAMPING = 0.01
 _PRECISION = 1e-5  # of the gain that the best entering column promises
-_MAGNIFY = 1e6  # picasso ignores violations below 1e-8
 
 
 class DoubtfulColumns:
@@ -29,7 +28,7 @@ class DoubtfulColumns:
     def __init__(
         self, problem: Problem, point: Polished, near: NearColumns, cautious: bool
     ) -> None:
-        size, lam, excess = len(point.support), problem.lam, near.outside_excess()
+        size, lam, excess = len(point.support), problem.lam, near.outside_excess
         entering = _choose(excess, lam, size, cautious)
         chosen = np.concatenate([near.inside, entering])
         self._columns = near.columns[chosen]
@@ -49,12 +48,12 @@ class DoubtfulColumns:
         gain = (excess[entering] / lam) ** 2 / np.einsum("ij,ij->i", root, root)
         precision = min(max(_PRECISION * gain.max() / (y @ y), 1e-22), 1e-4)
         self.lasso = LassoProblem(
-            root.T, y * _MAGNIFY, [_MAGNIFY / len(y)], precision, 20_000
+            root.T, y * MAGNIFY, [MAGNIFY / len(y)], precision, 20_000
         )
 
     def step(self, answer: Floats) -> tuple[Indices, Floats]:
         """Return the point that the answer leads to; it is never a worse one."""
-        start, entered = self._start, answer / _MAGNIFY
+        start, entered = self._start, answer / MAGNIFY
         move = -solve_lower(self._factor, self._spill @ entered, transposed=True)
         end = start + move
         flipped = (end * start <= 0).nonzero()[0]

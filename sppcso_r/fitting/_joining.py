@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from .._types import Floats
-from ..r._lasso import LassoProblem, solve_lassos
+from ..r._lasso import MAGNIFY, LassoProblem, solve_lassos
 
 _MOST_ROWS = 128  # beyond that, sweeps over the zeros cost more than another call
-_PENALTY = 1e6  # picasso ignores violations below 1e-8
 
 
 def solve_joined(solver: str, problems: Sequence[LassoProblem]) -> list[Floats]:
@@ -48,15 +48,12 @@ def _join(blocks: Sequence[LassoProblem]) -> tuple[LassoProblem, list[float]]:
     """
     if len(blocks) == 1:
         return blocks[0], [1.0]
-    rows, columns = np.sum([block.X.shape for block in blocks], axis=0)
-    X, y, units = np.zeros((rows, columns), order="F"), np.empty(rows), []
-    top = left = 0
+    Xs, ys, units = [], [], []
     for block in blocks:
-        n, p = block.X.shape
         y_unit = (block.precision * float(block.y @ block.y)) ** 0.5
-        units.append(_PENALTY * y_unit**2 / (n * block.lambdas[0]))
-        X[top : top + n, left : left + p] = block.X * (units[-1] / y_unit)
-        y[top : top + n] = block.y / y_unit
-        top, left = top + n, left + p
+        units.append(MAGNIFY * y_unit**2 / (len(block.y) * block.lambdas[0]))
+        Xs.append(block.X * (units[-1] / y_unit))
+        ys.append(block.y / y_unit)
+    X, y = block_diag(*Xs), np.concatenate(ys)
     sweeps = max(block.sweeps for block in blocks)
-    return LassoProblem(X, y, [_PENALTY / rows], 1 / float(y @ y), sweeps), units
+    return LassoProblem(X, y, [MAGNIFY / len(y)], 1 / float(y @ y), sweeps), units

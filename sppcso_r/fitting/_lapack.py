@@ -35,10 +35,7 @@ def solve_factored(factor: Floats, sides: Floats) -> Floats:
     if n < _LARGE or not _exported("dpotrs"):
         solved: Floats = lapack.dpotrs(factor, sides, lower=1)[0]
         return solved
-    solved = np.array(sides, dtype=float, order="F")
-    factor = np.asfortranarray(factor, dtype=float)
-    _call("dpotrs", b"L", n, solved.size // n, factor, n, solved, n)
-    return solved
+    return _solve("dpotrs", factor, sides)
 
 
 def solve_lower(factor: Floats, sides: Floats, transposed: bool = False) -> Floats:
@@ -49,9 +46,13 @@ def solve_lower(factor: Floats, sides: Floats, transposed: bool = False) -> Floa
     if n < _LARGE or not _exported("dtrtrs"):
         solved: Floats = lapack.dtrtrs(factor, sides, lower=1, trans=transposed)[0]
         return solved
+    return _solve("dtrtrs", factor, sides, b"T" if transposed else b"N", b"N")
+
+
+def _solve(name: str, factor: Floats, sides: Floats, *options: bytes) -> Floats:
+    factor, n = np.asfortranarray(factor, dtype=float), len(factor)
     solved = np.array(sides, dtype=float, order="F")
-    factor, form = np.asfortranarray(factor, dtype=float), b"T" if transposed else b"N"
-    _call("dtrtrs", b"L", form, b"N", n, solved.size // n, factor, n, solved, n)
+    _call(name, b"L", *options, n, solved.size // n, factor, n, solved, n)
     return solved
 
 

@@ -1,5 +1,7 @@
 """The few columns that are near their optimality bound. No other can violate it."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .._types import Floats, Indices
@@ -21,6 +23,7 @@ class NearColumns:
         self.gradient: Floats = gradient.take(self.columns)
         self.excess = kkt_excess(self.gradient, self.inside, values, lam)
 
+    @cached_property
     def outside_excess(self) -> Floats:
         """The excess, with -inf on the support."""
         excess = self.excess.copy()

@@ -11,6 +11,7 @@ from .._types import Floats
 from ._bridge import call, require, versions
 
 SOLVERS = ("auto", "picasso", "glmnet")
+MAGNIFY = 1e6  # a penalty to rescale to, since picasso ignores violations below 1e-8
 
 
 class LassoProblem(NamedTuple):
