@@ -39,14 +39,22 @@ def _in_lanes(
     backend: str,
     **options: Any,
 ) -> None:
+    @contextmanager
+    def pool() -> Iterator[Parallel]:
+        with parallel_backend(backend, n_jobs=lanes, **options):
+            yield Parallel(max_nbytes=None)
+
     # joblib 1.2 returns nothing before a whole call ends, so each task is one call,
     # and threads keep as many calls open as there are workers.
     def send(task: Task) -> Records:
         # As an argument the data would be scattered to one Dask worker, and be lost
         # with it. Inside the callable, the scheduler can send them again.
-        with parallel_backend(backend, n_jobs=lanes, **options):
-            records: Records = Parallel(max_nbytes=None)([delayed(task.perform)()])[0]
+        with pool() as parallel:
+            records: Records = parallel([delayed(task.perform)()])[0]
         return records
+
+    with pool() as parallel, parallel:
+        pass  # made here, or one thread could find the pool that another has half made
 
     threads = ThreadPoolExecutor(lanes)
     try:
