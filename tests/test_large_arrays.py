@@ -79,7 +79,7 @@ def test_gather_is_indexing(seed, n_rows, n_columns, by_column):
 @given(st.integers(0, 999), st.lists(st.integers(0, 60), min_size=1, max_size=8))
 def test_a_working_set_answers_alike_whatever_it_held(seed, sizes):
     X, y = correlated_data(seed, 20, 150)
-    Z = standardized(X, y)[0] / np.sqrt(20)
+    Z, centred = standardized(X, y)[0] / np.sqrt(20), (y - y.mean()) / np.sqrt(20)
     working, rng = WorkingSet(Columns(Design(X, y, True))), np.random.default_rng(seed)
     for size in sizes:
         wanted, values = rng.permutation(150)[:size], rng.normal(size=size)
@@ -88,6 +88,14 @@ def test_a_working_set_answers_alike_whatever_it_held(seed, sizes):
         assert_allclose(working.gram(wanted), chosen.T @ chosen, atol=1e-13)
         assert_array_equal(working.gram(wanted, 3), working.gram(wanted)[3:])
         assert_allclose(working.correlate(wanted, y), y @ chosen, atol=1e-12)
+        assert_allclose(working.xty(wanted), centred @ chosen, atol=1e-12)
+
+
+@given(st.integers(0, 5000), st.integers(1, 10**7), st.integers(1, 9))
+def test_slices_cover_every_item_once(count, width, least):
+    parts = [range(count)[part] for part in _blocks.slices(count, width, least)]
+    assert all(parts)
+    assert [item for part in parts for item in part] == list(range(count))
 
 
 def test_twins_are_found_among_columns_that_are_close_by_chance():

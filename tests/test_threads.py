@@ -9,10 +9,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import correlated_data, sppcso_violation
 
 from sppcso_r import SPPCSO, SPPCSOCV
-from sppcso_r.fitting import _batch, _columns
-from sppcso_r.fitting._batch import Task, run_all
+from sppcso_r.fitting import _batch, _columns, _task
+from sppcso_r.fitting._batch import run_all
 from sppcso_r.fitting._design import Design
-from sppcso_r.fitting._threads import map_threads
+from sppcso_r.fitting._relay import Relay
+from sppcso_r.fitting._round import Round
+from sppcso_r.fitting._task import Task
+from sppcso_r.fitting._threads import Chores, map_threads
 from sppcso_r.r import _lasso
 
 pytestmark = pytest.mark.filterwarnings(
@@ -20,11 +23,35 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 
+def plain_errors(X, y, labels, lambdas):
+    errors = np.zeros(len(lambdas))
+    for out in (labels == label for label in set(labels)):
+        for at, lam in enumerate(lambdas):
+            fitted = SPPCSO(lam, 0.9, 0.1).fit(X[~out], y[~out]).predict(X[out])
+            errors[at] += ((y[out] - fitted) ** 2).sum() / len(y)
+    return errors
+
+
+@pytest.fixture
+def callers_of_r(monkeypatch):
+    """Make small data go the way of large, and note which threads solve Lassos."""
+    callers = set()
+
+    def call_and_note_the_thread(*arguments, call=_lasso.call):
+        callers.add(threading.current_thread())
+        return call(*arguments)
+
+    monkeypatch.setattr(_lasso, "call", call_and_note_the_thread)
+    monkeypatch.setattr(_columns, "_COPY_LIMIT", 0)
+    monkeypatch.setattr(SPPCSOCV, "_gains_from_processes", lambda *_: False)
+    return callers
+
+
 @pytest.mark.parametrize("shape", [(60, 90_000), (300_000, 20)])
 def test_threads_over_large_data_change_nothing(shape):
     X, y = correlated_data(0, *shape, rho=0.1)
     one, two = (SPPCSOCV([1, 0.7], 0.9, 1, 2, n_jobs=n).fit(X, y) for n in (1, 2))
-    assert_array_equal(one.cv_results_, two.cv_results_)
+    assert_allclose(one.cv_results_, two.cv_results_, rtol=1e-12)
     assert_array_equal(one.coef_, two.coef_)
     assert sppcso_violation(two, X, y) <= 1e-8
 
@@ -38,33 +65,47 @@ def test_threads_over_large_data_change_nothing(shape):
         pytest.param({"_HEAVY": 9, "_GROWTH": 0.1}, id="paused"),
     ],
 )
-def test_large_solves_on_threads_equal_plain_fits(monkeypatch, limits):
+def test_large_solves_on_threads_equal_plain_fits(monkeypatch, callers_of_r, limits):
     X, y = correlated_data(0, 390, 500, rho=0.3)
-    labels, lambdas, callers = np.arange(390) % 3, [0.1, 0.02, 0.005], set()
-    expected = np.zeros(3)
-    for out in (labels == label for label in range(3)):
-        for at, lam in enumerate(lambdas):
-            fitted = SPPCSO(lam, 0.9, 0.1).fit(X[~out], y[~out]).predict(X[out])
-            expected[at] += ((y[out] - fitted) ** 2).sum() / 390
-
-    def call_and_note_the_thread(*arguments, call=_lasso.call):
-        callers.add(threading.current_thread())
-        return call(*arguments)
-
-    monkeypatch.setattr(_lasso, "call", call_and_note_the_thread)
-    monkeypatch.setattr(_columns, "_COPY_LIMIT", 0)
-    monkeypatch.setattr(_batch, "_WORTH_A_THREAD", 0)
+    labels, lambdas = np.arange(390) % 3, [0.1, 0.02, 0.005]
+    expected = plain_errors(X, y, labels, lambdas)
+    monkeypatch.setattr(_task, "_WORTH_A_THREAD", 0)
     for name, limit in limits.items():
-        monkeypatch.setattr(_batch, name, limit)
-    monkeypatch.setattr(SPPCSOCV, "_gains_from_processes", lambda *_: False)
+        monkeypatch.setattr(_task if name == "_HEAVY" else _batch, name, limit)
     one, two = (
         SPPCSOCV(lambdas, 0.9, 0.1, labels, n_jobs=n).fit(X, y).cv_results_
         for n in (1, 2)
     )
     assert two.mean_nonzero.max() > 200
     assert_allclose(two.mean_mse, expected, rtol=1e-9)
-    assert_array_equal(one, two)
-    assert callers == {threading.current_thread()}
+    assert_allclose(one, two, rtol=1e-12)
+    assert callers_of_r == {threading.current_thread()}
+
+
+@pytest.mark.parametrize("most_in_step", [4, 64])
+def test_rounds_that_take_turns_equal_plain_fits(
+    monkeypatch, callers_of_r, most_in_step
+):
+    X, y = correlated_data(0, 60, 400, rho=0.5)
+    labels, lambdas, turns = np.arange(60) % 6, [0.5, 0.2, 0.05], []
+
+    def advance_and_note_turns(self, solver, threads, meanwhile, advance=Round.advance):
+        turns.append(len(meanwhile) > 0)
+        return advance(self, solver, threads, meanwhile)
+
+    def tune(n_jobs):
+        return SPPCSOCV(lambdas, 0.9, 0.1, labels, n_jobs=n_jobs).fit(X, y).cv_results_
+
+    monkeypatch.setattr(Round, "advance", advance_and_note_turns)
+    monkeypatch.setattr(_batch, "_MOST_IN_STEP", most_in_step)
+    alone = tune(1)
+    assert not any(turns)
+    shared = tune(2)
+    assert any(turns)
+    assert_allclose(shared.mean_mse, plain_errors(X, y, labels, lambdas), rtol=1e-9)
+    assert_allclose(shared, alone, rtol=1e-12)
+    assert_array_equal(shared, tune(2))
+    assert callers_of_r == {threading.current_thread()}
 
 
 def failing_on_one_thread(which):
@@ -83,8 +124,8 @@ def failing_on_one_thread(which):
     "which, heavy_from", [("caller", np.inf), ("helper", np.inf), ("helper", 0)]
 )
 def test_an_error_on_either_thread_reaches_the_caller(monkeypatch, which, heavy_from):
-    monkeypatch.setattr(_batch, "_HEAVY", heavy_from)
-    monkeypatch.setattr(_batch, "LARGE", 1e9)
+    monkeypatch.setattr(_task, "_HEAVY", heavy_from)
+    monkeypatch.setattr(_task, "LARGE", 1e9)
     threads, work = threading.active_count(), failing_on_one_thread(which)
 
     def solve():
@@ -95,6 +136,16 @@ def test_an_error_on_either_thread_reaches_the_caller(monkeypatch, which, heavy_
     columns = _columns.Columns(Design(*correlated_data(0, 10, 5), centre=True))
     with pytest.raises(ArithmeticError, match=which):
         run_all("picasso", [Task(solve(), columns, 999) for _ in "ab"], threads=2)
+    assert threading.active_count() <= threads
+    assert gc.isenabled()
+
+
+@pytest.mark.parametrize("which", ["caller", "helper"])
+def test_an_error_in_a_step_or_in_the_pass_beside_it_reaches_the_caller(which):
+    threads, work = threading.active_count(), failing_on_one_thread(which)
+    relay = Relay(solve=None, resume=lambda task, _: work(task))
+    with pytest.raises(ArithmeticError, match=which):
+        relay.run([("step", None)], 1, 2, meanwhile=Chores([lambda: work("pass")]))
     assert threading.active_count() <= threads
     assert gc.isenabled()
 

@@ -1,83 +1,46 @@
-"""Run many solves side by side, so that they share trips into R and passes over X.
-
-A solve is a generator. It yields what it needs, and is sent the answer.
-"""
+"""Run many solves side by side, so that they share trips into R and passes over X."""
 
 from collections import deque
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import NamedTuple, TypeVar
-
-import numpy as np
+from itertools import islice
+from typing import TypeVar
 
 from .._types import Floats
 from ..r._lasso import LassoProblem, solve_lassos
-from ._columns import Columns, correlate_together
-from ._design import LARGE
-from ._joining import solve_joined
 from ._relay import Relay
-from ._working_set import WorkingSet
+from ._round import Round
+from ._task import Correlation, Steps, Task, resume
+from ._threads import Chores
 
 T = TypeVar("T")
 
-_WORTH_A_THREAD = 200  # columns; threads on smaller solves only pass the GIL around
-_HEAVY = 1 / 4  # of X; beside a solve that holds this much, a pass costs little
 _GROWTH = 1.5  # solves under way may grow to this much memory before some pause
+_MOST_IN_STEP = 64  # a longer pass costs no less for each
 _MOST_SET_ASIDE = 10  # a paused solve still holds its penalty
-
-
-class Correlation(NamedTuple):
-    """A request for X'r/n, from a fit of `size` columns."""
-
-    working: WorkingSet
-    residual: Floats
-    size: int
-
-
-Steps = Generator[Correlation | LassoProblem, Floats, T]
-
-
-class Task(NamedTuple):
-    """A solve with about `size` columns. Once under way, it waits on a `request`."""
-
-    steps: Steps[None]
-    columns: Columns
-    size: int
-    request: Correlation | None = None
-
-    @property
-    def held(self) -> float:
-        """Numbers in memory: its columns, a few squares of them, and gradients."""
-        columns, size = self.columns, self.size
-        return size * (1.5 * len(columns.y) + 9 * size) + 3 * columns.design.p
-
-    @property
-    def share(self) -> float:
-        """Of the memory that all may hold at once."""
-        return max(self.held / max(LARGE, self.columns.size), 1 / 64)
-
-    @property
-    def is_heavy(self) -> bool:
-        return self.size >= _WORTH_A_THREAD and self.held >= _HEAVY * self.columns.size
-
-    def pause(self) -> None:
-        if self.request:
-            self.request.working.clear()
+_COLUMN_COST = 12_000  # steps take as long, per selected column, as a pass this large
+_ROOM_AHEAD = 0.7  # share of the memory limit for a round whose pass is made early
 
 
 def run_all(solver: str, tasks: Iterable[Task], threads: int) -> None:
     """Finish the tasks, which are all on one X.
 
-    Light ones go in step, and share each pass. What goes into a pass, and so how it
-    rounds, depends on their sizes alone, and not on `threads`.
+    Light ones go in rounds. With threads, two rounds may take turns: helpers make the
+    pass of one while the caller does the steps of the other. Sizes decide this, and
+    never the clock, so that the rounding is the same in every run.
     """
     waiting = deque(tasks)
     heavy: list[Task] = []
-    while waiting:
-        waiting.extendleft(
-            reversed(_advance_together(solver, _admit(waiting, heavy), threads))
-        )
-        if not waiting or sum(bool(t.request) for t in heavy) >= _MOST_SET_ASIDE:
+    ahead: Round | None = None
+    while waiting or ahead:
+        current, ahead = ahead or _first_round(waiting, heavy, threads), None
+        rest = list(islice(waiting, len(current.tasks)))
+        if rest and _gains_from_turns([*current.tasks, *rest], threads):
+            ahead = Round(_admit(waiting, heavy, _ROOM_AHEAD))
+        meanwhile = ahead.chores if ahead else Chores()
+        waiting.extendleft(reversed(current.advance(solver, threads, meanwhile)))
+        set_aside = sum(bool(task.request) for task in heavy)
+        if not (waiting or ahead) or set_aside >= _MOST_SET_ASIDE:
             _run_apart(solver, heavy, threads)
 
 
@@ -92,10 +55,31 @@ def run_alone(solver: str, steps: Steps[T]) -> T:
     return results[0]
 
 
-def _admit(waiting: deque[Task], heavy: list[Task]) -> list[Task]:
-    """Take the next light tasks that fit in memory, and set heavy ones aside."""
-    light, used = [], 0.0
-    while waiting and used < (_GROWTH if waiting[0].request else 1):
+def _first_round(waiting: deque[Task], heavy: list[Task], threads: int) -> Round:
+    """All tasks that fit, or half of them if another round should follow."""
+    light = _admit(waiting, heavy, room=1)
+    if _gains_from_turns(light, threads):
+        for _ in range(len(light) // 2):
+            waiting.appendleft(light.pop())
+    return Round(light)
+
+
+def _gains_from_turns(tasks: Sequence[Task], threads: int) -> bool:
+    """Whether their steps take long enough to hide a second pass over X."""
+    if threads == 1 or len(tasks) < 2 or not tasks[0].columns.is_in_place:
+        return False
+    if len(tasks) > _MOST_IN_STEP:  # they need two passes anyway
+        return True
+    return _COLUMN_COST * sum(task.size for task in tasks) > tasks[0].columns.size
+
+
+def _admit(waiting: deque[Task], heavy: list[Task], room: float) -> list[Task]:
+    """Take the next light tasks that fit in `room`, and set heavy ones aside."""
+    light: list[Task] = []
+    used = 0.0
+    while waiting and len(light) < _MOST_IN_STEP:
+        if used >= room * (_GROWTH if waiting[0].request else 1):
+            break
         task = waiting.popleft()
         if task.is_heavy:
             task.pause()
@@ -108,21 +92,6 @@ def _admit(waiting: deque[Task], heavy: list[Task]) -> list[Task]:
             break
         task.pause()
     return light
-
-
-def _advance_together(solver: str, tasks: Sequence[Task], threads: int) -> list[Task]:
-    """Make one pass over X, and run each task until it needs the next."""
-    useful = max(1, sum(task.size >= _WORTH_A_THREAD for task in tasks))
-    # With threads, chance decides which Lassos meet, and joining would round by chance.
-    solve = partial(solve_joined if useful == 1 else solve_lassos, solver)
-    products = _correlate(tasks)
-    starts = ((task.steps, products.pop(task.steps, None)) for task in tasks)
-    stops = Relay(solve, _resume).run(starts, len(tasks), min(threads, useful))
-    return [
-        Task(task.steps, task.columns, request.size, request)
-        for task in tasks
-        if (request := stops[task.steps])
-    ]
 
 
 def _run_apart(solver: str, tasks: list[Task], threads: int) -> None:
@@ -139,31 +108,9 @@ def _run_apart(solver: str, tasks: list[Task], threads: int) -> None:
     relay.run(starts, min(threads + spare, count), threads)
 
 
-def _resume(
-    steps: Steps[None], answer: Floats | None
-) -> Correlation | LassoProblem | None:
-    try:
-        return next(steps) if answer is None else steps.send(answer)
-    except StopIteration:
-        return None
-
-
 def _resume_with_passes(
     steps: Steps[None], answer: Floats | None
 ) -> LassoProblem | None:
-    while isinstance(request := _resume(steps, answer), Correlation):
+    while isinstance(request := resume(steps, answer), Correlation):
         answer = request.working.columns.correlate(request.residual)
     return request
-
-
-def _correlate(tasks: Iterable[Task]) -> dict[Steps[None], Floats]:
-    by_design: dict[Columns, dict[Steps[None], Floats]] = {}
-    for steps, columns, _, request in tasks:
-        if request:
-            by_design.setdefault(columns, {})[steps] = request.residual
-    stacked = {c: np.stack([*rows.values()]) for c, rows in by_design.items()}
-    return {
-        steps: product
-        for asking, products in zip(by_design.values(), correlate_together(stacked))
-        for steps, product in zip(asking, products)
-    }

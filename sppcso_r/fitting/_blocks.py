@@ -22,15 +22,15 @@ def map_blocks(
     work: Callable[[slice], T], count: int, width: int, threads: int, least: int = 8
 ) -> list[T]:
     """Apply `work` to slices of range(count), where an item has `width` numbers."""
-    return map_threads(work, _slices(count, width, least), threads)
+    return map_threads(work, slices(count, width, least), threads)
 
 
 def sum_tiles(
     work: Callable[[slice, slice], Floats], n: int, p: int, threads: int
 ) -> Floats:
     """Add `work(rows, columns)` up over n rows. Its last axis runs over the columns."""
-    across = _slices(p, min(n, BLOCK // _TILE_WIDTH))
-    down = _slices(n, across[0].stop)
+    across = slices(p, min(n, BLOCK // _TILE_WIDTH))
+    down = slices(n, across[0].stop)
     tiles = [(rows, columns) for columns in across for rows in down]
     parts = map_threads(lambda tile: work(*tile), tiles, threads)
     starts = range(0, len(tiles), len(down))
@@ -38,10 +38,11 @@ def sum_tiles(
     return np.concatenate(sums, axis=-1)
 
 
-def _slices(count: int, width: int, least: int = 1) -> list[slice]:
+def slices(count: int, width: int, least: int = 1) -> list[slice]:
     """Equal slices; of several, an even number, so that two cores end together."""
     if count * width <= BLOCK or count == 1:
         return [slice(0, count)] if count else []
     pairs = -(-count // (2 * max(least, BLOCK // width)))
-    ends = np.unique(np.linspace(0, count, 2 * pairs + 1).astype(int)).tolist()
+    parts = min(2 * pairs, count)
+    ends = [count * part // parts for part in range(parts + 1)]
     return [slice(*pair) for pair in zip(ends, ends[1:])]

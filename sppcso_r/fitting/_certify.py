@@ -8,11 +8,11 @@ import numpy as np
 from .._errors import CertificateWarning
 from .._types import Floats, Indices
 from ..core._certificate import KKT_TOLERANCE, kkt_violation, rounding_error
-from ._batch import Correlation, Steps
 from ._doubtful import DoubtfulColumns
 from ._near import NearColumns
 from ._polish import polish
 from ._problem import NOTHING, Problem, Solution
+from ._task import Correlation, Steps
 from ._ties import shortest_equivalent
 
 _GOAL = KKT_TOLERANCE / 10

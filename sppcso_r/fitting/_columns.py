@@ -8,9 +8,9 @@ from scipy.linalg.lapack import dgeqrf, dtpqrt
 from .._types import Floats, Indices
 from ._blocks import map_blocks
 from ._design import Design
-from ._in_place import InPlaceReader, correlate_in_place
+from ._in_place import InPlacePass, InPlaceReader
 from ._mapped import PlainOnArrival
-from ._threads import map_threads
+from ._threads import Chores, map_threads
 from ._twins import Twins
 
 _COPY_LIMIT = 1_000_000  # numbers that a design may copy; five folds' worth in all
@@ -34,7 +34,7 @@ class Columns(PlainOnArrival):
             self._copy = np.ascontiguousarray(design.standardized().T)
             self._copy /= np.sqrt(design.n)
         else:
-            self._reader = InPlaceReader(design, room=design.p // (4 * n_folds))
+            self._reader = InPlaceReader(design, room=design.p // (2 * n_folds))
         self._idle = np.flatnonzero(design.x_scale == 0)
         # A fixed direction with no pattern: equal columns project alike on it.
         probe = np.random.default_rng(0).standard_normal(len(self.y))
@@ -57,15 +57,19 @@ class Columns(PlainOnArrival):
         return self.design.X.size if self._copy is None else self._copy.size
 
     @property
+    def is_in_place(self) -> bool:
+        return self._copy is None
+
+    @property
     def is_large(self) -> bool:
         """Whether `correlate` gains from being given many residuals at once."""
-        return self._copy is None or self.size > 200_000
+        return self.is_in_place or self.size > 200_000
 
     def correlate(self, residuals: Floats) -> Floats:
         """X'r/n for all p columns, for one residual or for each row of many."""
         if self._copy is not None:
             return self._silence(residuals @ self._copy.T)
-        (products,) = correlate_together({self: np.atleast_2d(residuals)})
+        (products,) = Pass({self: np.atleast_2d(residuals)}).products()
         return products.reshape(*residuals.shape[:-1], -1)
 
     def _silence(self, products: Floats) -> Floats:
@@ -91,14 +95,25 @@ class Columns(PlainOnArrival):
         self.y = triangle[:, -1] * design.y_unit
 
 
-def correlate_together(requests: dict[Columns, Floats]) -> list[Floats]:
-    """`Columns.correlate` for several folds of one X, each with rows of residuals."""
-    readers = [(c._reader, rows) for c, rows in requests.items() if c._reader]
-    read = iter(correlate_in_place(readers) if readers else ())
-    copies = [(c, rows) for c, rows in requests.items() if not c._reader]
-    threads = min((c.design.threads for c, _ in copies), default=1)
-    copied = iter(map_threads(lambda c: c[0].correlate(c[1]), copies, threads))
-    return [c._silence(next(read)) if c._reader else next(copied) for c in requests]
+class Pass:
+    """`Columns.correlate` for several folds of one X, each with rows of residuals.
+
+    Any thread may do its `chores` before the products are wanted.
+    """
+
+    def __init__(self, requests: dict[Columns, Floats]) -> None:
+        self._requests = requests
+        readers = [(c._reader, rows) for c, rows in requests.items() if c._reader]
+        self._in_place = InPlacePass(readers) if readers else None
+        self.chores = self._in_place.chores if self._in_place else Chores()
+
+    def products(self) -> list[Floats]:
+        requests = self._requests
+        read = iter(self._in_place.products() if self._in_place else ())
+        copies = [(c, rows) for c, rows in requests.items() if not c._reader]
+        threads = min((c.design.threads for c, _ in copies), default=1)
+        copied = iter(map_threads(lambda c: c[0].correlate(c[1]), copies, threads))
+        return [c._silence(next(read)) if c._reader else next(copied) for c in requests]
 
 
 def _triangle(matrix: Floats) -> Floats:

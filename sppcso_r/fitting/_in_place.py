@@ -1,13 +1,14 @@
 """Standardized columns and their X'r/n, computed from the user's own array."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from .._types import Floats, Indices
-from ._blocks import map_blocks
+from ._blocks import map_blocks, slices
 from ._design import Design
-from ._threads import map_threads
+from ._threads import Chores, map_threads
 
 
 class InPlaceReader:
@@ -20,10 +21,12 @@ class InPlaceReader:
         self._kept: dict[int, Floats] = {}
         self._room = room
         self.design, scale = design, design.x_scale
+        sums, chores = _plan_product(np.ones((1, len(design.X))), design.X)
+        chores.finish(design.threads)
         with np.errstate(all="ignore"):
             plain = np.abs(design.x_mean) <= 200 * scale
             plain &= (scale > 1e-100) & (scale < 1e100)
-            plain &= np.isfinite(_multiply(np.ones((1, len(design.X))), design)[0])
+            plain &= np.isfinite(sums[0])
         self._unread = np.flatnonzero(~plain)
         self._delicate = np.flatnonzero(~plain & (scale > 0))
 
@@ -70,30 +73,37 @@ class InPlaceReader:
         return products
 
 
-def correlate_in_place(
-    requests: Sequence[tuple[InPlaceReader, Floats]]
-) -> list[Floats]:
-    """Serve the residuals of several folds of one X in one pass over it."""
-    design = requests[0][0].design
-    stacked = np.vstack([reader.on_all_rows(rows) for reader, rows in requests])
-    ends = np.cumsum([len(rows) for _, rows in requests])
-    parts = np.split(_multiply(stacked, design), ends[:-1])
+class InPlacePass:
+    """Serves the residuals of several folds of one X. Its `chores` are the pass."""
 
-    def finish(number: int) -> Floats:
-        reader, residuals = requests[number]
-        return reader.finish(parts[number], residuals)
+    def __init__(self, requests: Sequence[tuple[InPlaceReader, Floats]]) -> None:
+        self._requests, self._design = requests, requests[0][0].design
+        stacked = np.vstack([reader.on_all_rows(rows) for reader, rows in requests])
+        self._products, self.chores = _plan_product(stacked, self._design.X)
 
-    return map_threads(finish, range(len(requests)), design.threads)
+    def products(self) -> list[Floats]:
+        self.chores.finish(self._design.threads)
+        ends = np.cumsum([len(rows) for _, rows in self._requests])
+        parts = np.split(self._products, ends[:-1])
+
+        def finish(number: int) -> Floats:
+            reader, residuals = self._requests[number]
+            return reader.finish(parts[number], residuals)
+
+        return map_threads(finish, range(len(parts)), self._design.threads)
 
 
-def _multiply(rows: Floats, design: Design) -> Floats:
-    """``rows @ X``, with X as the user gave it."""
-    products = np.empty((len(rows), design.p))
+def _plan_product(rows: Floats, X: Floats) -> tuple[Floats, Chores]:
+    """An array, and the chores that fill it with ``rows @ X``."""
+    count = len(rows)
+    if count > 2:  # OpenBLAS can take longer over 15 rows than over 24
+        rows = np.vstack([rows, np.zeros((-count % 4, len(X)))])
+    products = np.empty((len(rows), X.shape[1]))
 
     def multiply(block: slice) -> None:
         with np.errstate(all="ignore"):
-            np.matmul(rows, design.X[:, block], out=products[:, block])
+            np.matmul(rows, X[:, block], out=products[:, block])
 
     # These blocks are views, so they can be large.
-    map_blocks(multiply, design.p, len(design.X) // 6, design.threads)
-    return products
+    blocks = slices(X.shape[1], len(X) // 6, least=8)
+    return products[:count], Chores(partial(multiply, block) for block in blocks)

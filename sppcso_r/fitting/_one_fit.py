@@ -7,10 +7,11 @@ import numpy as np
 from .._types import Floats, Indices
 from ..core._augment import augmented_design, solver_lambda
 from ..r._lasso import LassoProblem
-from ._batch import Steps, run_alone
+from ._batch import run_alone
 from ._certify import certify
 from ._columns import Columns
 from ._problem import NOTHING, ComponentPenalty, Problem, Solution, Spectrum
+from ._task import Steps
 from ._working_set import WorkingSet
 
 _MOST_OFFERED = 1000

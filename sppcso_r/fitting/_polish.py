@@ -28,7 +28,7 @@ def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
     """
     signs = np.sign(values)
     gram = problem.gram(support)
-    pull = problem.working.correlate(support, problem.columns.y) - problem.lam * signs
+    pull = problem.working.xty(support) - problem.lam * signs
     if problem.penalty is not None:
         problem.penalty.add_pull(pull, support)
     tiny = _NEGLIGIBLE * min(problem.lam, problem.columns.design.y_unit)

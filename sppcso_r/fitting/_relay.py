@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 
 from .._types import Floats
 from ..r._lasso import LassoProblem
-from ._threads import helping
+from ._threads import Chores, helping
 
 Task = TypeVar("Task")
 T = TypeVar("T")
@@ -35,13 +35,34 @@ class Relay(Generic[Task, T]):
         self._done = SimpleQueue()
 
     def run(
-        self, starts: Iterable[tuple[Task, Floats | None]], width: int, threads: int
+        self,
+        starts: Iterable[tuple[Task, Floats | None]],
+        width: int,
+        threads: int,
+        useful: int | None = None,
+        meanwhile: Chores | None = None,
     ) -> dict[Task, T]:
-        """Return the outcomes, in no set order. `width` tasks run side by side."""
-        threads = min(threads, width)
-        count = threads if self._long_steps and threads > 1 else threads - 1
-        with helping(self._help, self._stop, count) as helpers:
-            return self._lead(starts, width, helpers)
+        """Return the outcomes, in no set order. `width` tasks run side by side.
+
+        Only a `useful` number of threads take steps. Helpers first do the chores of
+        `meanwhile`, and the caller joins them when the steps are done.
+        """
+        chores, sharing = meanwhile or Chores(), min(threads, useful or width)
+        stepping = sharing if self._long_steps and sharing > 1 else sharing - 1
+        posts = Chores([self._help] * stepping)
+
+        def work() -> None:
+            chores.take_turns()
+            posts.take_turns()
+
+        def stop() -> None:
+            chores.cancel()
+            self._stop()
+
+        with helping(work, stop, max(stepping, min(threads - 1, len(chores)))) as count:
+            outcomes = self._lead(starts, width, min(count, stepping))
+            chores.take_turns()
+        return outcomes
 
     def _lead(
         self, starts: Iterable[tuple[Task, Floats | None]], width: int, helpers: int

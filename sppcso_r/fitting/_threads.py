@@ -5,9 +5,11 @@ The caller works too: if it slept, its helpers would often wake on one core.
 
 import gc
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -61,29 +63,46 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
+class Chores:
+    """Calls that threads take in turn. After an error no other starts."""
+
+    def __init__(self, calls: Iterable[Callable[[], object]] = ()) -> None:
+        self._left = deque(calls)
+
+    def __len__(self) -> int:
+        return len(self._left)
+
+    def take_turns(self) -> None:
+        try:
+            while call := self._next():
+                call()
+        finally:
+            self.cancel()
+
+    def cancel(self) -> None:
+        self._left.clear()
+
+    def finish(self, threads: int) -> None:
+        with helping(self.take_turns, self.cancel, min(threads, len(self)) - 1):
+            self.take_turns()
+
+    def _next(self) -> Callable[[], object] | None:
+        try:
+            return self._left.popleft()
+        except IndexError:  # asking first would race with the other threads
+            return None
+
+
 def map_threads(
     work: Callable[[Item], T], items: Sequence[Item], threads: int
 ) -> list[T]:
-    """Return ``work(item)`` for each item, in order. After an error no item starts."""
-    if threads == 1 or len(items) < 2:
+    """Return ``work(item)`` for each item, in order."""
+    if threads == 1 or len(items) < 2:  # many calls are too short to set anything up
         return [work(item) for item in items]
     results: dict[int, T] = {}
-    left = list(reversed(range(len(items))))
 
-    def take_turns() -> None:
-        try:
-            while (number := _pop(left)) is not None:
-                results[number] = work(items[number])
-        finally:
-            left.clear()
+    def keep(number: int) -> None:
+        results[number] = work(items[number])
 
-    with helping(take_turns, left.clear, min(threads, len(items)) - 1):
-        take_turns()
+    Chores(partial(keep, number) for number in range(len(items))).finish(threads)
     return [results[number] for number in range(len(items))]
-
-
-def _pop(numbers: list[int]) -> int | None:
-    try:
-        return numbers.pop()
-    except IndexError:  # asking first would race with the other threads
-        return None

@@ -10,12 +10,13 @@ import numpy as np
 
 from .._types import Floats
 from ..core._shrinkage import cutoff_value
-from ._batch import Steps, Task, run_all
+from ._batch import run_all
 from ._certify import certify
 from ._columns import Columns
 from ._guesses import LASSO, Guesses, plan_guesses
 from ._method import Fold, Method, Point, Scores, Setting, path_of
 from ._problem import NOTHING, ComponentPenalty, Penalty, Problem, Solution, Spectrum
+from ._task import Steps, Task
 from ._working_set import WorkingSet
 
 _LONGEST_STEP = 3.0  # a guess from a lam further off than this factor is no help

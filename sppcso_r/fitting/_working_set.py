@@ -22,7 +22,7 @@ class WorkingSet:
         self._slot[self._held] = -1
         self._held = np.empty(0, np.intp)
         self._taken = np.empty((0, len(self.columns.y)))
-        self._gram = np.empty((0, 0))
+        self._gram, self._xty = np.empty((0, 0)), np.empty(0)
         self._last = self._held, self._held  # one support is asked for several times
 
     def gram(self, wanted: Indices, first_row: int = 0) -> Floats:
@@ -36,6 +36,11 @@ class WorkingSet:
         spread = np.zeros(len(self._held))
         spread[slots] = values
         return spread @ self._taken[: len(spread)]
+
+    def xty(self, wanted: Indices) -> Floats:
+        """X'y/n on the wanted columns."""
+        slots = self._slots(wanted)
+        return self._xty.take(slots)
 
     def correlate(self, wanted: Indices, residual: Floats) -> Floats:
         """X'r/n on the wanted columns."""
@@ -63,12 +68,14 @@ class WorkingSet:
         self._slot[self._held] = -1
         self._slot[kept] = np.arange(count)
         self._held, self._taken, self._gram = kept, taken, gram
+        self._xty = self._xty.take(slots)
 
     def _add(self, new: Indices) -> None:
         start, end = len(self._held), len(self._held) + len(new)
         self._held = np.concatenate([self._held, new])
         self._slot[new] = np.arange(start, end)
         self._taken[start:end] = self.columns.take(new)
+        self._xty = np.concatenate([self._xty, self._taken[start:end] @ self.columns.y])
         products = self._taken[start:end] @ self._taken[:end].T
         self._gram[start:end, :end] = products
         self._gram[:start, start:end] = products[:, :start].T
