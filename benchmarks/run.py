@@ -14,7 +14,7 @@ from designs import rat, sparse_model
 from sklearn.base import clone
 from sklearn.model_selection import PredefinedSplit
 from threadpoolctl import threadpool_limits
-from timing import folds_for, header, in_r, medians, row, seconds
+from timing import folds_for, header, in_r, in_turns, medians, row, seconds
 
 from sppcso_r import SPPCSOCV, baselines, datasets
 from sppcso_r.r._bridge import versions
@@ -111,7 +111,7 @@ def peak(name):
 
 
 def parallel():
-    header("work", "`n_jobs=1`, s", "`n_jobs=2`, s", "times faster")
+    header("work", "`n_jobs=1`, s", "`n_jobs=2`, s", "times faster", "range")
     example = SMALL["Example 2, 200 × 600"]
     cases = {
         **LARGE,
@@ -141,8 +141,10 @@ def parallel():
         X, y = cases[case]()
         SPPCSOCV(n_jobs=2).fit(*example())  # idle workers end after five minutes
         timers = [timer(clone(model).set_params(n_jobs=n), X, y) for n in (1, 2)]
-        one, two = medians(timers, 3)
-        row(f"`{name}`, {case}", one, two, one / two)
+        pairs = in_turns(timers, 5)
+        gains = pairs[:, 0] / pairs[:, 1]  # within a pair, the pace has changed least
+        spread = f"{gains.min():.2f}–{gains.max():.2f}"
+        row(f"`{name}`, {case}", *np.median(pairs, axis=0), np.median(gains), spread)
 
 
 def rivals():

@@ -15,9 +15,13 @@ def seconds(work):
     return time.perf_counter() - start
 
 
-def medians(timers, repeats):
+def in_turns(timers, repeats):
     """Take turns, so that a change in the machine's pace falls on all alike."""
-    return np.median([[timer() for timer in timers] for _ in range(repeats)], axis=0)
+    return np.array([[timer() for timer in timers] for _ in range(repeats)])
+
+
+def medians(timers, repeats):
+    return np.median(in_turns(timers, repeats), axis=0)
 
 
 def in_r(function, *arguments):
