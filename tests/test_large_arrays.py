@@ -123,6 +123,27 @@ def test_cholesky_routines_equal_numpys(monkeypatch, size, exported):
     assert _lapack.lower_factor(gram - np.eye(size)) is None
 
 
-@pytest.mark.parametrize("name", ["dpotrf", "dlaset", "dpotrs", "dtrtrs"])
+@pytest.mark.parametrize("size", [2, 30, 250])
+@pytest.mark.parametrize("exported", [True, False])
+def test_merged_triangles_keep_the_inner_products(monkeypatch, size, exported):
+    if not exported:
+        monkeypatch.setattr(_lapack, "_exported", lambda name: None)
+    X = np.random.default_rng(0).standard_normal((4 * size, size))
+    halves = [_lapack.triangle(half.copy()) for half in np.split(X, 2)]
+    merged = _lapack.merge_triangles(*halves)
+    assert_allclose(merged.T @ merged, X.T @ X, atol=1e-10)
+
+
+@pytest.mark.parametrize("blocks", [2, 6, 10])
+def test_rows_compressed_in_blocks_keep_the_inner_products(monkeypatch, blocks):
+    monkeypatch.setattr(_blocks, "BLOCK", 1)
+    X, y = correlated_data(0, 8 * 5 * blocks, 5)
+    columns = Columns(Design(X, y, centre=True, threads=2))
+    rows = columns.take(np.arange(5))
+    assert_allclose(rows @ rows.T, np.corrcoef(X.T), atol=1e-13)
+    assert_allclose(rows @ columns.y, np.corrcoef(X.T, y)[5, :5] * y.std(), atol=1e-12)
+
+
+@pytest.mark.parametrize("name", ["dpotrf", "dlaset", "dpotrs", "dtrtrs", "dtpqrt"])
 def test_scipy_still_exports_what_runs_without_the_gil(name):
     assert _lapack._exported(name) is not None

@@ -1,14 +1,12 @@
 """A design's columns in the form that makes a solver's two operations cheap."""
 
-from functools import reduce
-
 import numpy as np
-from scipy.linalg.lapack import dgeqrf, dtpqrt
 
 from .._types import Floats, Indices
 from ._blocks import map_blocks
 from ._design import Design
 from ._in_place import InPlacePass, InPlaceReader
+from ._lapack import merge_triangles, triangle
 from ._mapped import PlainOnArrival
 from ._threads import Chores, map_threads
 from ._twins import Twins
@@ -86,13 +84,16 @@ class Columns(PlainOnArrival):
             both = np.empty((len(rows), design.p + 1), order="F")
             both[:, :-1] = design.standardized(rows=rows)
             both[:, -1] = design.y[block] / design.y_unit
-            return _triangle(both)
+            return triangle(both)
 
         parts = map_blocks(compress, design.n, design.p, design.threads, 8 * design.p)
-        triangle = reduce(_merge, parts)
-        triangle /= np.sqrt(design.n)
-        self._copy = np.ascontiguousarray(triangle[:, :-1].T)
-        self.y = triangle[:, -1] * design.y_unit
+        while len(parts) > 1:
+            pairs = list(zip(parts[::2], parts[1::2]))
+            merged = map_threads(lambda p: merge_triangles(*p), pairs, design.threads)
+            parts = merged + parts[2 * len(pairs) :]
+        rotated = parts[0] / np.sqrt(design.n)
+        self._copy = np.ascontiguousarray(rotated[:, :-1].T)
+        self.y = rotated[:, -1] * design.y_unit
 
 
 class Pass:
@@ -114,16 +115,3 @@ class Pass:
         threads = min((c.design.threads for c, _ in copies), default=1)
         copied = iter(map_threads(lambda c: c[0].correlate(c[1]), copies, threads))
         return [c._silence(next(read)) if c._reader else next(copied) for c in requests]
-
-
-def _triangle(matrix: Floats) -> Floats:
-    """R of the QR decomposition: fewer rows, with the same inner products."""
-    size = matrix.shape[1]
-    # NumPy's qr would hold the GIL.
-    return np.triu(dgeqrf(matrix, lwork=64 * size, overwrite_a=1)[0][:size])
-
-
-def _merge(first: Floats, second: Floats) -> Floats:
-    """`_triangle` of two triangles, one above the other."""
-    merged: Floats = dtpqrt(len(second), min(len(second), 32), first, second)[0]
-    return merged

@@ -1,4 +1,4 @@
-"""Cholesky factors and their uses, without the GIL where they are large.
+"""Triangular factors and their uses, without the GIL where they are large.
 
 SciPy's Python wrappers hold it, which stalls every other thread. Its Cython interface
 exports the same routines as C functions, and ctypes calls those without it.
@@ -47,6 +47,25 @@ def solve_lower(factor: Floats, sides: Floats, transposed: bool = False) -> Floa
         solved: Floats = lapack.dtrtrs(factor, sides, lower=1, trans=transposed)[0]
         return solved
     return _solve("dtrtrs", factor, sides, b"T" if transposed else b"N", b"N")
+
+
+def triangle(matrix: Floats) -> Floats:
+    """R of the QR decomposition: fewer rows, with the same inner products."""
+    size = matrix.shape[1]
+    # This wrapper lets go of the GIL. NumPy's qr does not.
+    return np.triu(lapack.dgeqrf(matrix, lwork=64 * size, overwrite_a=1)[0][:size])
+
+
+def merge_triangles(first: Floats, second: Floats) -> Floats:
+    """`triangle` of two square triangles, one above the other. Both are overwritten."""
+    first, second = np.asfortranarray(first), np.asfortranarray(second)
+    n, block = len(first), min(len(first), 32)
+    if n < _LARGE or not _exported("dtpqrt"):
+        merged: Floats = lapack.dtpqrt(n, block, first, second)[0]
+        return merged
+    reflectors, work = np.empty((2, block * n))
+    _call("dtpqrt", n, n, n, block, first, n, second, n, reflectors, block, work)
+    return first
 
 
 def _solve(name: str, factor: Floats, sides: Floats, *options: bytes) -> Floats:
