@@ -150,6 +150,26 @@ def test_an_error_in_a_step_or_in_the_pass_beside_it_reaches_the_caller(which):
     assert gc.isenabled()
 
 
+def test_steps_come_before_the_pass_and_a_waiting_caller_works_on_it():
+    caller, both = threading.current_thread(), threading.Barrier(2, timeout=30)
+    stepping, caller_helped, done = threading.Event(), threading.Event(), []
+
+    def step(*_):
+        stepping.set()
+        both.wait()
+        return threading.current_thread() is caller or caller_helped.wait(30)
+
+    def chore():
+        done.append(stepping.wait(30))
+        if threading.current_thread() is caller:
+            caller_helped.set()
+
+    starts, chores = [("a", None), ("b", None)], Chores([chore] * 3)
+    outcomes = Relay(solve=None, resume=step).run(starts, 2, 2, meanwhile=chores)
+    assert outcomes == {"a": True, "b": True}
+    assert done == [True] * 3
+
+
 def test_shared_work_keeps_its_order_and_is_not_divided_again():
     def work(number):
         inner = map_threads(lambda _: threading.get_ident(), range(50), threads=4)

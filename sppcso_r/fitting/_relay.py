@@ -44,28 +44,33 @@ class Relay(Generic[Task, T]):
     ) -> dict[Task, T]:
         """Return the outcomes, in no set order. `width` tasks run side by side.
 
-        Only a `useful` number of threads take steps. Helpers first do the chores of
-        `meanwhile`, and the caller joins them when the steps are done.
+        Only a `useful` number of threads take steps. A thread with no step to take
+        does the chores of `meanwhile`, which are short and so fill the gaps.
         """
         chores, sharing = meanwhile or Chores(), min(threads, useful or width)
         stepping = sharing if self._long_steps and sharing > 1 else sharing - 1
-        posts = Chores([self._help] * stepping)
+        posts = Chores([lambda: self._help(chores)] * stepping)
 
         def work() -> None:
-            chores.take_turns()
             posts.take_turns()
+            chores.take_turns()
 
         def stop() -> None:
             chores.cancel()
             self._stop()
 
         with helping(work, stop, max(stepping, min(threads - 1, len(chores)))) as count:
-            outcomes = self._lead(starts, width, min(count, stepping))
+            outcomes = self._lead(starts, width, min(count, stepping), chores)
+            self._stop()
             chores.take_turns()
         return outcomes
 
     def _lead(
-        self, starts: Iterable[tuple[Task, Floats | None]], width: int, helpers: int
+        self,
+        starts: Iterable[tuple[Task, Floats | None]],
+        width: int,
+        helpers: int,
+        chores: Chores,
     ) -> dict[Task, T]:
         waiting, under_way = iter(starts), 0
         outcomes: dict[Task, T] = {}
@@ -89,7 +94,7 @@ class Relay(Generic[Task, T]):
                     self._done.put((own[0], self._resume(*own)))
                 elif takes_steps and lassos:
                     continue
-            task, result = self._done.get()
+            task, result = _wait_for(self._done, chores)
             if isinstance(result, BaseException):
                 raise result
             if isinstance(result, LassoProblem):
@@ -103,8 +108,8 @@ class Relay(Generic[Task, T]):
             return self._ready.get_nowait()
         return None
 
-    def _help(self) -> None:
-        while step := self._ready.get():
+    def _help(self, chores: Chores) -> None:
+        while step := _wait_for(self._ready, chores):
             try:
                 self._done.put((step[0], self._resume(*step)))
             except BaseException as error:
@@ -115,3 +120,8 @@ class Relay(Generic[Task, T]):
         while self._next_ready():
             pass  # after an error no step starts
         self._ready.put(None)
+
+
+def _wait_for(queue: SimpleQueue[T], chores: Chores) -> T:
+    chores.take_turns(as_long_as=queue.empty)
+    return queue.get()

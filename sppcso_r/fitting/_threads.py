@@ -72,12 +72,13 @@ class Chores:
     def __len__(self) -> int:
         return len(self._left)
 
-    def take_turns(self) -> None:
+    def take_turns(self, as_long_as: Callable[[], bool] = lambda: True) -> None:
         try:
-            while call := self._next():
+            while as_long_as() and (call := self._next()):
                 call()
-        finally:
+        except BaseException:
             self.cancel()
+            raise
 
     def cancel(self) -> None:
         self._left.clear()
