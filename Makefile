@@ -1,6 +1,9 @@
 .PHONY: demo setup test lint docs pictures test-newest bench
 .NOTPARALLEL:
 
+# $(call inside,FOLDER) puts an environment's programs first: a conda one has its own R.
+inside = PATH="$(CURDIR)/$(1)/bin:$$PATH"
+
 demo: setup
 	@mkdir -p build
 	.venv/bin/sppcso demo --report build/demo.html
@@ -9,12 +12,12 @@ setup:
 	@bash .ci/setup
 
 test: setup
-	.venv/bin/python -m pytest -n 2 $(PYTEST_ARGS)
+	$(call inside,.venv) python -m pytest -n 2 $(PYTEST_ARGS)
 
 lint: setup
 	.venv/bin/python -m flake8
 	.venv/bin/python -m black --check .
-	Rscript .ci/lint.R
+	$(call inside,.venv) Rscript .ci/lint.R
 	.venv/bin/python -m mypy
 
 docs: setup
@@ -23,10 +26,12 @@ docs: setup
 	@echo "The manual is in build/docs/index.html"
 
 pictures: setup
-	.venv/bin/python docs/pictures.py
+	$(call inside,.venv) python docs/pictures.py
 
 test-newest:
-	@bash .ci/test-newest $(PYTEST_ARGS)
+	@bash .ci/setup-conda .venv-newest conda-tests conda-newest
+	$(call inside,.venv-newest) python -m pytest -n 2 $(PYTEST_ARGS)
+	$(if $(PYTEST_ARGS),,.venv-newest/bin/python -m mypy)
 
 bench: setup
-	.venv/bin/python benchmarks/run.py
+	$(call inside,.venv) python benchmarks/run.py

@@ -1,5 +1,4 @@
 import json
-import os
 import shlex
 import signal
 from pathlib import Path
@@ -24,11 +23,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-if os.environ.get("SPPCSO_TEST_NEWEST") and pd.__version__.startswith("2."):
-    # What pandas 3 does by default.
-    pd.set_option("future.infer_string", True)
-    pd.set_option("mode.copy_on_write", True)
 
 
 @pytest.fixture

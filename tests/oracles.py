@@ -1,6 +1,17 @@
 """The mathematics written out plainly, sharing no code with the package."""
 
+import io
+
 import numpy as np
+import pandas as pd
+
+
+def exact_table(text):
+    """Read CSV text with every digit, which pandas' own parser does not keep."""
+    rough, words = (pd.read_csv(io.StringIO(text), dtype=t) for t in (None, str))
+    for name in rough.select_dtypes(float):
+        rough[name] = words[name].map(float).astype(float)
+    return rough
 
 
 def correlated_data(seed=0, n=40, p=12, rho=0.7):

@@ -60,3 +60,30 @@ def embedded_r(code):
     from rpy2 import rinterface
 
     return rinterface.evalr(code)
+
+
+def r_with_only(library):
+    """Environment variables for an R that has its base packages and `library` alone.
+
+    conda keeps every package in R's own library, so a profile replaces that one too.
+    """
+    own = library.with_name("own library")
+    own.mkdir()
+    link_r_packages(own, "installed.packages(priority = 'base')[, 1]")
+    profile = library.with_name("Rprofile")
+    profile.write_text(
+        'unlockBinding(".Library", baseenv())\n'
+        f'assign(".Library", "{own}", baseenv())\n'
+        '.libPaths(setdiff(.libPaths(), normalizePath(R.home("library"))))\n'
+    )
+    environ = library.with_name("Renviron")
+    environ.write_text(f"R_LIBS_SITE={library}\n")
+    variables = {k: v for k, v in os.environ.items() if not k.startswith("R_LIBS")}
+    return {**variables, "R_ENVIRON": str(environ), "R_PROFILE": str(profile)}
+
+
+def link_r_packages(library, names=".packages(all.available = TRUE)", but=()):
+    listing = [find_rscript(), "-e", f"writeLines(find.package({names}))"]
+    for package in map(Path, subprocess.check_output(listing, text=True).splitlines()):
+        if package.name not in but:
+            (library / package.name).symlink_to(package)

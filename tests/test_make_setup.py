@@ -1,5 +1,6 @@
 """What `make setup` does on machines where it cannot install everything."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -7,28 +8,29 @@ from pathlib import Path
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+PROJECT = (CHECKOUT / "pyproject.toml").read_text()
 NO_ROOT = {
     "uname": "echo Linux",
     "id": "echo 1000",
     "apt-get": "echo apt was run; exit 1",
-    "dpkg-query": 'case "$*" in *r-base-core) exit 1;; esac; echo install ok installed',
 }
 
 
 def set_up(commands, folder):
     """Run the set-up on a machine that has only these commands and a shell's."""
     shutil.copytree(CHECKOUT / ".ci", folder / ".ci")
-    shutil.copy(CHECKOUT / "pyproject.toml", folder)
+    for name in ("pyproject.toml", "environment.yml"):
+        shutil.copy(CHECKOUT / name, folder)
     tools = folder / "bin"
     tools.mkdir()
-    for name in ("bash", "cat", "cksum", "dirname", "env", "grep", "xargs", "echo"):
+    for name in "bash cat cksum dirname echo env grep mktemp rm xargs".split():
         (tools / name).symlink_to(shutil.which(name))
     for name, code in commands.items():
         (tools / name).write_text(f"#!/bin/sh\n{code}\n")
         (tools / name).chmod(0o755)
     return subprocess.run(
         [tools / "bash", folder / ".ci" / "setup"],
-        env={"PATH": str(tools)},
+        env={"PATH": str(tools), "HOME": str(folder)},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,
@@ -38,10 +40,10 @@ def set_up(commands, folder):
 @pytest.mark.parametrize(
     "commands, advice",
     [
-        ({"uname": "echo Darwin"}, "brew install r python\n"),
+        ({"uname": "echo Darwin", "brew": ""}, "brew install r python\n"),
         ({"uname": "echo MINGW64_NT-10.0"}, "winget install RProject.R\n"),
-        ({"uname": "echo Linux", "dnf": "exit 1"}, "sudo dnf install R-core"),
-        (NO_ROOT, "sudo apt-get install --no-install-recommends r-base-core\n"),
+        ({"uname": "echo Linux", "id": "echo 0", "dnf": ""}, "sudo dnf install R-core"),
+        (NO_ROOT, "micro.mamba.pm/install.sh)\n"),
     ],
 )
 def test_setup_prints_the_command_that_installs_r(commands, advice, tmp_path):
@@ -50,6 +52,23 @@ def test_setup_prints_the_command_that_installs_r(commands, advice, tmp_path):
     assert advice in result.stderr
     assert "apt was run" not in result.stderr
     assert not (tmp_path / ".venv").exists()
+
+
+@pytest.mark.parametrize("tool", ["conda", "mamba", "micromamba"])
+def test_without_r_or_root_the_conda_environment_is_made(tool, tmp_path):
+    record = 'echo "$*" >asked; for last; do :; done; cat "$last" >>asked; exit 1'
+    result = set_up({**NO_ROOT, tool: record}, tmp_path)
+    command, environment = (tmp_path / "asked").read_text().split("\n", 1)
+    assert command.startswith(f"env create --quiet --prefix {tmp_path}/.venv ")
+    assert environment.startswith((CHECKOUT / "environment.yml").read_text())
+    assert "\n  - pytest\n" in environment and "apt was run" not in result.stderr
+
+
+def test_the_conda_environment_has_every_dependency_of_the_package():
+    environment = (CHECKOUT / "environment.yml").read_text().replace("-base>", ">")
+    needed = re.search(r"\ndependencies = \[(.*?)\]", PROJECT, re.S)[1]
+    listed = re.findall(r"- (\S+)", environment)
+    assert set(re.findall('"(.*)"', needed)) < set(listed) and "rpy2" in needed
 
 
 def test_a_test_tool_that_apt_lacks_does_not_keep_r_away(tmp_path):

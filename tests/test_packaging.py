@@ -60,7 +60,7 @@ def test_installed_package_fits_a_csv(package, tmp_path, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
     source = tmp_path / "source"
     unwanted = shutil.ignore_patterns(
-        ".git", ".venv", "build", "dist", "*.egg-info", "__pycache__", ".*_cache"
+        ".git", ".venv*", "build", "dist", "*.egg-info", "__pycache__", ".*_cache"
     )
     shutil.copytree(CHECKOUT, source, ignore=unwanted)
     expected = files_in(source / "sppcso_r")

@@ -4,7 +4,7 @@ import os
 import signal
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -57,6 +57,7 @@ class TimedRunner:
         self._data, self._n_workers, self._counter = data, n_workers, counter
         self._limit, self._needs_r = limit, needs_r
         self._pool: Any = None
+        self._running: set[Any] = set()
 
     def __enter__(self) -> "TimedRunner":
         self._folder = TemporaryDirectory(prefix="sppcso-", ignore_cleanup_errors=True)
@@ -82,21 +83,40 @@ class TimedRunner:
     def score(self, fits: Sequence[Fit]) -> list[dict[str, Any]]:
         """Run the fits of one method. Those that do not finish count as failed."""
         deadline = time.monotonic() + self._limit
-        futures = [self._pool.submit(_score_in_worker, *fit) for fit in fits]
-        running = set(futures)
-        while running and (left := deadline - time.monotonic()) > 0:
-            _, running = wait(running, min(left, _LONGEST_WAIT), FIRST_COMPLETED)
-            self._counter(len(futures) - len(running))
+        futures: list[Any] = []
+        while (left := deadline - time.monotonic()) > 0:
+            self._running = {f for f in self._running if not f.done()}
+            self._counter(len(futures) - len(self._running))
+            if len(futures) < len(fits) and len(self._running) < self._n_workers:
+                futures.append(self._submit(fits[len(futures)]))
+            elif self._running:
+                wait(self._running, min(left, _LONGEST_WAIT), FIRST_COMPLETED)
+            else:
+                break
         too_slow = TimeLimit(f"stopped after {self._limit:g} s")
-        faults = [too_slow if f in running else f.exception() for f in futures]
-        if running or any(isinstance(f, BrokenProcessPool) for f in faults):
+        faults = [f.exception() if f.done() else too_slow for f in futures]
+        faults += [too_slow] * (len(fits) - len(futures))
+        if any(isinstance(f, (TimeLimit, BrokenProcessPool)) for f in faults):
             self._stop()
         return [
-            failure(label, self._data, split, fault) if fault else future.result()
-            for (label, _, split), future, fault in zip(fits, futures, faults)
+            failure(label, self._data, split, fault) if fault else futures[at].result()
+            for at, ((label, _, split), fault) in enumerate(zip(fits, faults))
         ]
 
+    def _submit(self, fit: Fit) -> Any:
+        try:
+            future = self._pool.submit(_score_in_worker, *fit)
+        except BrokenProcessPool as fault:
+            future = Future()
+            future.set_exception(fault)
+        self._running.add(future)
+        return future
+
     def _stop(self) -> None:
+        # loky's manager fails if it is shut down with work that it has not sent yet.
+        # So no more is submitted than the workers can take, and that goes out first.
+        while not all(future.running() or future.done() for future in self._running):
+            time.sleep(0.01)
         if self._pool is not None:
             self._pool.shutdown(kill_workers=True)
             self._pool = None

@@ -26,7 +26,7 @@ from ._diagnosis_r import (
     read_facts,
 )
 from ._diagnosis_rpy2 import rpy2_fault
-from ._install_commands import python_command, system_command
+from ._install_commands import package_command, python_command, system_command
 from ._rscript import find_rscript
 
 _FAST_BLAS = re.compile("openblas|mkl|blis|accelerate|veclib|atlas|flexi|armpl", re.I)
@@ -116,7 +116,7 @@ def _python_package(module: str, probe: _Probe) -> Finding:
     name = MODULES[module]
     if probe.loads(module):
         return Finding("ok", name, probe.text(module))
-    cure = python_command("pip", "install", "--force-reinstall", name)
+    cure = package_command("--force-reinstall", name)
     if name in _LOST_WITHOUT:
         text = f"{probe.text(module)}; {_LOST_WITHOUT[name]}"
         return Finding("warning", name, text, cure)

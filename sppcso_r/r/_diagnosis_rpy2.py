@@ -7,12 +7,15 @@ from textwrap import indent
 from .._errors import RUnavailableError
 from ._diagnosis_r import RDescription, describe_r, installed_version
 from ._install_commands import (
+    conda_command,
+    in_conda,
     python_command,
     release,
     rpy2_fits,
     rpy2_requirement,
     system_command,
 )
+from ._rscript import conda_r_home
 
 # From 3.6 on, rpy2 is three distributions that share one folder.
 _DISTRIBUTIONS = ("rpy2", "rpy2-rinterface", "rpy2-robjects")
@@ -32,11 +35,16 @@ def explain_failed_start(error: Exception) -> str:
 
 def rpy2_fault(r: RDescription) -> tuple[str, str]:
     """Return the likely cause and its cure, given that R runs but rpy2 fails."""
+    if (own_home := conda_r_home()) and not Path(r.home).samefile(own_home):
+        return "R_HOME names another R than this conda environment's", "unset R_HOME"
     # Installing one release over another leaves a mixture, and a wheel in pip's
     # cache may have been compiled against another R.
     uninstall = python_command("pip", "uninstall", "-y", *_DISTRIBUTIONS)
-    wanted = rpy2_requirement(r.version)
-    install = python_command("pip", "install", "--no-cache-dir", wanted)
+    if in_conda():
+        install = conda_command("--force-reinstall", "r-base", "rpy2")
+    else:
+        wanted = rpy2_requirement(r.version)
+        install = python_command("pip", "install", "--no-cache-dir", wanted)
     cure = f"{uninstall}\n{install}"
     version, *parts = map(installed_version, _DISTRIBUTIONS)
     if not version:

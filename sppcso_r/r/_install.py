@@ -3,12 +3,13 @@
 import os
 import re
 import subprocess
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from .._errors import RUnavailableError
 from ._diagnosis_r import describe_r
-from ._install_commands import python_command, system_command
+from ._install_commands import in_conda, python_command, system_command
 from ._rscript import find_rscript, rscript_command
 
 _NO_REPOSITORY, _NO_LIBRARY = 3, 4  # install.R's exit statuses
@@ -38,13 +39,22 @@ def install_missing(
             rscript_command("install.R", address, *r.unusable),
             stdin=subprocess.DEVNULL,
             stdout=_STDERR,
-            env={**os.environ, "MAKEFLAGS": f"-j{min(os.cpu_count() or 1, 4)}"},
+            env=_compiling_environment(),
         ).returncode
         # Only a new R shows what later sessions will find.
         r = describe_r(packages)
         if r.unusable:
             cure = _cure(status, r.unusable)
     return [f"{name}: {state.text}" for name, state in r.packages.items()], cure
+
+
+def _compiling_environment() -> dict[str, str]:
+    variables = {**os.environ, "MAKEFLAGS": f"-j{min(os.cpu_count() or 1, 4)}"}
+    if in_conda():
+        # Its compilers are on the PATH only while the environment is active.
+        folders = [os.path.join(sys.prefix, "bin"), *os.get_exec_path()]
+        variables["PATH"] = os.pathsep.join(folders)
+    return variables
 
 
 def _address(repository: str | None) -> str:

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 _SYSTEM_COMMANDS = {
     "apt-get": {
@@ -32,32 +33,57 @@ _SYSTEM_COMMANDS = {
         "compilers": "winget install RProject.Rtools",
     },
 }
-_CONDA_COMMANDS = {
-    "R": "conda install -c conda-forge r-base",
-    "compilers": "conda install -c conda-forge compilers make",
-    "BLAS": "conda install -c conda-forge 'libblas=*=*openblas'",
+_CONDA_PACKAGES = {
+    "R": ["r-base", "rpy2"],
+    "compilers": ["compilers", "make"],
+    "BLAS": ["libblas=*=*openblas"],
 }
+
+
+def in_conda() -> bool:
+    """Tell whether this Python belongs to a conda environment."""
+    return Path(sys.prefix, "conda-meta").is_dir()
 
 
 def system_command(what: str) -> str:
     """Return the command that installs "R", "compilers" or a fast "BLAS"."""
-    for manager, commands in _SYSTEM_COMMANDS.items():
+    managers = {} if in_conda() else _SYSTEM_COMMANDS
+    for manager, commands in managers.items():
         if (manager == sys.platform or shutil.which(manager)) and what in commands:
             is_root = hasattr(os, "geteuid") and os.geteuid() == 0
             return commands[what].removeprefix("sudo " if is_root else "")
-    return _CONDA_COMMANDS[what]
+    return conda_command(*_CONDA_PACKAGES[what])
+
+
+def package_command(*words: str) -> str:
+    """Return the command that installs Python packages here, given names and flags."""
+    if in_conda():
+        return conda_command(*words)
+    return python_command("pip", "install", *words)
+
+
+def conda_command(*words: str) -> str:
+    """Return the command that installs from conda-forge, with the tool that is here."""
+    tools = [os.environ.get("MAMBA_EXE"), os.environ.get("CONDA_EXE")]
+    tools += ["micromamba", "mamba", "conda"]
+    tool = next((tool for tool in tools if tool and shutil.which(tool)), "conda")
+    place = ["-p", sys.prefix] if in_conda() else []
+    return _command_line([tool, "install", *place, "-c", "conda-forge", *words])
 
 
 def python_command(module: str, *words: str) -> str:
     """Return the command that runs a module in this very Python."""
-    command = [sys.executable, "-m", module, *words]
+    return _command_line([sys.executable, "-m", module, *words])
+
+
+def _command_line(words: list[str]) -> str:
     if sys.platform == "win32":
         # cmd.exe reads the < and > of a requirement as redirections.
         return " ".join(
             f'"{word}"' if set(word) & set("<>") else subprocess.list2cmdline([word])
-            for word in command
+            for word in words
         )
-    return shlex.join(command)
+    return shlex.join(words)
 
 
 def release(version: str) -> tuple[int, ...]:

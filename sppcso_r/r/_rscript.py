@@ -10,9 +10,20 @@ from .._errors import RUnavailableError
 from .._paths import r_script_path
 
 
+def conda_r_home() -> str | None:
+    """Return the R that conda installed with this rpy2, if it did.
+
+    A notebook or a scheduler often runs a conda environment's Python without
+    activating it, and then the PATH has another R or none.
+    """
+    home = Path(sys.prefix, "lib", "R")
+    is_paired = any(Path(sys.prefix, "conda-meta").glob("rpy2-*.json"))
+    return str(home) if is_paired and home.is_dir() else None
+
+
 def find_rscript() -> str:
-    """Return the Rscript of the R that rpy2 uses: R_HOME's, else the PATH's."""
-    home = os.environ.get("R_HOME")
+    """Return the Rscript of the R in use: R_HOME's, else conda's, else the PATH's."""
+    home = os.environ.get("R_HOME") or conda_r_home()
     if home:
         found = shutil.which("Rscript", path=Path(home, "bin"))
         if not found:

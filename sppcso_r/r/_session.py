@@ -12,6 +12,7 @@ from .._errors import RError, RUnavailableError
 from .._paths import r_script_path
 from ._diagnosis_rpy2 import explain_failed_start
 from ._gil import HoldingTheGIL
+from ._rscript import conda_r_home
 from ._signals import handler_kept, interrupts_forwarded, on_main_thread
 from ._start import process_kept, start_r
 
@@ -23,6 +24,8 @@ class Session:
     """The running R, with the package's scripts loaded on demand."""
 
     def __init__(self) -> None:
+        if not os.environ.get("R_HOME") and (home := conda_r_home()):
+            os.environ["R_HOME"] = home  # rpy2 reads it on import
         import rpy2.rinterface as ri
         from rpy2.rinterface_lib import embedded, openrlib
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from joblib import Parallel, delayed, effective_n_jobs, parallel_backend
 
+from ..r._install_commands import package_command
 from ._job import Job
 from ._store import Record
 
@@ -74,7 +75,8 @@ def _dask_client(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise OSError("--scheduler needs Dask: install sppcso-r[dask]") from error
+        cure = package_command("distributed")
+        raise OSError(f"--scheduler needs Dask. Run: {cure}") from error
     if not address.strip():
         raise ValueError("--scheduler needs an address, such as tcp://HOST:8786")
     with Client(address, set_as_default=False) as client:

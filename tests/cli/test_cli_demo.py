@@ -1,10 +1,9 @@
-import os
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 from numpy.testing import assert_allclose
+from r_helpers import link_r_packages, r_with_only
 
 from sppcso_r import SPPCSOCV
 from sppcso_r.cli._main import main
@@ -33,19 +32,12 @@ def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(tmp_path, capsys):
 
 
 def test_with_glmnet_alone_it_says_what_it_used(tmp_path):
-    listing = ["Rscript", "-e", "writeLines(.libPaths())"]
-    libraries = subprocess.check_output(listing, text=True).splitlines()
-    for library in libraries:
-        for package in Path(library).iterdir():
-            link = tmp_path / package.name
-            if package.name not in ("picasso", "ncvreg") and not link.exists():
-                link.symlink_to(package)
-    # A site file can put libraries back, so it is replaced too.
-    hidden = dict.fromkeys(["R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"], str(tmp_path))
-    hidden.update(R_ENVIRON=os.devnull, R_ENVIRON_USER=os.devnull)
+    library = tmp_path / "library"
+    library.mkdir()
+    link_r_packages(library, but=["picasso", "ncvreg"])
     done = subprocess.run(
         [sys.executable, "-m", "sppcso_r", "demo"],
-        env={**os.environ, **hidden},
+        env={**r_with_only(library), "HOME": str(tmp_path)},
         capture_output=True,
         text=True,
     )

@@ -1,12 +1,12 @@
 """`sppcso fit` and `sppcso predict`, from a file to predictions."""
 
-import io
 import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from oracles import exact_table
 
 from sppcso_r import SPPCSO, SPPCSOCV, load
 from sppcso_r.baselines import MCPCV, ElasticNetCV, LassoCV
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sppcso_r.GridEdgeWarning")
 
 DATA = Path(__file__).parents[1] / "data"
 CASES = json.loads((DATA / "small.expected.json").read_text())["fits"]
-TABLE = pd.read_csv(DATA / "small.csv", float_precision="round_trip")
+TABLE = exact_table((DATA / "small.csv").read_text())
 TABLE.index = pd.Index([f"rat {row}" for row in range(30)], name="sample")
 X, y = TABLE.drop(columns="y"), TABLE["y"]
 FIT = "fit data.csv --target y"
@@ -35,7 +35,7 @@ def model(run):
 
 
 def predictions(printed):
-    return pd.read_csv(io.StringIO(printed.out), float_precision="round_trip")
+    return exact_table(printed.out)
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -43,7 +43,9 @@ def test_fit_gives_the_independent_answer(run, case):
     flags = "--lam {lam} --theta {theta} --cutoff {cutoff}".format(**case)
     printed = run(f"{FIT} {flags} --json")
     result = json.loads(printed.out)
-    for name in ("lam", "theta", "cutoff", "intercept", "coef"):
+    for name in ("lam", "theta", "cutoff"):
+        assert result[name] == case[name]
+    for name in ("intercept", "coef"):
         assert result[name] == pytest.approx(case[name], rel=1e-6)
     assert (result["n_samples"], result["n_features"]) == (30, 40)
     assert "'sample' was taken for the sample names" in printed.err

@@ -1,12 +1,12 @@
 """`fit` and `predict` with weights, covariates, relax, two classes and intervals."""
 
-import io
 import json
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from oracles import exact_table
 from r_helpers import small_data
 
 from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier, SPPCSOClassifierCV, load
@@ -47,7 +47,7 @@ def run(tmp_path, monkeypatch, run_command):
 
 
 def table(printed):
-    return pd.read_csv(io.StringIO(printed.out), float_precision="round_trip")
+    return exact_table(printed.out)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import time
 
 import numpy as np
 import pytest
@@ -70,6 +71,16 @@ def test_a_time_limit_stops_a_call_into_r_and_spoils_nothing(tmp_path, monkeypat
     assert not list(scratch.iterdir())
     workers = [int(file.stem) for file in tmp_path.glob("*.pid")]
     assert workers and not any(os.path.exists(f"/proc/{pid}") for pid in workers)
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_time_limit_with_many_splits_waiting_ends_quietly():
+    class Sleeps(LinearRegression):
+        def fit(self, X, y):
+            time.sleep(600)
+
+    with pytest.warns(UserWarning, match="Sleeps failed in 10 of 10.*stopped after"):
+        compare(X, y, [Sleeps()], splits=10, time_limit=0.5)
 
 
 def test_a_worker_that_dies_fails_one_method():

@@ -9,17 +9,25 @@ import tarfile
 from pathlib import Path
 
 import pytest
+from r_helpers import link_r_packages, r_with_only
 
 from sppcso_r.cli._main import main
 from sppcso_r.r import _install_commands
 from sppcso_r.r._diagnosis import judge_blas
 from sppcso_r.r._diagnosis_r import describe_r, installed_version
-from sppcso_r.r._install_commands import rpy2_fits, rpy2_requirement, system_command
+from sppcso_r.r._install_commands import (
+    in_conda,
+    package_command,
+    rpy2_fits,
+    rpy2_requirement,
+    system_command,
+)
 from sppcso_r.r._rscript import find_rscript
 
 CHECKOUT = Path(__file__).parents[2]
 # Root writes to read-only folders unless it gives that right up.
-AS_USER = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+SETPRIV = [shutil.which("setpriv"), "--bounding-set=-dac_override"]
+AS_USER = SETPRIV if os.geteuid() == 0 else []
 
 
 class Machine:
@@ -30,9 +38,7 @@ class Machine:
         self.home, self.site = folder / "a home", folder / "site"
         self.home.mkdir()
         self.site.mkdir(0o555)
-        (folder / "Renviron").write_text(f"R_LIBS_SITE={self.site}\n")
-        self.env = {k: v for k, v in os.environ.items() if not k.startswith("R_LIBS")}
-        self.env.update(HOME=str(self.home), R_ENVIRON=str(folder / "Renviron"))
+        self.env = {**r_with_only(self.site), "HOME": str(self.home)}
 
     def python(self, *words):
         return subprocess.run(
@@ -46,15 +52,15 @@ class Machine:
     def sppcso(self, *words):
         return self.python("-m", "sppcso_r", *words)
 
+    def sppcso_in(self, prefix, *words):
+        """Run a command as if Python were installed in `prefix`."""
+        code = "import sys, runpy; sys.prefix = sys.argv.pop(1); "
+        code += "runpy.run_module('sppcso_r', run_name='__main__')"
+        return self.python("-c", code, prefix, *words)
+
     def link_packages(self, but):
-        libraries = subprocess.check_output(
-            [find_rscript(), "-e", "writeLines(.libPaths())"], text=True
-        )
         self.site.chmod(0o755)
-        for library in libraries.splitlines():
-            for package in Path(library).iterdir():
-                if package.name != but and not (self.site / package.name).exists():
-                    (self.site / package.name).symlink_to(package)
+        link_r_packages(self.site, but=[but])
         self.site.chmod(0o555)
 
     def replace_rpy2(self, version, code):
@@ -128,13 +134,7 @@ def test_doctor_fails_without_a_solver_and_installs_nothing(machine):
 def test_doctor_and_setup_say_how_to_get_r(machine):
     machine.env.pop("R_HOME", None)
     machine.env["PATH"] = str(machine.site)
-    command = [sys.executable, "-m", "sppcso_r"]
-    doctor, setup = (
-        subprocess.run(
-            command + [word], env=machine.env, capture_output=True, text=True
-        )
-        for word in ("doctor", "setup")
-    )
+    doctor, setup = (machine.sppcso_in(machine.home, w) for w in ("doctor", "setup"))
     assert (doctor.returncode, setup.returncode) == (1, 2)
     assert re.match("fault.*PATH.\n +cure: .*install", finding(doctor, "R"))
     assert re.search("PATH. Run: .*install", setup.stderr)
@@ -150,7 +150,8 @@ def test_doctor_outlives_an_rpy2_that_kills_python(machine):
     r = describe_r([]).version
     wrong = "3.5.17" if rpy2_fits("3.6.7", r) else "3.6.7"
     machine.replace_rpy2(wrong, "import os; os._exit(9)")
-    result = machine.sppcso("doctor")
+    machine.env["R_HOME"] = describe_r([]).home
+    result = machine.sppcso_in(machine.home, "doctor")
     assert result.returncode == 1
     line = finding(result, "rpy2")
     assert line.startswith("fault") and "exit status 9" in line
@@ -172,7 +173,7 @@ def test_a_mixed_rpy2_is_named_with_both_commands_of_its_cure(machine, command):
     assert re.search(
         "3.5.17 is mixed .*cannot import name Sexp.*\n"
         ".*pip uninstall -y rpy2 rpy2-rinterface rpy2-robjects\n"
-        ".*pip install --no-cache-dir 'rpy2",
+        + (".*install -p .* r-base rpy2" if in_conda() else ".*--no-cache-dir 'rpy2"),
         said,
     )
 
@@ -211,7 +212,34 @@ def test_the_reference_blas_gets_a_warning_and_a_cure():
 def test_other_systems_get_their_own_commands(monkeypatch, platform, start):
     monkeypatch.setattr(_install_commands.shutil, "which", lambda name: None)
     monkeypatch.setattr(sys, "platform", platform)
+    monkeypatch.setattr(sys, "prefix", "/no/conda")
     assert system_command("R").startswith(start)
+    assert package_command("distributed").endswith(" -m pip install distributed")
+
+
+@pytest.fixture
+def conda_prefix(tmp_path, monkeypatch):
+    """An environment that is not active, with this machine's R paired to its rpy2."""
+    prefix, home = tmp_path / "env", describe_r([]).home
+    (prefix / "conda-meta").mkdir(parents=True)
+    (prefix / "conda-meta" / "rpy2-3.6.7-0.json").touch()
+    (prefix / "lib").mkdir()
+    (prefix / "lib" / "R").symlink_to(home)
+    monkeypatch.setattr(sys, "prefix", str(prefix))
+    monkeypatch.delenv("R_HOME", raising=False)
+    monkeypatch.delenv("MAMBA_EXE", raising=False)
+    monkeypatch.setenv("CONDA_EXE", shutil.which("true"))
+    return prefix
+
+
+def test_a_conda_environment_gets_condas_cures(conda_prefix):
+    start = f"{shutil.which('true')} install -p {conda_prefix} -c conda-forge"
+    assert system_command("compilers") == f"{start} compilers make"
+    assert package_command("distributed") == f"{start} distributed"
+
+
+def test_a_conda_environment_uses_its_own_r_without_being_active(conda_prefix):
+    assert find_rscript() == str(conda_prefix / "lib" / "R" / "bin" / "Rscript")
 
 
 def test_setup_makes_a_user_library_that_the_embedded_r_finds(machine, repository):

@@ -1,0 +1,26 @@
+# Shared by the set-up scripts. Written for bash 3.2, which is what macOS has.
+
+say() { printf 'setup: %s\n' "$1"; shift; [ $# = 0 ] || printf '    %s\n' "$@"; }
+fail() { say "$@"; exit 1; }
+has() { command -v "$1" >/dev/null; }
+listed() { grep -v '^#' ".ci/$1.txt"; }
+
+# In a user's shell these tools are often functions, which leave only a variable behind.
+find_conda() {
+    local tool
+    for tool in micromamba mamba "${MAMBA_EXE:-}" conda "${CONDA_EXE:-}" ~/.local/bin/micromamba; do
+        command -v "$tool" && return
+    done
+    return 1
+}
+GET_MICROMAMBA='bash <(curl -L https://micro.mamba.pm/install.sh)'
+
+# -I keeps the current folder off the path, where it would hide a broken install.
+venv_works() {
+    "$venv/bin/python" -I .ci/check_venv.py && "$venv/bin/sppcso" --version >/dev/null
+}
+
+# reticulate's Python does not run pip's editable hook, but it reads a plain path.
+add_checkout_to_path() {
+    pwd -P >"$("$venv/bin/python" -c 'import site; print(site.getsitepackages()[0])')/sppcso_r_checkout.pth"
+}
