@@ -2,7 +2,6 @@
 name: sppcso
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.10
   - r-base

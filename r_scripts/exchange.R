@@ -47,9 +47,7 @@ live_model <- function(fields, script_path) {
   build_model(fields)
 }
 
-save_model <- function(fields, path) {
-  saveRDS(build_model(fields), path)
-}
+serialized_model <- function(fields) serialize(build_model(fields), NULL)
 
 # The fields that Python needs, at one lambda; or why there are none.
 read_model <- function(path, s, script_path) {
@@ -72,6 +70,7 @@ describe_model <- function(saved, s, script) {
   if (!isTRUE(fit$format %in% 1:2)) {
     stop("its format is not version 1 or 2; a newer sppcso-r may read it")
   }
+  check_fit(fit, cv)
   s <- chosen_lambda(fit, cv, s)
   at <- which(abs(fit$lambda - s) <= 1e-12 * fit$lambda)[1]
   if (is.na(at)) {
@@ -96,6 +95,43 @@ describe_model <- function(saved, s, script) {
     ),
     describe_options(fit)
   )
+}
+
+check_fit <- function(fit, cv) {
+  p <- NROW(fit$beta)
+  k <- length(fit$lambda)
+  sizes <- c(lambda = k, beta = p * k, a0 = k)
+  if (is.null(fit$python)) {
+    sizes <- c(
+      sizes,
+      theta = 1, cutoff = 1, intercept = 1, nobs = 1, x.mean = p, x.scale = p,
+      lasso.support = p * k, kkt.violation = k, eigenvalues = k, shrinkage = k, versions = 2
+    )
+  }
+  if (identical(fit$family, "binomial") || !is.null(fit$classnames)) sizes["classnames"] <- 2
+  if (!is.null(fit$xnames)) sizes["xnames"] <- p
+  if (length(fit$level.effects) > 0) sizes["level.effects"] <- length(fit$level.effects)
+  check_fields(fit, sizes)
+  if (!is.matrix(fit$beta) || !is.numeric(fit$beta)) stop("its beta is no matrix of numbers")
+  adjusted <- c(fit$covariates, names(fit$level.effects))
+  if (anyNA(positions(adjusted, fit)) || !all(names(fit$level.effects) %in% fit$covariates)) {
+    stop("its covariates are not among its columns")
+  }
+  if (!is.null(cv)) {
+    tuning <- c(lambda = k, lambda.min = 1, lambda.1se = 1, foldid = fit$nobs)
+    check_fields(cv, tuning)
+  }
+}
+
+check_fields <- function(object, sizes) {
+  for (name in names(sizes)) {
+    value <- object[[name]]
+    if (length(value) == 0) stop("it lacks the field ", name)
+    if (length(value) != sizes[name]) stop("its field ", name, " has the wrong length")
+    if (anyNA(value, recursive = TRUE) || any(unlist(value) %in% c(-Inf, Inf))) {
+      stop("its field ", name, " has missing or infinite values")
+    }
+  }
 }
 
 positions <- function(names, fit) match(names, rownames(fit$beta))
@@ -129,9 +165,11 @@ describe_tuning <- function(cv, s) {
   in_pythons_order <- do.call(order, lapply(search[c("cutoff", "theta", "relax")], function(v) {
     match(v, unique(v))
   }))
+  weights <- cv$sppcso.fit$data$arguments$weights
   column <- match(s, c(cv$lambda.min, cv$lambda.1se))
   c(cv[c("lambda", "lambda.min", "lambda.1se", "foldid")], list(
-    search = search[in_pythons_order, ], residuals = cv$cv.residuals[, column]
+    search = search[in_pythons_order, ], residuals = cv$cv.residuals[, column],
+    weights = if (!is.null(weights)) as.numeric(weights[weights > 0])
   ))
 }
 

@@ -34,13 +34,13 @@ dense <- function(beta) {
 
 # glmnet needs two columns, and drops one that is constant: a zero column and a zero
 # row prevent both. Given lambdas are never cut short by glmnet.control's devmax or fdev.
-glmnet_fit <- function(x, y, lambda, precision, sweeps, alpha = 1) {
+glmnet_fit <- function(x, y, lambda, precision, sweeps, alpha = 1, factors = 1) {
   grow <- sqrt(1 + 1 / nrow(x)) # undoes the extra row in the divisor
   padded <- matrix(0, nrow(x) + 1, ncol(x) + 1)
   padded[seq_len(nrow(x)), seq_len(ncol(x))] <- x * grow
   fit <- run_glmnet(
-    padded, precision, sweeps,
-    y = c(y, 0) * grow, lambda = lambda, alpha = alpha, intercept = FALSE
+    padded, lambda, c(rep_len(factors, ncol(x)), 1), precision, sweeps,
+    y = c(y, 0) * grow, alpha = alpha, intercept = FALSE
   )
   as.matrix(fit$beta)[seq_len(ncol(x)), seq_len(fit$reached), drop = FALSE]
 }
@@ -48,11 +48,21 @@ glmnet_fit <- function(x, y, lambda, precision, sweeps, alpha = 1) {
 # `free` holds the unpenalized columns, after a column of ones if there is an intercept.
 # `beta` has a row for each column of `free` and then of x. The padding is as above,
 # but only a model without an intercept can have a constant column.
-glmnet_logistic <- function(x, free, y, weights, lambda, precision, sweeps, alpha, intercept) {
+glmnet_logistic <- function(x, free, y, weights, lambda, precision, sweeps, alpha, factors,
+                            intercept) {
   if (intercept) free <- free[, -1, drop = FALSE]
   padded <- cbind(free, x, 0)
-  factors <- rep(0:1, c(ncol(free), ncol(x) + 1))
-  lambda <- lambda * mean(factors) # glmnet rescales the factors to mean 1
+  factors <- c(numeric(ncol(free)), rep_len(factors, ncol(x)), 1)
+  # glmnet rounds a probability under `pmin` to 0, and then goes round in a cycle. So the
+  # limit must lie far below the share of the rarer class, and that class must be the 1.
+  share <- sum(weights * y) / sum(weights)
+  flip <- if (share > 1 - 1e-4) -1 else 1
+  if (flip < 0) y <- 1 - y
+  if (min(share, 1 - share) < 1e-4) {
+    before <- glmnet::glmnet.control()$pmin
+    on.exit(glmnet::glmnet.control(pmin = before))
+    glmnet::glmnet.control(pmin = 1e-9 * min(share, 1 - share))
+  }
   if (!intercept) {
     padded <- rbind(padded, 0)
     y <- c(y, 0.5)
@@ -60,21 +70,25 @@ glmnet_logistic <- function(x, free, y, weights, lambda, precision, sweeps, alph
     weights <- c(weights, 1)
   }
   fit <- run_glmnet(
-    padded, precision, sweeps,
-    y = cbind(1 - y, y), family = "binomial", weights = weights, lambda = lambda,
-    alpha = alpha, penalty.factor = factors, intercept = intercept
+    padded, lambda, factors, precision, sweeps,
+    y = cbind(1 - y, y), family = "binomial", weights = weights, alpha = alpha,
+    intercept = intercept
   )
-  beta <- rbind(if (intercept) fit$a0, as.matrix(fit$beta))
+  beta <- flip * rbind(if (intercept) fit$a0, as.matrix(fit$beta))
   list(beta = beta[-nrow(beta), seq_len(fit$reached), drop = FALSE], ran_out = fit$ran_out)
 }
 
 # glmnet's fit, with the number of lambdas that it `reached`, and whether its sweeps `ran_out`.
-run_glmnet <- function(x, precision, sweeps, ...) {
+run_glmnet <- function(x, lambda, factors, precision, sweeps, ...) {
   limits <- list(thresh = precision, maxit = sweeps, dfmax = ncol(x), pmax = ncol(x))
   if ("control" %in% names(formals(glmnet::glmnet))) {
     limits <- list(control = c(limits, trace.it = 0, big = 9.9e35))
   }
-  arguments <- list(x = quote(x), standardize = FALSE, ...)
+  # glmnet rescales the factors to mean 1, which the lambdas undo.
+  arguments <- list(
+    x = quote(x), lambda = lambda * mean(factors), penalty.factor = factors,
+    standardize = FALSE, ...
+  )
   # It warns only of a short path. Then -jerr is the number of the lambda that failed,
   # plus a multiple of 10000 if the sweep limit was not the cause.
   fit <- suppressWarnings(do.call(glmnet::glmnet, c(arguments, limits)))

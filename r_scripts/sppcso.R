@@ -642,12 +642,26 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     .need(nlambda >= 1, "nlambda must be at least 1")
     .need(ratio > 0 & ratio < 1, "lambda.min.ratio must lie in (0, 1)")
     top <- max(abs(crossprod(data$x, data$null_residual)) / data$factors) / nrow(data$x)
+    ratio <- ratio / .head_start(data, top)
     lambda <- (if (top > 0) top else 1) * ratio^seq(0, 1, length.out = nlambda)
     if (data$family == "gaussian") {
       return(lambda)
     }
     # The grid ends before the Lasso separates the classes. The limit is glmnet's.
     lambda[vapply(.lasso_path(data, lambda), .explained_deviance, 0, data) < 0.999]
+  }
+
+  # How far below `top` the columns of the usual penalty factor start to enter.
+  .head_start <- function(data, top) {
+    varies <- colSums(data$x != 0) > 0
+    small <- varies & data$factors < 0.3 * stats::median(data$factors[varies])
+    if (!any(small)) {
+      return(1)
+    }
+    residual <- data$null_residual
+    if (sum(small) < nrow(data$x) / 2) residual <- qr.resid(qr(data$x[, small]), residual)
+    entry <- max((abs(crossprod(data$x, residual)) / data$factors)[!small]) / nrow(data$x)
+    if (entry > 0) max(top / entry, 1) else 1
   }
 
   # The share of the null fit's deviance that a fit explains.
@@ -756,11 +770,11 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   # Each row's held-out prediction and loss at each point. A fold learns all from its
   # training rows.
   .cross_validate <- function(given, foldid, grids, points) {
-    predicted <- matrix(0, length(foldid), nrow(points))
+    scored <- predicted <- matrix(0, length(foldid), nrow(points))
     nonzero <- numeric(nrow(points))
     violation <- 0
     for (fold in seq_len(max(foldid))) {
-      test <- foldid == fold
+      test <- foldid == fold & given$weights > 0
       train <- .standardize(given, !test)
       lassos <- .lasso_path(train, grids$lambda)
       for (block in split(seq_len(nrow(points)), points[c("theta", "cutoff")])) {
@@ -768,14 +782,47 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
         cutoff <- grids$cutoff[points$cutoff[block[1]]]
         path <- .sppcso_path(train, lassos, grids$lambda, theta, cutoff, any(grids$relax > 0))
         b <- do.call(cbind, lapply(grids$relax, .coefficients, data = train, path = path))
-        predicted[test, block] <- given$x[test, , drop = FALSE] %*% b
+        predicted[test, block] <- .at_known_levels(given, test) %*% b
+        scored[test, block] <- .with_new_levels(given, test, predicted[test, block, drop = FALSE])
         nonzero[block] <- nonzero[block] + colSums(b != 0 & given$penalized) / max(foldid)
         violation <- max(violation, .field(path, "violation"))
       }
     }
     .warn_if_inexact(violation)
-    loss <- .held_out_loss(given$y, predicted, given$family)
+    loss <- .held_out_loss(given$y, scored, given$family)
     list(predicted = predicted, loss = loss, nonzero = nonzero)
+  }
+
+  # The test rows, with a level that training lacks as an even mix of the others.
+  .at_known_levels <- function(given, test) {
+    x <- given$x[test, , drop = FALSE]
+    for (columns in given$covariates[names(given$levels)]) {
+      known <- columns[colSums(given$x[!test & given$weights > 0, columns, drop = FALSE]) > 0]
+      x[rowSums(x[, known, drop = FALSE]) == 0, known] <- 1 / length(known)
+    }
+    x
+  }
+
+  # To choose settings, such a level gets its effect from its own held-out rows.
+  .with_new_levels <- function(given, test, predicted) {
+    fixed <- given$x[, c(if (given$intercept) 1, unlist(given$covariates)), drop = FALSE]
+    train <- !test & given$weights > 0
+    coef <- qr.coef(qr(fixed[train, , drop = FALSE]), fixed[train, , drop = FALSE])
+    new <- (fixed - fixed %*% replace(coef, is.na(coef), 0))[test, , drop = FALSE]
+    new <- new[, .rms(new) > 1e-5 * .rms(fixed), drop = FALSE]
+    if (ncol(new) == 0) {
+      return(predicted)
+    }
+    basis <- qr(new)
+    new <- qr.Q(basis)[, seq_len(basis$rank), drop = FALSE]
+    predicted[] <- apply(predicted, 2, function(link) {
+      suppressWarnings(stats::glm.fit(
+        new, given$y[test], given$weights[test],
+        offset = link, family = getExportedValue("stats", given$family)(),
+        control = list(epsilon = 1e-12, maxit = 100)
+      ))$linear.predictors
+    })
+    predicted
   }
 
   # Squared error, or the deviance with probabilities clipped as in cv.glmnet.

@@ -34,6 +34,8 @@ results <- list(
   lasso_supports = cv$sppcso.fit$lasso.support, default = numbers(single)
 )
 for (name in names(results)) {
-  writeBin(as.double(results[[name]]), file.path(folder, paste0(name, ".out")))
+  path <- file.path(folder, paste0(name, ".out"))
+  writeBin(as.double(results[[name]]), path)
+  if (file.size(path) != 8 * length(results[[name]])) stop("there is no room to write ", path)
 }
-writeLines(paste(names(single$versions), single$versions), file.path(folder, "versions.txt"))
+cat("\n", paste0("fact\t", names(single$versions), "\t", single$versions, "\n"), sep = "")

@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, parallel_backend
 from threadpoolctl import ThreadpoolController
-from tqdm import tqdm
+
+from ._progress import Progress
 
 T = TypeVar("T")
 
@@ -58,32 +59,26 @@ if hasattr(os, "register_at_fork"):
 class Workers(Parallel):  # type: ignore[misc]
     """A joblib pool. Inside one ``with``, a large array goes to the workers once."""
 
-    def __init__(self, n_jobs: int | None, progress: bool, label: str) -> None:
+    def __init__(self, n_jobs: int | None, progress: Progress) -> None:
         # joblib's pipes are slow, and a file in shared memory is written only once.
         super().__init__(n_jobs=n_jobs, batch_size=1, max_nbytes="50K")
-        self._bar = tqdm(desc=label, total=0, leave=False) if progress else None
-        self._finished_before = 0
-        self.shows_progress = progress
+        self.progress = progress
         self.count: int = effective_n_jobs(n_jobs)
-
-    def __exit__(self, *error: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
-        super().__exit__(*error)
+        self._uncounted: list[int] = []
 
     def print_progress(self) -> None:
-        if self._bar is not None:
-            self._bar.update(
-                self._finished_before + self.n_completed_tasks - self._bar.n
-            )
+        while len(self._uncounted) > self._n_tasks - self.n_completed_tasks:
+            self.progress.advance(self._uncounted.pop())
 
     def run(
-        self, function: Callable[..., T], arguments: Sequence[Sequence[Any]]
+        self,
+        function: Callable[..., T],
+        arguments: Sequence[Sequence[Any]],
+        sizes: Sequence[int] | None = None,
     ) -> list[T]:
-        if self._bar is not None:
-            self._finished_before = self._bar.total
-            self._bar.total += len(arguments)
-            self._bar.refresh()
+        """`sizes` says how much each task counts for in the progress."""
+        self._n_tasks = len(arguments)
+        self._uncounted = list(sizes or [1] * len(arguments))
         replies = self(delayed(_work)(function, a, os.getpid()) for a in arguments)
         for category, text in dict.fromkeys(w for _, heard in replies for w in heard):
             warnings.warn(text, category, stacklevel=2)
@@ -124,6 +119,7 @@ def run_tasks(
     label: str = "",
 ) -> list[T]:
     """Return ``function(*a)`` for each `a`, in order, passing workers' warnings on."""
-    with Workers(n_jobs, progress, label) as workers:
+    shown = Progress(label, "fits", len(arguments), progress)
+    with shown, Workers(n_jobs, shown) as workers:
         results: list[T] = workers.run(function, arguments)
     return results

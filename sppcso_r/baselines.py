@@ -1,8 +1,8 @@
 """The methods that SPPCSO is compared with, as scikit-learn estimators.
 
 All take `lambdas`, `cv`, `rule`, `fit_intercept`, `n_jobs`, `random_state`, `progress`,
-`missing` and `covariates` as `SPPCSOCV` does. They have its methods, such as `fit`,
-`predict`, `summary` and `save`, and its `coef_`, `intercept_`, `lam_` and
+`missing`, `covariates` and `unseen` as `SPPCSOCV` does. They have its methods, such as
+`fit`, `predict`, `summary` and `save`, and its `coef_`, `intercept_`, `lam_` and
 `cv_results_`.
 
 A setting such as `gamma` or `mixing` is held fixed if it is one value and tuned if it

@@ -39,7 +39,7 @@ _READING: dict[str, tuple[str, dict[str, Any], str]] = {
     "drop": ("drop", _NAMES, "leave out a column or a sample; may be repeated"),
     "keep": ("keep", _NAMES, "bring back one that was left out; may be repeated"),
 }
-FILE_HELP = "CSV, TSV or other text (may be gzipped), .xlsx, .rds, .rda; - for stdin"
+FILE_HELP = "CSV or other text, .xlsx, .rds, .rda, Parquet or .h5ad; - for stdin"
 
 
 def add_data_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:

@@ -2,7 +2,6 @@
 
 import argparse
 import shlex
-import sys
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -34,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
         f"Certificate: KKT violation {model.kkt_violation_:.1e} (up to 1e-8 passes)\n",
         flush=True,
     )
-    evidence = gather_evidence(model, X, y, progress=sys.stderr.isatty(), splits=5)
+    evidence = gather_evidence(model, X, y, progress=True, splits=5)
     print(terminal_summary(evidence))
     if args.report is not None:
         command = shlex.join(["sppcso", *args.argv])

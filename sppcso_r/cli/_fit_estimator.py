@@ -34,10 +34,16 @@ def method_name(args: argparse.Namespace) -> str:
 
 def fit_model(method: str, args: argparse.Namespace, data: Dataset) -> Any:
     model = _estimator(method, args, data)
+    if is_binary(data.y):
+        model.set_params(positive=data.y.cat.categories.tolist()[1])
     if not getattr(model, "progress", False):
-        return model.fit(data.X, data.y, sample_weight=data.weights)
-    model.fit(data.X, data.y, groups=data.groups, sample_weight=data.weights)
-    return model.set_params(progress=False)
+        model.fit(data.X, data.y, sample_weight=data.weights)
+    else:
+        model.fit(data.X, data.y, groups=data.groups, sample_weight=data.weights)
+        model.set_params(progress=False)
+    if is_binary(data.y):  # the saved model has the case second
+        return model._for_reading().set_params(positive=None)
+    return model
 
 
 def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:

@@ -18,6 +18,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "the training mean (default: as the model was fitted)",
     )
     add(
+        "--unseen",
+        choices=["error", "average"],
+        help="at a covariate's level that training lacked: stop, or predict at the "
+        "average level (default: as the model was fitted)",
+    )
+    add(
         "--interval",
         type=_level,
         metavar="LEVEL",
@@ -44,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
         response=args.response,
         response_options=read_options(args, "response_"),
         missing=args.missing,
+        unseen=args.unseen,
         interval=args.interval,
     )
     print_notes(notes)

@@ -7,6 +7,8 @@ import numpy as np
 from .._types import Floats
 from ._standardize import ROUNDING, unit_of
 
+_MOST_STEPS = 60
+
 
 class Loss(ABC):
     name: str  # of the held-out error, in `cv_results_`
@@ -29,6 +31,24 @@ class Loss(ABC):
 
         Under the weights, which have mean 1, ``basis' basis / n`` is the identity.
         """
+
+    def best_shift(
+        self, y: Floats, eta: Floats, basis: Floats, shares: Floats
+    ) -> Floats:
+        """The combination of `basis` that, added to `eta`, makes the loss least."""
+        shift = np.zeros(len(y))
+        for _ in range(_MOST_STEPS):
+            residual, curvature = self.derivatives(y, eta + shift)
+            gradient = (shares * residual) @ basis
+            hessian = (basis.T * (shares * curvature)) @ basis
+            step = basis @ np.linalg.lstsq(hessian, gradient, rcond=None)[0]
+            before = shares @ self.value(y, eta + shift)
+            while (after := shares @ self.value(y, eta + shift + step)) > before:
+                step /= 2
+            shift += step
+            if self.is_quadratic or before - after < 1e-12:
+                break
+        return shift
 
     def penalty_scale(self, y: Floats, weights: Floats) -> float:
         """What multiplies SPPCSO's second penalty: the curvature at b = 0."""

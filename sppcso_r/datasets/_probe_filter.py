@@ -3,18 +3,16 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import validation
 
 from .._integers import check_count
 from .._types import Mask
-from ..estimators._labels import (
-    column_labels,
-    for_sklearn,
-    match_columns,
-    remember_labels,
-)
+from ..inputs._containers import as_table
+from ..inputs._labels import column_labels, for_sklearn, match_columns, remember_labels
+from ..r._objects import LabelledSparse
 
 
 class ProbeFilter(SelectorMixin, BaseEstimator):  # type: ignore[misc]
@@ -65,6 +63,7 @@ class ProbeFilter(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         # scikit-learn 1.6 turned the method into a function.
         validate = getattr(validation, "validate_data", None)
         validate = validate or type(self)._validate_data
+        X = _dense_table(X)
         labels = column_labels(X)
         X = validate(self, for_sklearn(X), dtype=np.float64, ensure_min_samples=2)
         high, low = X.max(axis=0), X.min(axis=0)
@@ -86,7 +85,7 @@ class ProbeFilter(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
     def transform(self, X: Any) -> Any:
         """Keep the chosen columns. A DataFrame must have the fitted ones, in order."""
-        return super().transform(match_columns(self, X))
+        return super().transform(match_columns(self, _dense_table(X)))
 
     def _check_settings(self) -> None:
         if not 0 <= self.percentile <= 100:
@@ -99,3 +98,9 @@ class ProbeFilter(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     def _get_support_mask(self) -> Mask:
         validation.check_is_fitted(self, "support_")
         return self.support_
+
+
+def _dense_table(X: Any) -> Any:
+    if isinstance(X := as_table(X), LabelledSparse):
+        return pd.DataFrame(X.toarray(), X.index, X.columns or None)
+    return X

@@ -13,30 +13,43 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .. import __version__
+from .._files import write_atomically
 from .._types import Floats, Mask
+from ..inputs._arrays import check_matrix, table_shape
+from ..inputs._columns import column_name
+from ..inputs._containers import as_table, as_values
+from ..inputs._covariates import (
+    Covariate,
+    covariate_numbers,
+    set_aside,
+    split_by_covariate,
+)
+from ..inputs._data import Data, Response, check_data, numeric_response
+from ..inputs._labels import (
+    as_names,
+    check_aligned,
+    fitted_labels,
+    match_columns,
+    remember_labels,
+)
+from ..inputs._parameters import check_choice, check_flag
 from ..matrix._design import Design
 from ..matrix._solution import Solution
 from ..methods._method import TrainingSet
-from ..persistence._column_labels import as_names
+from ..persistence._json_model import model_to_json
 from ..persistence._json_values import NotSaved
-from ..persistence._model_files import write_model
 from ..persistence._record import FITTED_NAME, ModelRecord
-from ..persistence._to_r import model_to_r
+from ..persistence._to_r import model_to_r, write_rds
 from ..r._bridge import require, versions
-from ..r._objects import LabelledSparse, from_r
-from ._arrays import as_table, check_matrix, table_shape
-from ._columns import column_name
+from ..r._objects import LabelledSparse
 from ._compat import Conventions, check_feature_names
 from ._covariate_effects import (
+    UNSEEN,
     LevelEffects,
     covariate_series,
     level_terms,
     place_coefficients,
 )
-from ._covariates import Covariate, covariate_numbers, set_aside, split_by_covariate
-from ._inputs import Data, Response, check_data, numeric_response
-from ._labels import check_aligned, fitted_labels, match_columns, remember_labels
-from ._parameters import check_flag
 
 _OURS = "sppcso_r.estimators."
 
@@ -46,6 +59,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
 
     fit_intercept: bool
     covariates: Any
+    unseen: str
     # The covariates' positions, and for each of text what its levels add.
     covariates_: Sequence[int] = ()
     level_effects_: Sequence[LevelEffects] = ()
@@ -83,11 +97,14 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON, or for R if the name ends in ``.rds``."""
-        write_model(self._record(), path)
+        if os.fspath(path).lower().endswith(".rds"):
+            write_rds(self._record(), self._for_reading()._record(), path)
+        else:
+            write_atomically(path, model_to_json(self._record()))
 
     def to_r(self) -> Any:
         """Return an rpy2 object that R's ``coef`` and ``predict`` accept."""
-        return model_to_r(self._record())
+        return model_to_r(self._record(), self._for_reading()._record())
 
     def __getstate__(self) -> dict[str, Any]:
         """Python cannot pickle a generator, so it is left out as in a model file."""
@@ -106,6 +123,10 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
             if parameter.default is not parameter.empty
         }
         super().__setstate__({**defaults, **state})
+
+    def _for_reading(self) -> "LinearModel":
+        """The same model as people should read it: a classifier's case comes second."""
+        return self
 
     def _record(self) -> ModelRecord:
         check_is_fitted(self, "coef_")
@@ -138,6 +159,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         self, selected: Any, covariates: Sequence[pd.Series] = ()
     ) -> Floats:
         chosen, names = self.support_, as_names(fitted_labels(self))
+        unseen = check_choice("unseen", self.unseen, UNSEEN)
         # One memory layout gives one rounding, whichever way the data came.
         values = np.array(selected, dtype=float, order="C")
         np.copyto(values, self.x_mean_[chosen], where=np.isnan(values))
@@ -149,16 +171,17 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
                 numbers = covariate_numbers(column, self.missing)
                 total += np.nan_to_num(numbers, nan=self.x_mean_[at]) * self.coef_[at]
             else:
-                total += level_terms(column, column_name(names, at), effects)
+                total += level_terms(column, column_name(names, at), effects, unseen)
         return total
 
     def _aligned(self, X: Any, y: Any, sample_weight: Any) -> tuple[Any, Any, Any]:
-        X, y, sample_weight = as_table(X), from_r(y), from_r(sample_weight)
+        X, y, sample_weight = as_table(X), as_values(y), as_values(sample_weight)
         check_aligned(X=X, y=y, sample_weight=sample_weight)
         return X, y, sample_weight
 
     def _read(self, X: Any, y: Any, **per_row: Any) -> tuple[Data, TrainingSet]:
         intercept = check_flag("fit_intercept", self.fit_intercept)
+        check_choice("unseen", self.unseen, UNSEEN)
         data = self._check_data(X, y, **per_row)
         return data, data.training_set(intercept)
 

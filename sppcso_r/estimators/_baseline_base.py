@@ -8,13 +8,13 @@ from typing import Any, ClassVar, TypeVar
 from .._integers import check_count
 from .._types import Floats
 from ..core._certificate import warn_if_uncertified
+from ..inputs._data import Data
+from ..inputs._parameters import POSITIVE, Range
 from ..matrix._solution import Solution
 from ..methods._method import Point, Setting, TrainingSet
 from ..methods._path_method import Limits
 from ..r._bridge import require
 from ..tuning._grid import Grid
-from ._inputs import Data
-from ._parameters import POSITIVE, Range
 from ._regressor import TunedRegressor
 from ._tuned import TunedModel
 
@@ -38,6 +38,7 @@ class Baseline(TunedModel):
     progress: bool = False
     missing: str = "error"
     covariates: Any = None
+    unseen: str = "error"
 
     _tunable: ClassVar[Mapping[str, Range]] = {}
 

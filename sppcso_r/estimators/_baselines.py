@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..inputs._parameters import CUTOFF, UP_TO_ONE, ZERO_TO_ONE, Range, check_choice
 from ..matrix._design import Design
 from ..methods import _spectral
 from ..methods._adaptive_lasso import AdaptiveLassoMethod
@@ -13,7 +14,6 @@ from ..methods._ncvreg import NcvregMethod
 from ..methods._sace import SACEMethod
 from ..r._lasso import SOLVERS, choose_solver
 from ._baseline_base import BaselineRegressor
-from ._parameters import CUTOFF, UP_TO_ONE, ZERO_TO_ONE, Range, check_choice
 
 MIXINGS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 _DS = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -54,10 +54,12 @@ class LassoCV(_FromGlmnet):
 class ElasticNetCV(_FromGlmnet):
     """The elastic net, from glmnet. `mixing` is its ``alpha``: 1 is the Lasso.
 
-    As in glmnet, the ridge term is divided by the standard deviation of y.
+    As in glmnet, the ridge term is divided by the standard deviation of y, and
+    a `penalty_factor` multiplies both terms.
     """
 
     mixing: Any = MIXINGS
+    penalty_factor: Any = None
 
     _tunable = {"mixing": UP_TO_ONE}
 

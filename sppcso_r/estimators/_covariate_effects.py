@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from .._types import Floats
-from ..persistence._column_labels import Labels
-from ._columns import column_name
-from ._covariates import Covariate, covariate_texts, split_by_covariate
+from ..inputs._columns import column_name
+from ..inputs._covariates import Covariate, covariate_texts, split_by_covariate
+from ..inputs._labels import Labels
 
 LevelEffects = dict[str, float] | None  # None for a covariate of numbers
+UNSEEN = ("error", "average")
 
 
 def place_coefficients(
     covariates: Sequence[Covariate], joined: Floats, coef: Floats
 ) -> list[LevelEffects]:
-    """Write those of numbers into `coef`, and return the others by level."""
+    """Put numeric covariates' coefficients in `coef`; return the levels' effects."""
     effects: list[LevelEffects] = []
     for covariate, own in zip(covariates, split_by_covariate(covariates, joined)):
         if covariate.levels:
@@ -44,13 +45,16 @@ def covariate_series(
     return pd.Series(values, index, float, "coef")
 
 
-def level_terms(column: pd.Series, name: Any, effects: dict[str, float]) -> Floats:
+def level_terms(
+    column: pd.Series, name: Any, effects: dict[str, float], unseen: str
+) -> Floats:
     """What each row's level adds to its prediction."""
-    texts = covariate_texts(column, name)
+    texts, average = covariate_texts(column, name), np.mean([*effects.values()])
     for row, level in zip(column.index.tolist(), texts):
-        if level not in effects:
+        if level not in effects and unseen == "error":
             raise ValueError(
                 f"The covariate {name!r} has the level {level!r} in row {row!r}, which "
-                f"training never saw. It saw {', '.join(map(repr, effects)):.300}."
+                f"training never saw. It saw {', '.join(map(repr, effects)):.300}. "
+                'With unseen="average" it is predicted at the average level.'
             )
-    return np.array([effects[level] for level in texts])
+    return np.array([effects.get(level, average) for level in texts])

@@ -11,6 +11,15 @@ from .._types import Floats, Mask
 from ..core._augment import augmented_design, solver_lambda
 from ..core._certificate import warn_if_uncertified
 from ..core._shrinkage import cutoff_value, penalty_root, spectrum, sppcr_factors
+from ..inputs._data import Data, check_data
+from ..inputs._parameters import (
+    CUTOFF,
+    POSITIVE,
+    UP_TO_ONE,
+    ZERO_TO_ONE,
+    check_choice,
+    check_flag,
+)
 from ..matrix._working_set import WorkingSet
 from ..methods._method import TrainingSet
 from ..methods._relaxed import sppcso_method
@@ -21,15 +30,6 @@ from ..r._lasso import SOLVERS, choose_solver
 from ..solver._problem import Problem
 from ..tuning._grid import Grid
 from ._covariate_effects import covariate_series, place_coefficients
-from ._inputs import Data, check_data
-from ._parameters import (
-    CUTOFF,
-    POSITIVE,
-    UP_TO_ONE,
-    ZERO_TO_ONE,
-    check_choice,
-    check_flag,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +184,7 @@ def sppcso_path(
         design, share = whole.design, whole.matrix.duplicates.share
         method = sppcso_method([setting], [relax], design, solver)
         if asked is None:
-            asked = Grid.spaced(method.largest_lambdas(whole), 100, 0.01).lambdas[0]
+            asked = Grid.spaced(method, whole, 100, 0.01).lambdas[0]
         negated, levels = np.unique(-asked, return_inverse=True)
         points = [(0, level) for level in range(len(negated))]
         method.solve([whole], -negated, points)

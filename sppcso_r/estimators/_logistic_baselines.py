@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
 from .._types import Floats
+from ..inputs._parameters import UP_TO_ONE
 from ..matrix._design import Design
 from ..matrix._solution import Solution
 from ..methods._logistic_glmnet import LogisticGlmnetMethod, LogisticRidgeMethod
@@ -13,7 +14,6 @@ from ..tuning._grid import Grid
 from ._baseline_base import Baseline
 from ._baselines import ABOVE_ONE, ABOVE_TWO, MIXINGS
 from ._classifier import TunedClassifier
-from ._parameters import UP_TO_ONE
 
 Self = TypeVar("Self", bound="_FromNcvreg")
 
@@ -21,6 +21,7 @@ Self = TypeVar("Self", bound="_FromNcvreg")
 @dataclass(repr=False, eq=False, kw_only=True)
 class _FromGlmnet(TunedClassifier, Baseline):
     class_weight: Any = None
+    positive: Any = None
     tol: float = 1e-7
     max_sweeps: int = 10_000_000
 
@@ -30,6 +31,7 @@ class _FromGlmnet(TunedClassifier, Baseline):
 
 @dataclass(repr=False, eq=False, kw_only=True)
 class _FromNcvreg(TunedClassifier, Baseline):
+    positive: Any = None
     gamma: Any = 3.0
     tol: float = 1e-4
     max_sweeps: int = 30_000
@@ -82,6 +84,7 @@ class LogisticElasticNetCV(_FromGlmnet):
     """The logistic elastic net, from glmnet. `mixing` is its ``alpha``."""
 
     mixing: Any = MIXINGS
+    penalty_factor: Any = None
 
     _tunable = {"mixing": UP_TO_ONE}
 

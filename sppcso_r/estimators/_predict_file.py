@@ -9,12 +9,11 @@ from scipy.special import expit
 
 from .._files import FilePath
 from .._types import Floats
-from ..persistence._column_labels import as_names
+from ..inputs._labels import as_names, fitted_labels
 from ..tables._new_samples import read_new_samples
 from ..tables._options import ReadOptions
 from ._base import LinearModel
 from ._classifier import Classifier
-from ._labels import fitted_labels
 from ._regressor import half_width
 
 
@@ -26,6 +25,7 @@ def predict_file(
     response: FilePath | None = None,
     response_options: ReadOptions = ReadOptions(),
     missing: str | None = None,
+    unseen: str | None = None,
     interval: float | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return a row of predictions for each sample, and notes on the reading.
@@ -34,6 +34,7 @@ def predict_file(
     """
     if interval is not None and isinstance(model, Classifier):
         raise ValueError("an interval is for a numeric target; this model has classes")
+    model = copy(model._for_reading()).set_params(unseen=unseen or model.unseen)
     width = None if interval is None else half_width(model, interval)
     missing, needed = missing or model.missing, model.support_.copy()
     needed[list(model.covariates_)] = True
@@ -44,6 +45,7 @@ def predict_file(
         needed,
         missing,
         levels=model._record().text_covariates(),
+        allow_unseen=model.unseen == "average",
         response=response,
         response_options=response_options,
     )

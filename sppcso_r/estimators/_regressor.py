@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.base import RegressorMixin
 
 from .._types import Floats, Indices
+from ..inputs._parameters import BELOW_ONE
 from ..matrix._design import Regression
 from ._base import LinearModel
-from ._parameters import BELOW_ONE
 from ._tuned import TunedModel
 
 
@@ -42,6 +42,8 @@ class TunedRegressor(Regressor, TunedModel):
         self, regression: Regression, rows: Indices, eta: Floats
     ) -> None:
         self.cv_residuals_ = regression.y[rows] - eta
+        if regression.weights is not None:
+            self.cv_weights_ = regression.weights[rows]
 
 
 def half_width(model: LinearModel, level: float) -> float:
@@ -52,11 +54,15 @@ def half_width(model: LinearModel, level: float) -> float:
             "This model has no held-out residuals to make intervals from: it was "
             "saved without them, or fitted without cross-validation. Refit it."
         )
-    sizes = np.sort(np.abs(model.cv_residuals_))
-    rank = max(ceil(level * (len(sizes) + 1) - 1e-9), 1)
-    if rank > len(sizes):
+    sizes = np.abs(model.cv_residuals_)
+    order, weights = sizes.argsort(), getattr(model, "cv_weights_", np.ones(len(sizes)))
+    shares = weights[order] / weights.sum()
+    # Kish's effective count. An older model has a residual for each repeat of a row.
+    n = min(1 / (shares @ shares), model.n_samples_)
+    rank = np.searchsorted(n * shares.cumsum(), level * (n + 1) - 1e-9 * n)
+    if rank == len(sizes):
         raise ValueError(
             f"level={level:g} needs {ceil(level / (1 - level) - 1e-9)} held-out "
-            f"rows, and the model has {len(sizes)}. Choose a lower level."
+            f"rows, and the model has {n:.4g}. Choose a lower level."
         )
-    return float(sizes[rank - 1])
+    return float(sizes[order[rank]])

@@ -1,16 +1,18 @@
 """SPPCSO at given parameters, and tuned."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ._parameters import ZERO_TO_ONE
+from ..inputs._parameters import ZERO_TO_ONE
 from ._regressor import Regressor, TunedRegressor
 from ._sppcso_base import PAPER_THETAS, FixedSPPCSO, TunedSPPCSO
 
 _RELAXES = (0.0, 0.5, 1.0)
 
 
+@dataclass(repr=False, eq=False, kw_only=True)
 class SPPCSO(Regressor, FixedSPPCSO):
     """The single-parametric principal component selection operator of Hu and Yang.
 
@@ -35,6 +37,9 @@ class SPPCSO(Regressor, FixedSPPCSO):
     covariates : sequence of column names or positions, optional
         Columns of X to adjust for, such as age or batch. They are always in the model
         and never shrunk. They may hold text or categories.
+    unseen : {"error", "average"}
+        Refuse to predict a covariate's level that training lacked, or give it the mean
+        of the known levels' effects.
     penalty_factor : mapping by column, or sequence of p numbers, optional
         Multiplies lam for each column. 0 makes a covariate, and infinity leaves the
         column out.
@@ -57,33 +62,13 @@ class SPPCSO(Regressor, FixedSPPCSO):
         Such as ``"picasso 2.0.1"``.
     """
 
-    def __init__(
-        self,
-        lam: float = 0.1,
-        theta: float = 0.99,
-        cutoff: float | str = 1.0,
-        fit_intercept: bool = True,
-        solver: str = "auto",
-        *,
-        missing: str = "error",
-        covariates: Any = None,
-        penalty_factor: Any = None,
-        relax: float = 0.0,
-    ) -> None:
-        self.lam = lam
-        self.theta = theta
-        self.cutoff = cutoff
-        self.fit_intercept = fit_intercept
-        self.solver = solver
-        self.missing = missing
-        self.covariates = covariates
-        self.penalty_factor = penalty_factor
-        self.relax = relax
+    relax: float = 0.0
 
     def _relaxes(self) -> list[float]:
         return [ZERO_TO_ONE.one("relax", self.relax)]
 
 
+@dataclass(repr=False, eq=False, kw_only=True)
 class SPPCSOCV(TunedRegressor, TunedSPPCSO):
     """SPPCSO with lam, theta and the cutoff chosen by cross-validation.
 
@@ -104,7 +89,7 @@ class SPPCSOCV(TunedRegressor, TunedSPPCSO):
         The best lam, or the largest within one standard error of it.
     search : {"adaptive", "grid"}
         Go from coarse to fine, or evaluate every grid point.
-    fit_intercept, solver, missing, covariates, penalty_factor
+    fit_intercept, solver, missing, covariates, unseen, penalty_factor
         As in `SPPCSO`. Each fold learns means and adjustments from its own rows.
     relax : bool, float or sequence of floats
         ``True`` also tunes `SPPCSO`'s `relax`, over 0, 0.5 and 1. That gives a much
@@ -114,7 +99,7 @@ class SPPCSOCV(TunedRegressor, TunedSPPCSO):
     random_state : int, RandomState or None
         Shuffles the rows when `cv` is a count.
     progress : bool
-        Show a bar on standard error.
+        Show the progress on standard error.
     n_lambdas, lambda_min_ratio : int and float, optional
         Giving either one fixes the grid. It then has `n_lambdas` values (100), down to
         `lambda_min_ratio` (0.001) times the largest.
@@ -133,44 +118,7 @@ class SPPCSOCV(TunedRegressor, TunedSPPCSO):
         Whether the lowest error is at the largest or the smallest lam tried.
     """
 
-    def __init__(
-        self,
-        lambdas: Any = None,
-        thetas: Any = None,
-        cutoffs: Any = None,
-        cv: Any = 5,
-        rule: str = "min",
-        search: str = "adaptive",
-        fit_intercept: bool = True,
-        solver: str = "auto",
-        n_jobs: int | None = None,
-        random_state: Any = 0,
-        progress: bool = False,
-        *,
-        n_lambdas: int | None = None,
-        lambda_min_ratio: float | None = None,
-        missing: str = "error",
-        covariates: Any = None,
-        penalty_factor: Any = None,
-        relax: Any = False,
-    ) -> None:
-        self.lambdas = lambdas
-        self.thetas = thetas
-        self.cutoffs = cutoffs
-        self.cv = cv
-        self.rule = rule
-        self.search = search
-        self.fit_intercept = fit_intercept
-        self.solver = solver
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.progress = progress
-        self.n_lambdas = n_lambdas
-        self.lambda_min_ratio = lambda_min_ratio
-        self.missing = missing
-        self.covariates = covariates
-        self.penalty_factor = penalty_factor
-        self.relax = relax
+    relax: Any = False
 
     @classmethod
     def paper(cls, **overrides: Any) -> "SPPCSOCV":

@@ -1,5 +1,6 @@
 """How SPPCSO is fitted and tuned, whatever the kind of response."""
 
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -8,6 +9,8 @@ from .._integers import check_count
 from .._parallel import blas_threads
 from ..core._certificate import warn_if_uncertified
 from ..core._shrinkage import cutoff_value, sppcr_factors
+from ..inputs._data import Data
+from ..inputs._parameters import BELOW_ONE, CUTOFF, POSITIVE, UP_TO_ONE, check_choice
 from ..matrix._design import Design
 from ..matrix._working_set import WorkingSet
 from ..methods._method import Method, Point, Setting, TrainingSet
@@ -20,8 +23,6 @@ from ..tuning._error_table import ErrorTable
 from ..tuning._grid import Grid
 from ..tuning._search import search_grid
 from ._base import LinearModel
-from ._inputs import Data
-from ._parameters import BELOW_ONE, CUTOFF, POSITIVE, UP_TO_ONE, check_choice
 from ._tuned import TunedModel
 
 Fixed = TypeVar("Fixed", bound="FixedSPPCSO")
@@ -30,8 +31,13 @@ PAPER_THETAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 _CUTOFFS = (1.0, 0.3, 0.1, 0.03, 0.003)
 
 
+@dataclass(repr=False, eq=False, kw_only=True)
 class _SPPCSOModel(LinearModel):
-    solver: str
+    missing: str = "error"
+    covariates: Any = None
+    unseen: str = "error"
+    penalty_factor: Any = None
+
     relax_ = 0.0
 
     def _relaxes(self) -> list[float]:
@@ -69,7 +75,14 @@ class _SPPCSOModel(LinearModel):
         return {**super()._summary_columns(), "in_lasso": self.lasso_support_}
 
 
+@dataclass(repr=False, eq=False)
 class FixedSPPCSO(_SPPCSOModel):
+    lam: float = 0.1
+    theta: float = 0.99
+    cutoff: float | str = 1.0
+    fit_intercept: bool = True
+    solver: str = "auto"
+
     def fit(self: Fixed, X: Any, y: Any, *, sample_weight: Any = None) -> Fixed:
         """Fit to arrays, sparse matrices, pandas objects, or R objects from rpy2.
 
@@ -85,7 +98,23 @@ class FixedSPPCSO(_SPPCSOModel):
         return self
 
 
+@dataclass(repr=False, eq=False)
 class TunedSPPCSO(_SPPCSOModel, TunedModel):
+    lambdas: Any = None
+    thetas: Any = None
+    cutoffs: Any = None
+    cv: Any = 5
+    rule: str = "min"
+    search: str = "adaptive"
+    fit_intercept: bool = True
+    solver: str = "auto"
+    n_jobs: int | None = None
+    random_state: Any = 0
+    progress: bool = False
+    _: KW_ONLY
+    n_lambdas: int | None = None
+    lambda_min_ratio: float | None = None
+
     def _method(self, design: Design) -> SPPCSOMethod:
         check_choice("search", self.search, ("adaptive", "grid"))
         thetas = PAPER_THETAS if self.thetas is None else self.thetas
@@ -104,7 +133,8 @@ class TunedSPPCSO(_SPPCSOModel, TunedModel):
         if self.lambdas is not None or (count is None and ratio is None):
             return super()._grid(method, whole)
         return Grid.spaced(
-            method.largest_lambdas(whole),
+            method,
+            whole,
             check_count("n_lambdas", 100 if count is None else count),
             BELOW_ONE.one("lambda_min_ratio", 0.001 if ratio is None else ratio),
         )

@@ -1,11 +1,13 @@
 """SPPCSO for a binary response, at given parameters and tuned."""
 
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ._classifier import Classifier, TunedClassifier
 from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
 
 
+@dataclass(repr=False, eq=False)
 class SPPCSOClassifier(Classifier, FixedSPPCSO):
     """SPPCSO with the logistic loss, for a response of two classes.
 
@@ -16,49 +18,36 @@ class SPPCSOClassifier(Classifier, FixedSPPCSO):
     lam : float
         The weight of the L1 penalty, as glmnet's ``lambda``. Above 0.5 nothing can be
         selected.
-    theta, cutoff, fit_intercept, solver, missing, covariates, penalty_factor
+    theta, cutoff, fit_intercept, solver, missing, covariates, unseen, penalty_factor
         As in `SPPCSO`.
     class_weight : "balanced" or mapping by class, optional
         Multiplies the rows' weights.
+    positive : label, optional
+        The class that is the case. By default it is the second of `classes_`.
 
     Attributes
     ----------
     classes_ : ndarray of shape (2,)
-        The labels, sorted or in the order of a categorical's levels. The second is
-        the case.
+        The labels, sorted. Without `positive`, a categorical y gives its own order.
+    case_ : label
+        The class that summaries, plots and the report speak of.
     coef_, intercept_ : ndarray of shape (p,), float
-        They give the log odds of the case. `SPPCSO`'s other attributes are here too.
+        They give the log odds of the second class, as in scikit-learn. `SPPCSO`'s other
+        attributes are here too.
     """
 
-    def __init__(
-        self,
-        lam: float = 0.05,
-        theta: float = 0.99,
-        cutoff: float | str = 1.0,
-        fit_intercept: bool = True,
-        solver: str = "auto",
-        *,
-        missing: str = "error",
-        covariates: Any = None,
-        penalty_factor: Any = None,
-        class_weight: Any = None,
-    ) -> None:
-        self.lam = lam
-        self.theta = theta
-        self.cutoff = cutoff
-        self.fit_intercept = fit_intercept
-        self.solver = solver
-        self.missing = missing
-        self.covariates = covariates
-        self.penalty_factor = penalty_factor
-        self.class_weight = class_weight
+    lam: float = 0.05
+    _: KW_ONLY
+    class_weight: Any = None
+    positive: Any = None
 
 
+@dataclass(repr=False, eq=False, kw_only=True)
 class SPPCSOClassifierCV(TunedClassifier, TunedSPPCSO):
     """`SPPCSOClassifier` with lam, theta and the cutoff chosen by held-out deviance.
 
-    The parameters and attributes are those of `SPPCSOCV`, with `class_weight` in place
-    of `relax`. A count in `cv` makes stratified folds, with groups too.
+    The parameters and attributes are those of `SPPCSOCV`, with `class_weight` and
+    `positive` in place of `relax`. A count in `cv` makes stratified folds.
 
     Attributes
     ----------
@@ -67,41 +56,5 @@ class SPPCSOClassifierCV(TunedClassifier, TunedSPPCSO):
         the means over the folds `mean_auc` and `mean_error_rate`.
     """
 
-    def __init__(
-        self,
-        lambdas: Any = None,
-        thetas: Any = None,
-        cutoffs: Any = None,
-        cv: Any = 5,
-        rule: str = "min",
-        search: str = "adaptive",
-        fit_intercept: bool = True,
-        solver: str = "auto",
-        n_jobs: int | None = None,
-        random_state: Any = 0,
-        progress: bool = False,
-        *,
-        n_lambdas: int | None = None,
-        lambda_min_ratio: float | None = None,
-        missing: str = "error",
-        covariates: Any = None,
-        penalty_factor: Any = None,
-        class_weight: Any = None,
-    ) -> None:
-        self.lambdas = lambdas
-        self.thetas = thetas
-        self.cutoffs = cutoffs
-        self.cv = cv
-        self.rule = rule
-        self.search = search
-        self.fit_intercept = fit_intercept
-        self.solver = solver
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.progress = progress
-        self.n_lambdas = n_lambdas
-        self.lambda_min_ratio = lambda_min_ratio
-        self.missing = missing
-        self.covariates = covariates
-        self.penalty_factor = penalty_factor
-        self.class_weight = class_weight
+    class_weight: Any = None
+    positive: Any = None

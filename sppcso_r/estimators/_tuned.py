@@ -9,7 +9,11 @@ from joblib import cpu_count, effective_n_jobs
 from .._errors import GridEdgeWarning
 from .._integers import check_n_jobs
 from .._parallel import Workers, blas_threads
+from .._progress import Progress
 from .._types import Floats, Indices
+from ..inputs._containers import as_values
+from ..inputs._data import Data
+from ..inputs._parameters import POSITIVE, check_choice, check_flag
 from ..matrix._design import Design, Regression
 from ..methods._method import Method, Point, TrainingSet
 from ..tuning._choice import lowest, within_one_se
@@ -19,8 +23,6 @@ from ..tuning._results import edge_of, results_frame, row_of
 from ..tuning._search import search_grid
 from ..tuning._splits import Split, make_splits
 from ._base import LinearModel
-from ._inputs import Data
-from ._parameters import POSITIVE, check_choice, check_flag
 
 Tuned = TypeVar("Tuned", bound="TunedModel")
 
@@ -68,8 +70,9 @@ class TunedModel(LinearModel):
             if self.cv is False:
                 self._refit(data, whole, method, grid, _only_point(method, grid))
                 return self
-            splits = self._splits(data, groups)
-            with Workers(n_jobs, progress, f"Tuning {type(self).__name__}") as workers:
+            splits = self._splits(data)
+            shown = Progress(f"Tuning {type(self).__name__}", "fits", None, progress)
+            with shown, Workers(n_jobs, shown) as workers:
                 table = ErrorTable(method, grid, whole.design, splits, workers)
                 best = self._search(table)
             cautious = within_one_se(table.mean, table.se, best)
@@ -98,10 +101,9 @@ class TunedModel(LinearModel):
     ) -> None:
         """Keep what is needed of the out-of-fold predictions at the chosen point."""
 
-    def _splits(self, data: Data, groups: Any) -> list[Split]:
-        return make_splits(
-            self.cv, data.X, data.y, groups, self.random_state, data.weights
-        )
+    def _splits(self, data: Data) -> list[Split]:
+        arguments = data.X, data.y, data.groups, self.random_state, data.weights
+        return make_splits(as_values(self.cv), *arguments)
 
     def _grid(self, method: Method, whole: TrainingSet) -> Grid:
         if self.lambdas is None:

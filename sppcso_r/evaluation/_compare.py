@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .._integers import check_count, check_n_jobs
-from ..estimators._parameters import POSITIVE
+from ..inputs._parameters import POSITIVE
 from ._methods import label_methods
 from ._options import Options
 from ._resampling import Resampler
@@ -45,6 +45,7 @@ def compare(
     covariates: Any = None,
     penalty_factor: Any = None,
     family: str | None = None,
+    positive: Any = None,
     missing: str = "error",
     random_state: Any = 0,
     n_jobs: int | None = None,
@@ -79,6 +80,9 @@ def compare(
     family : {"gaussian", "binomial"}, optional
         By default the response is binary if it is text or categorical, or if a
         classifier is among the methods. The splits are then stratified.
+    positive : label, optional
+        The class that is the case, which makes the response binary. By default it is
+        that of a listed classifier, else the second in y's own or in sorted order.
     missing : {"error", "mean"}
         With "mean", NaN in X becomes the column's mean over the training rows.
     random_state : int, RandomState or None
@@ -89,7 +93,7 @@ def compare(
         The seconds that each method gets for all its splits. Then it is stopped, and
         its unfinished splits count as failed. The fits run in worker processes.
     progress : bool
-        Show the running method and the time left on standard error.
+        Show the running method and the count of fits on standard error.
     return_splits : bool
         Also return the result of every fit.
 
@@ -121,14 +125,14 @@ def compare(
     listed = None if methods is None else label_methods(methods)
     options = Options(sample_weight, covariates, penalty_factor)
     data, estimators = set_up(
-        X, y, listed, options, family, missing, groups=groups, splits=splits
+        X, y, listed, options, family, missing, positive, groups=groups, splits=splits
     )
     if (classes := data.response.classes) is not None:
         _refuse_without_probabilities(estimators)
     cv, n_jobs = check_count("cv", cv, 2), check_n_jobs(n_jobs)
     if time_limit is not None:
         time_limit = POSITIVE.one("time_limit", time_limit)
-    outer = _outer_splits(Resampler(data, groups, random_state), splits, cv)
+    outer = _outer_splits(Resampler(data, random_state), splits, cv)
     rows: list[dict[str, Any]] = []
     stages = score_methods(estimators, data, outer, n_jobs, time_limit, progress)
     try:

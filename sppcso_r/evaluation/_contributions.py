@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Floats
-from ..estimators._inputs import Data
+from ..inputs._data import Data
 from ..matrix._design import Design
 from ._refitting import selection_of
 from ._rows import take_rows

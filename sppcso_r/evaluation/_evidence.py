@@ -10,8 +10,9 @@ from scipy import sparse
 
 from .._integers import check_n_jobs
 from .._types import Floats
-from ..estimators._inputs import Data
 from ..estimators._registry import CLASSIFIERS, METHODS
+from ..inputs._containers import as_values
+from ..inputs._data import Data
 from ..matrix._design import Design
 from ..tuning._splits import group_codes
 from ._contributions import standardized_coef
@@ -71,9 +72,13 @@ def gather_evidence(
 
     The covariates and penalty factors are the model's own.
     """
+    model, y = model._for_reading(), as_values(y)
     data = model._check_data(X, y, sample_weight=sample_weight, groups=groups)
     _check_fitted_on(model, data)
-    codes, design = group_codes(groups, len(data.y)), data.training_set(True).design
+    codes, design = (
+        group_codes(data.groups, len(data.y)),
+        data.training_set(True).design,
+    )
     kinds = [*METHODS.items(), *CLASSIFIERS.items()]
     method = next((name for name, kind in kinds if isinstance(model, kind)), "SPPCSO")
     # The classes' weights go in with the rows', so that all methods are scored alike.

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..estimators._inputs import Data
 from ..estimators._registry import CLASSIFIERS
+from ..inputs._data import Data
 from ._compare import compare
 from ._methods import make_estimator
 from ._options import Options, UnsupportedOption, fresh_copy, with_options
@@ -35,6 +35,7 @@ def held_out_errors(
     is_binary = data.response.classes is not None
     options.update(missing=model.missing, return_splits=True)
     options.update(family="binomial" if is_binary else "gaussian")
+    options.update(positive=model.case_ if is_binary else None)
     own = {method: _quiet_copy(model, method)}
     if names := [covariate.name for covariate in data.covariates]:
         own[_COVARIATES_ALONE] = _estimator("Mean", data, Options(covariates=names))

@@ -12,9 +12,9 @@ from sklearn.utils.validation import has_fit_parameter
 
 from .._types import Floats
 from ..estimators._base import LinearModel
-from ..estimators._columns import check_penalty_factor, positions_of
-from ..persistence._column_labels import Labels
-from ..r._objects import from_r
+from ..inputs._columns import check_penalty_factor, positions_of
+from ..inputs._containers import as_values
+from ..inputs._labels import Labels
 
 
 class UnsupportedOption(ValueError):
@@ -33,7 +33,7 @@ class Options(NamedTuple):
 
 def as_keys(covariates: Any) -> list[Any]:
     """One name or position, several, or None, as a list."""
-    if (keys := from_r(covariates)) is None:
+    if (keys := as_values(covariates)) is None:
         return []
     return [keys] if isinstance(keys, str) or not np.iterable(keys) else list(keys)
 

@@ -13,7 +13,7 @@ from sklearn.pipeline import Pipeline
 
 from .._types import Indices, Mask
 from ..estimators._base import LinearModel
-from ..estimators._inputs import Data
+from ..inputs._data import Data
 from ..tuning._splits import Split
 from ._methods import classifies
 from ._options import fresh_copy, weight_arguments

@@ -7,9 +7,9 @@ import pandas as pd
 
 from .._integers import check_count
 from .._types import Indices
-from ..estimators._classes import check_folds
-from ..estimators._inputs import Data
-from ..r._objects import from_r
+from ..inputs._classes import check_folds
+from ..inputs._containers import as_values
+from ..inputs._data import Data
 from ..tuning._splits import (
     Split,
     deal_classes,
@@ -28,8 +28,8 @@ FEWEST_IN_A_CLASS = 3  # one to test on, two to tune with
 class Resampler:
     """Draws from `rows`, which are those that have weight. The rest take no part."""
 
-    def __init__(self, data: Data, groups: Any, random_state: Any) -> None:
-        n, self._data, self._groups = len(data.y), data, groups
+    def __init__(self, data: Data, random_state: Any) -> None:
+        n, self._data, groups = len(data.y), data, data.groups
         self._codes = group_codes(groups, n)
         self._rng = random_generator(random_state)
         self._is_binary = data.response.classes is not None
@@ -54,7 +54,7 @@ class Resampler:
 
     def outer_splits(self, splits: Any, n_folds: int) -> list[Split]:
         """Return the user's splits, or so many of repeated cross-validation."""
-        if is_count(splits := from_r(splits)):
+        if is_count(splits := as_values(splits)):
             outer = self._repeated_folds(check_count("splits", splits, 2), n_folds)
         else:
             outer = self._given(splits)
@@ -88,7 +88,7 @@ class Resampler:
 
     def _given(self, splits: Any) -> list[Split]:
         data = self._data
-        outer = given_splits("splits", splits, data.X, data.y, self._groups, True)
+        outer = given_splits("splits", splits, data.X, data.y, data.groups, True)
         if len(outer) < 2:
             raise ValueError(f"splits must give at least 2 splits, not {len(outer)}.")
         refuse_weightless("splits", outer, data.weights)

@@ -9,8 +9,8 @@ from sklearn.dummy import DummyClassifier, DummyRegressor
 
 from .._types import Indices
 from ..estimators._base import LinearModel
-from ..estimators._inputs import Data
-from ..estimators._labels import for_sklearn, is_text
+from ..inputs._data import Data
+from ..inputs._labels import for_sklearn, is_text
 from ..r._objects import LabelledSparse
 
 
@@ -50,8 +50,12 @@ def take_rows(data: Data, rows: Indices, model: Any) -> Any:
 
 
 def held_out_rows(data: Data, train: Indices, test: Indices, model: Any) -> Any:
-    """Return the test rows. A level that training lacks becomes the reference level."""
+    """Return the test rows. A level that training lacks becomes the reference level,
+    unless the model has a rule of its own.
+    """
     X = take_rows(data, test, model)
+    if getattr(model, "unseen", None) == "average":
+        return X
     for covariate in (c for c in data.covariates if c.levels):
         seen = np.flatnonzero(covariate.values[train].any(axis=0))
         is_known = covariate.values[test][:, seen].any(axis=1)

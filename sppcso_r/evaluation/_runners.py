@@ -3,7 +3,7 @@
 import os
 import signal
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from pathlib import Path
@@ -15,12 +15,12 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from .._errors import RError
 from .._parallel import Workers, run_tasks
-from ..estimators._inputs import Data
+from .._progress import Progress
+from ..inputs._data import Data
 from ..r._bridge import require
 from ._scoring import OuterSplit, TimeLimit, failure, score
 
 Fit = tuple[str, Any, OuterSplit]  # a method's label, its estimator, and a split
-Counter = Callable[[int], None]  # is told how many fits have finished
 
 _LONGEST_WAIT = 1.0  # on Windows, Ctrl-C does not end a wait
 _worker_data: Any = None
@@ -29,15 +29,9 @@ _worker_data: Any = None
 class JoblibRunner(Workers):
     """Uses the backend that the caller has chosen, and cannot stop a fit."""
 
-    def __init__(self, data: Data, n_jobs: int | None, counter: Counter) -> None:
-        super().__init__(n_jobs, progress=False, label="")
-        self._data, self._counter = data, counter
-
-    def print_progress(self) -> None:
-        self._counter(self.n_completed_tasks)
-
-    def prepare(self) -> None:
-        """joblib starts its workers itself."""
+    def __init__(self, data: Data, n_jobs: int | None, progress: Progress) -> None:
+        super().__init__(n_jobs, progress)
+        self._data = data
 
     def score(self, fits: Sequence[Fit]) -> list[dict[str, Any]]:
         tasks = [(label, method, self._data, split) for label, method, split in fits]
@@ -52,9 +46,14 @@ class TimedRunner:
     """
 
     def __init__(
-        self, data: Data, n_workers: int, counter: Counter, limit: float, needs_r: bool
+        self,
+        data: Data,
+        n_workers: int,
+        progress: Progress,
+        limit: float,
+        needs_r: bool,
     ) -> None:
-        self._data, self._n_workers, self._counter = data, n_workers, counter
+        self._data, self._n_workers, self._progress = data, n_workers, progress
         self._limit, self._needs_r = limit, needs_r
         self._pool: Any = None
         self._running: set[Any] = set()
@@ -68,7 +67,7 @@ class TimedRunner:
         self._stop()
         self._folder.cleanup()
 
-    def prepare(self) -> None:
+    def _start(self) -> None:
         """Start the workers and their R, which counts against no method's time."""
         if not self._file.exists():
             joblib.dump(self._data, self._file)
@@ -82,17 +81,20 @@ class TimedRunner:
 
     def score(self, fits: Sequence[Fit]) -> list[dict[str, Any]]:
         """Run the fits of one method. Those that do not finish count as failed."""
+        self._start()
         deadline = time.monotonic() + self._limit
         futures: list[Any] = []
         while (left := deadline - time.monotonic()) > 0:
-            self._running = {f for f in self._running if not f.done()}
-            self._counter(len(futures) - len(self._running))
+            finished = {future for future in self._running if future.done()}
+            self._running -= finished
+            self._progress.advance(len(finished))
             if len(futures) < len(fits) and len(self._running) < self._n_workers:
                 futures.append(self._submit(fits[len(futures)]))
             elif self._running:
                 wait(self._running, min(left, _LONGEST_WAIT), FIRST_COMPLETED)
             else:
                 break
+        self._progress.advance(len(fits) - len(futures) + len(self._running))
         too_slow = TimeLimit(f"stopped after {self._limit:g} s")
         faults = [f.exception() if f.done() else too_slow for f in futures]
         faults += [too_slow] * (len(fits) - len(futures))
@@ -119,7 +121,7 @@ class TimedRunner:
             time.sleep(0.01)
         if self._pool is not None:
             self._pool.shutdown(kill_workers=True)
-            self._pool = None
+        self._pool, self._running = None, set()
 
 
 def _start_worker(file: Path, needs_r: bool) -> None:

@@ -11,7 +11,7 @@ from scipy.special import logit
 
 from .._types import Floats, Indices
 from ..core._logistic import LogisticLoss
-from ..estimators._inputs import Data
+from ..inputs._data import Data
 from ..tuning._splits import Split
 from ._refitting import fit_rows, selected_columns
 from ._rows import column_names, held_out_rows

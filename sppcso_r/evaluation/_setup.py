@@ -1,17 +1,18 @@
 """Check the data and the methods together, before anything is fitted."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..estimators._arrays import as_table, table_shape
-from ..estimators._classes import binary_response
-from ..estimators._inputs import Data, check_data, numeric_response
-from ..estimators._labels import column_labels
-from ..estimators._parameters import check_choice
-from ..r._objects import from_r
+from ..inputs._arrays import table_shape
+from ..inputs._classes import binary_response
+from ..inputs._containers import as_table, as_values
+from ..inputs._data import Data, check_data, numeric_response
+from ..inputs._labels import column_labels
+from ..inputs._parameters import check_choice
 from ._methods import Methods, classifies, default_methods, make_estimator
 from ._options import Options, UnsupportedOption, as_keys, own_factors, with_options
 
@@ -23,6 +24,7 @@ def set_up(
     options: Options,
     family: str | None,
     missing: str,
+    positive: Any = None,
     **per_row: Any,
 ) -> tuple[Data, dict[str, Any]]:
     """Return the data, and for each label an estimator that has the options.
@@ -30,10 +32,14 @@ def set_up(
     A covariate of any method is one in the data, so that it may hold text. Without
     `methods`, the default ones that can take the options are used.
     """
-    table, y = as_table(X), from_r(y)
+    table, y = as_table(X), as_values(y)
     labels, p = column_labels(table), table_shape(table)[1]
     options = options._replace(covariates=as_keys(options.covariates))
-    is_binary = _is_binary(y, methods or {}, family)
+    if positive is not None and family == "gaussian":
+        raise ValueError('positive names a class, but family is "gaussian".')
+    is_binary = positive is not None or _is_binary(y, methods or {}, family)
+    for method in filter(classifies, (methods or {}).values()):
+        positive = getattr(method, "positive", None) if positive is None else positive
     estimators, refusals = {}, []
     for label, method in (methods or default_methods(is_binary)).items():
         estimator = make_estimator(label, method, is_binary, options.change_columns)
@@ -46,6 +52,7 @@ def set_up(
     factors = np.full(p, np.inf)
     for estimator in estimators.values():
         np.minimum(factors, own_factors(estimator, labels, p), out=factors)
+    read: Any = partial(binary_response, positive=positive)
     data = check_data(
         table,
         y,
@@ -53,7 +60,7 @@ def set_up(
         sample_weight=options.sample_weight,
         covariates=options.covariates,
         penalty_factor=factors,
-        read_response=binary_response if is_binary else numeric_response,
+        read_response=read if is_binary else numeric_response,
         **per_row,
     )
     if refusals:

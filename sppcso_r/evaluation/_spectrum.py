@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import Floats
-from ..estimators._inputs import Data
+from ..inputs._data import Data
 from ..matrix._design import Design
 
 _FEWEST_COLUMNS = 10

@@ -12,9 +12,9 @@ from .._parallel import run_tasks
 from .._types import Indices, Mask
 from ..estimators._base import LinearModel
 from ..estimators._baselines import SPPCRCV, LiuCV, RidgeCV
-from ..estimators._inputs import Data
-from ..estimators._parameters import POSITIVE, Range
 from ..estimators._registry import CLASSIFIERS, METHODS
+from ..inputs._data import Data
+from ..inputs._parameters import POSITIVE, Range
 from ..tuning._splits import Split
 from ._contributions import standardized_coef
 from ._methods import known_name
@@ -174,7 +174,7 @@ def stability_selection(
             raise ValueError(
                 "max_false needs one of this package's sparse methods, without retune."
             )
-    resampler = Resampler(data, groups, random_state)
+    resampler = Resampler(data, random_state)
     halves = _HalfSamples(data, resampler, n_pairs, cv, threshold, n_jobs, progress)
     model = fit_rows(estimator, data, *halves.whole)
     if is_tuned(estimator) and not retune:
@@ -197,7 +197,7 @@ def stability_of_model(
     fixed, options = at_tuned_settings(model, refit_lam(model)), Options(sample_weight)
     methods = {type(model).__name__: fixed}
     data, _ = set_up(X, y, methods, options, None, model.missing, groups=groups)
-    resampler = Resampler(data, groups, random_state=0)
+    resampler = Resampler(data, random_state=0)
     halves = _HalfSamples(data, resampler, n_pairs, n_jobs=n_jobs, progress=progress)
     return halves.assess(model, fixed)
 
@@ -264,7 +264,7 @@ class _HalfSamples:
             # A rare level causes these in a half. The fit on all rows has its own.
             warnings.filterwarnings("ignore", "The covariate .* (repeats|separates)")
             return np.array(
-                run_tasks(_refit, tasks, self._n_jobs, self._progress, "half-samples")
+                run_tasks(_refit, tasks, self._n_jobs, self._progress, "Half-samples")
             )
 
     def _bound(self, masks: Mask) -> float:

@@ -1,5 +1,6 @@
 """The columns that are never penalized, as an orthonormal basis."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._types import Floats, Indices
 from ..core._standardize import moments, standardize, unit_of
 
 _INDEPENDENT = 1e-7  # as in R's lm
+_NEW = 1e-5  # of a covariate's size; well above what `_INDEPENDENT` lets pass
 
 
 class Covariates:
@@ -16,16 +18,24 @@ class Covariates:
 
     `basis` covers all rows and leaves the intercept out. A covariate that repeats
     earlier ones on the training rows, such as a level that they lack, is `redundant`
-    and gets coefficient 0.
+    and gets coefficient 0. Rows of such a level are put at the average level.
+    `levels` lists the columns of each text covariate's indicators.
     """
 
     def __init__(
-        self, values: Floats, rows: Indices, weights: Floats, intercept: bool
+        self,
+        values: Floats,
+        rows: Indices,
+        weights: Floats,
+        intercept: bool,
+        levels: Sequence[Indices] = (),
     ) -> None:
-        self._intercept = intercept
+        self._intercept, self._values = intercept, values
         self.mean, scale = moments(values[rows], weights, intercept)
         self._scale = scale if intercept else unit_of(values[rows])
-        standard = standardize(values.copy(), self.mean, self._scale, intercept)
+        standard = standardize(
+            _with_known_levels(values, rows, levels), self.mean, self._scale, intercept
+        )
         weighted = standard[rows] * np.sqrt(weights / len(rows))[:, None]
         self._kept, self._inverse = _orthonormalize(weighted)
         self.basis: Floats = standard[:, self._kept] @ self._inverse
@@ -35,12 +45,39 @@ class Covariates:
         """Some rows of the basis, after a column of ones if there is an intercept."""
         return np.hstack([np.ones((len(rows), int(self._intercept))), self.basis[rows]])
 
+    def unknown_directions(self, train: Indices, test: Indices) -> Floats:
+        """Columns that span what covariates do in `test`, but `train` cannot show.
+
+        They are indicators of the levels that only `test` has, however those are coded.
+        """
+        if not len(self.redundant):
+            return np.empty((len(test), 0))
+        values = self._values[:, self.redundant]
+        values = np.where(np.isnan(values), self.mean[self.redundant], values)
+        values /= unit_of(values)
+        coef = np.linalg.lstsq(self.with_intercept(train), values[train], rcond=None)[0]
+        left = values[test] - self.with_intercept(test) @ coef
+        vectors, sizes, _ = np.linalg.svd(left, full_matrices=False)
+        new: Floats = vectors[:, sizes > _NEW * np.sqrt(len(test))]
+        return new
+
     def in_user_units(self, coef: Floats) -> tuple[Floats, float]:
         """Turn the coefficients of `with_intercept` into the covariates' and its."""
         own = np.zeros(len(self.mean))
         standard = self._inverse @ coef[int(self._intercept) :]
         own[self._kept] = standard / self._scale[self._kept]
         return own, float(coef[0] - self.mean @ own) if self._intercept else 0.0
+
+
+def _with_known_levels(
+    values: Floats, rows: Indices, levels: Sequence[Indices]
+) -> Floats:
+    """A copy, in which a level that `rows` lack is an even mix of the others."""
+    mixed = values.copy()
+    for columns in levels:
+        known = columns[values[np.ix_(rows, columns)].any(axis=0)]
+        mixed[np.ix_(~values[:, known].any(axis=1), known)] = 1 / len(known)
+    return mixed
 
 
 def _orthonormalize(columns: Floats) -> tuple[Indices, Floats]:

@@ -1,5 +1,6 @@
 """Some rows of the user's data, seen as a standardized problem, without a copy."""
 
+from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ class Regression(NamedTuple):
     weights: Floats | None
     covariates: Floats
     penalty_factor: Floats
+    levels: Sequence[Indices] = ()  # the columns of each text covariate
 
     def weights_of(self, rows: Indices) -> Floats:
         if self.weights is None:
@@ -51,7 +53,7 @@ class Design:
     """
 
     def __init__(self, regression: Regression, rows: Indices | None = None) -> None:
-        X, y, loss, intercept, given, covariates, penalty_factor = regression
+        X, y, loss, intercept, given, covariates, penalty_factor, levels = regression
         rows = np.arange(len(y)) if rows is None else rows
         self.regression, self.loss = regression, loss
         self.rows = rows = rows if given is None else rows[given[rows] > 0]
@@ -60,7 +62,7 @@ class Design:
         self.total_weight = float(weights.sum())
         self.weights = weights = weights if given is None else weights / weights.mean()
 
-        self.covariates = Covariates(covariates, rows, weights, intercept)
+        self.covariates = Covariates(covariates, rows, weights, intercept, levels)
         self.x_mean, self.x_scale, self.loadings = column_moments(
             X, rows, weights, self.covariates.basis[rows], intercept
         )

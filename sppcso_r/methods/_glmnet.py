@@ -45,7 +45,8 @@ class GlmnetMethod(PathMethod):
         path = approach(lambdas, level, matrix.lambda_max / mixing)
         start = self.path_solver(design)(setting, path).last()
         if mixing < 1 and design.y.any():
-            ridge = RidgePenalty(matrix, lam * (1 - mixing) / self._spread(training))
+            weight = lam * (1 - mixing) / self._spread(training)
+            ridge = RidgePenalty(matrix, weight * design.penalty_factor)
         problem = Problem(WorkingSet(matrix), lam * mixing, ridge)
         steps = minimize(problem, matrix.duplicates.merge(start), solve_from)
         return matrix.duplicates.share(run_alone("glmnet", steps))
@@ -63,13 +64,12 @@ def glmnet_path(
     limits: Limits,
     mixing: float = 1,
 ) -> Path:
-    """glmnet would rescale penalty factors, so they divide the columns instead."""
     beta = np.zeros((len(dense.columns), len(lambdas)))
     used = np.flatnonzero(np.isfinite(factors))
     if len(used) and lambdas[-1] * mixing < dense.lambda_max:
-        X = dense.X if (factors == 1).all() else dense.X[:, used] / factors[used]
+        X = dense.X if len(used) == len(factors) else dense.X[:, used]
         arguments = X, dense.y, lambdas / dense.unit, *limits, float(mixing)
-        reached = call("solvers.R", "glmnet_fit", *arguments)
+        reached = call("solvers.R", "glmnet_fit", *arguments, factors[used])
         beta = beta[:, : reached.shape[1]]
-        beta[used] = reached / factors[used, None]
+        beta[used] = reached
     return dense.path(beta)

@@ -1,6 +1,7 @@
 """The logistic Lasso, elastic net and ridge, from glmnet."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -21,17 +22,10 @@ _MOST_STEPS = 50
 class LogisticGlmnetMethod(GlmnetMethod):
     def path_solver(self, design: Design) -> PathSolver:
         copy = BinaryCopy(design)
-        # glmnet would rescale penalty factors, so they divide the columns instead.
         factors = design.penalty_factor[copy.columns]
-        copy.X /= factors
-
-        def solve(setting: Setting, lambdas: Floats) -> Path:
-            mixing = setting.get("mixing", 1)
-            models = _models(copy, lambdas, self.limits, mixing)
-            models[:, copy.free.shape[1] :] /= factors
-            return copy.path(models)
-
-        return solve
+        return lambda setting, lambdas: copy.path(
+            _models(copy, lambdas, self.limits, setting.get("mixing", 1), factors)
+        )
 
     def _spread(self, training: TrainingSet) -> float:
         return 1.0
@@ -93,12 +87,14 @@ class _Rotated(BinaryCopy):
         return self.path(best[1][None]).last()._replace(violation=best[0])
 
 
-def _models(copy: BinaryCopy, lambdas: Floats, limits: Limits, mixing: float) -> Floats:
+def _models(
+    copy: BinaryCopy, lambdas: Floats, limits: Limits, mixing: float, factors: Any = 1.0
+) -> Floats:
     design = copy.design
     solve = partial(
         call,
         *("solvers.R", "glmnet_logistic", copy.X, copy.free, copy.y, design.weights),
-        *(lambdas, *limits, float(mixing), design.regression.intercept),
+        *(lambdas, *limits, float(mixing), factors, design.regression.intercept),
     )
     with np.errstate(divide="ignore"):
         top = copy.lambda_max and np.divide(copy.lambda_max, mixing)

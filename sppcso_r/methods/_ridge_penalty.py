@@ -1,5 +1,7 @@
 """A ridge term, perhaps centred on a first fit: the elastic net's and SACE's."""
 
+from typing import Any
+
 import numpy as np
 
 from .._types import Floats, Indices
@@ -10,13 +12,13 @@ from ..matrix._solution import EMPTY, Solution
 class RidgePenalty:
     """``weight * |b - centre|^2 / 2``. A column that stands for m pays 1/m of it."""
 
-    def __init__(self, matrix: Matrix, weight: float, centre: Solution = EMPTY) -> None:
-        self._weight, self._duplicates = weight, matrix.duplicates
-        self._linear = np.zeros(matrix.design.p)
+    def __init__(self, matrix: Matrix, weight: Any, centre: Solution = EMPTY) -> None:
+        self._weight: Floats = np.broadcast_to(weight, matrix.design.p)
+        self._duplicates, self._linear = matrix.duplicates, np.zeros(matrix.design.p)
         self._linear[centre.support] = self._weights(centre.support) * centre.values
 
     def _weights(self, columns: Indices) -> Floats:
-        return self._weight / self._duplicates.counts(columns)
+        return self._weight[columns] / self._duplicates.counts(columns)
 
     def add_curvature(self, gram: Floats, columns: Indices) -> None:
         first = len(columns) - len(gram)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..r._objects import from_r
-from ._column_labels import plain_label
+from ..inputs._containers import as_values
+from ..inputs._labels import plain_label
 from ._json_values import decode, encode, label
 from ._record import FITTED_NAME, ModelRecord
 
@@ -34,7 +34,7 @@ def model_to_json(record: ModelRecord) -> str:
     if "classes" in fitted:
         fitted["classes"] = _kept_classes(fitted["classes"])
     parameters = dict(record.parameters)
-    if isinstance(folds := from_r(parameters.get("cv")), pd.Series):
+    if isinstance(folds := as_values(parameters.get("cv")), pd.Series):
         parameters["cv"] = folds.to_numpy()  # The samples' names stay out of the file.
     document = {
         "format": FORMAT,

@@ -13,8 +13,8 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from ..r._objects import from_r
-from ._column_labels import as_names
+from ..inputs._containers import as_values
+from ..inputs._labels import as_names
 
 _DTYPES = {"float": np.float64, "int": np.int64, "bool": np.bool_, "text": object}
 _KINDS = {"f": "float", "i": "int", "u": "int", "b": "bool"}
@@ -44,7 +44,7 @@ class NotSaved:
 
 def encode(value: Any) -> Any:
     """Return `value` as plain lists, dictionaries, strings and finite numbers."""
-    value = value.item() if isinstance(value, np.generic) else from_r(value)
+    value = value.item() if isinstance(value, np.generic) else as_values(value)
     if isinstance(value, float) and not math.isfinite(value):
         return {"type": "float", "value": str(value)}
     if value is None or isinstance(value, (bool, int, float, str)):

@@ -129,4 +129,6 @@ def _tuning(fit: Fields, chosen: Fields, loss: str) -> Fields:
     }
     if cv["residuals"] is not None:
         learnt["cv_residuals"] = cv["residuals"]
+        if cv["weights"] is not None:
+            learnt["cv_weights"] = cv["weights"]
     return learnt

@@ -31,7 +31,10 @@ def read_rds(path: FilePath, lam: float | str | None) -> ModelRecord:
     if "problem" in fit:
         raise ValueError(fit["problem"][0])
     if "python" not in fit:
-        return record_of_r_fit(fit, lam)
+        try:
+            return record_of_r_fit(fit, lam)
+        except (KeyError, TypeError, IndexError) as error:
+            raise ValueError(f"it is damaged or was edited ({error!r})") from None
 
     record = model_from_json(fit["python"][0])
     _refuse_changes(record, fit)
@@ -40,12 +43,16 @@ def read_rds(path: FilePath, lam: float | str | None) -> ModelRecord:
 
 def _refuse_changes(record: ModelRecord, fit: dict[str, Any]) -> None:
     """R predicts from its own fields, and we from the JSON that travels with them."""
-    saved = np.r_[record.fitted["intercept"], record.fitted["coef"]]
-    effects = [dict(zip(e["levels"], e["effects"])) for e in fit["level.effects"]]
+    sign = 1 if record.fitted.get("case_index", 1) else -1  # R has the case second
+    saved = sign * np.r_[record.fitted["intercept"], record.fitted["coef"]]
+    effects = [
+        dict(zip(e["levels"], sign * e["effects"])) for e in fit["level.effects"]
+    ]
     if not (
         np.array_equal(saved, np.r_[fit["a0"], fit["beta"]])
         and effects == list(record.text_covariates().values())
     ):
         raise ValueError("its coefficients were changed in R")
-    if not np.array_equal(class_names(record.fitted.get("classes")), fit["classnames"]):
+    names = class_names(record.fitted.get("classes"))
+    if names is not None and not np.array_equal(names[::sign], fit["classnames"]):
         raise ValueError("its classes were changed in R")

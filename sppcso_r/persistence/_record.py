@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from ._column_labels import as_names
+from ..inputs._labels import as_names
 
 FITTED_NAME = re.compile(r"[a-z][a-z0-9_]*_")
 

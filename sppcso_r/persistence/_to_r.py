@@ -1,8 +1,7 @@
 """A fitted model as an R object, live or in an .rds file."""
 
-import tempfile
+import gzip
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,22 +27,23 @@ _R_NAMES = {
 }
 
 
-def model_to_r(record: ModelRecord) -> Any:
-    """An rpy2 object for R's coef, predict, print and plot."""
+def model_to_r(record: ModelRecord, shown: ModelRecord) -> Any:
+    """An rpy2 object for R's coef, predict, print and plot.
+
+    R uses `shown`, the same model with a classifier's case as its second class.
+    """
     script = str(r_script_path())
-    return call("exchange.R", "live_model", _fields(record), script, raw=True)
+    return call("exchange.R", "live_model", _fields(record, shown), script, raw=True)
 
 
-def write_rds(record: ModelRecord, path: FilePath) -> None:
-    """Write the model for R's readRDS, or leave what was at `path` as it was."""
-    with tempfile.TemporaryDirectory(prefix="sppcso-") as folder:
-        draft = Path(folder, "model.rds")
-        call("exchange.R", "save_model", _fields(record), str(draft))
-        write_atomically(path, draft.read_bytes())
+def write_rds(record: ModelRecord, shown: ModelRecord, path: FilePath) -> None:
+    """Python writes the file, since saveRDS says nothing when the disk is full."""
+    content = call("exchange.R", "serialized_model", _fields(record, shown))
+    write_atomically(path, gzip.compress(content, compresslevel=6, mtime=0))
 
 
-def _fields(record: ModelRecord) -> dict[str, Any]:
-    fitted = record.fitted
+def _fields(record: ModelRecord, shown: ModelRecord) -> dict[str, Any]:
+    fitted = shown.fitted
     fills = record.parameters.get("missing") == "mean"
     return {
         **{in_r: fitted[name] for name, in_r in _R_NAMES.items() if name in fitted},
@@ -53,7 +53,7 @@ def _fields(record: ModelRecord) -> dict[str, Any]:
         "covariates": np.array(fitted.get("covariates", []), int) + 1,
         "level.effects": [
             {"at": at + 1, "levels": list(own), "effects": np.array([*own.values()])}
-            for at, own in record.text_covariates().items()
+            for at, own in shown.text_covariates().items()
         ],
         "classnames": class_names(fitted.get("classes")),
         "fill": fitted["x_mean"] if fills else None,

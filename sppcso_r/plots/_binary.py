@@ -7,9 +7,10 @@ from sklearn.metrics import auc, roc_curve
 
 from .._integers import check_count
 from .._types import Floats
-from ..estimators._classes import binary_response
-from ..estimators._inputs import check_weights
-from ..estimators._labels import check_aligned
+from ..inputs._classes import binary_response, is_sorted
+from ..inputs._containers import as_values
+from ..inputs._data import check_weights
+from ..inputs._labels import check_aligned
 from ._style import BLUE, GREY, PLAIN, axes, short, title
 
 _Z = 1.96
@@ -24,25 +25,32 @@ class _Predictions(NamedTuple):
 
 
 def plot_roc(
-    observed: Any, probability: Any, ax: Any = None, *, sample_weight: Any = None
+    observed: Any,
+    probability: Any,
+    ax: Any = None,
+    *,
+    sample_weight: Any = None,
+    positive: Any = None,
 ) -> Any:
     """Plot the share of cases found against the share of false alarms.
 
     Parameters
     ----------
     observed : labels of two classes, of shape (n_samples,)
-        The case is the second, as in a classifier's ``classes_``.
     probability : array of shape (n_samples,) or (n_samples, 2)
         That of the case, or the result of ``predict_proba``. Predict rows that the
         model has not seen.
     ax : matplotlib axes, optional
     sample_weight : array of shape (n_samples,), optional
+    positive : label, optional
+        The case. By default it is the second class, as in a classifier's ``classes_``.
+        If it is given, two columns of probabilities must be in sorted order.
 
     Returns
     -------
     matplotlib axes
     """
-    given = _read(observed, probability, sample_weight)
+    given = _read(observed, probability, sample_weight, positive)
     false, true, _ = roc_curve(
         given.is_case, given.probability, sample_weight=given.weights
     )
@@ -61,6 +69,7 @@ def plot_calibration(
     *,
     sample_weight: Any = None,
     bins: int = 5,
+    positive: Any = None,
 ) -> Any:
     """Plot the share of cases against the mean probability, in bins of rows.
 
@@ -68,7 +77,7 @@ def plot_calibration(
 
     Parameters
     ----------
-    observed, probability, ax, sample_weight
+    observed, probability, ax, sample_weight, positive
         As in `plot_roc`.
     bins : int
         The number of bins, of about equally many rows.
@@ -77,7 +86,9 @@ def plot_calibration(
     -------
     matplotlib axes
     """
-    is_case, chance, weights, _, case = _read(observed, probability, sample_weight)
+    is_case, chance, weights, _, case = _read(
+        observed, probability, sample_weight, positive
+    )
     edges = np.quantile(chance, np.linspace(0, 1, check_count("bins", bins, 1) + 1))
     _, codes = np.unique(np.searchsorted(edges[1:-1], chance), return_inverse=True)
     total = np.bincount(codes, weights)
@@ -95,13 +106,19 @@ def plot_calibration(
     return ax
 
 
-def _read(observed: Any, probability: Any, sample_weight: Any) -> _Predictions:
+def _read(
+    observed: Any, probability: Any, sample_weight: Any, positive: Any
+) -> _Predictions:
     """Check the arguments, and leave out the rows of weight 0."""
+    observed, probability = as_values(observed), as_values(probability)
     check_aligned(
         observed=observed, probability=probability, sample_weight=sample_weight
     )
+    given = check_weights(sample_weight, len(observed))
+    is_case, _, classes = binary_response(observed, given, positive)
     chance = np.asarray(probability, dtype=float)
-    chance = chance[:, 1] if chance.shape[1:] == (2,) else chance
+    if chance.shape[1:] == (2,):
+        chance = chance[:, int(positive is None or is_sorted(classes))]
     if chance.shape != (len(observed),):
         raise ValueError(
             f"observed has {len(observed)} values and probability has shape "
@@ -109,8 +126,6 @@ def _read(observed: Any, probability: Any, sample_weight: Any) -> _Predictions:
         )
     if not ((chance >= 0) & (chance <= 1)).all():
         raise ValueError("probability must lie between 0 and 1.")
-    given = check_weights(sample_weight, len(chance))
-    is_case, _, classes = binary_response(observed, given)
     weights = np.ones(len(chance)) if given is None else given
     kept = weights > 0
     return _Predictions(

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from ..estimators._columns import column_name
+from ..inputs._columns import column_name
 from ._style import (
     BLUE,
     GREY,
@@ -151,7 +151,7 @@ def plot_coefficients(
     label_rows(ax, list(shown.index))
     label = "coefficient"
     if hasattr(model, "classes_"):
-        label = f"log odds of {short(model.classes_[1])}"
+        label = f"log odds of {short(model.case_)}"
     unit = "standard deviation" if standardized else "unit"
     ax.set_xlabel(f"{label} per {unit}", **PLAIN)
     if shown.empty:

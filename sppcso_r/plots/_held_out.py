@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FixedLocator
 
-from ..estimators._labels import check_aligned
 from ..evaluation._scoring import is_too_slow
+from ..inputs._containers import as_values
+from ..inputs._labels import check_aligned
 from ._style import BLUE, GREY, ORANGE, PLAIN, axes, fitted, label_rows, short
 
 
@@ -24,6 +25,7 @@ def plot_predictions(observed: Any, predicted: Any, ax: Any = None) -> Any:
     -------
     matplotlib axes
     """
+    observed, predicted = as_values(observed), as_values(predicted)
     check_aligned(observed=observed, predicted=predicted)
     name = getattr(observed, "name", None)
     x, y = (np.asarray(values, dtype=float).ravel() for values in (observed, predicted))

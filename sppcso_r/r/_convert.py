@@ -60,6 +60,10 @@ def to_python(value: Any, ri: Any) -> Any:
         if "names" in value.list_attrs():
             return dict(zip(value.do_slot("names"), items))
         return items
+    if kind == types.RAWSXP:
+        return ri.openrlib.ffi.buffer(
+            ri.openrlib.rlib.RAW(value.__sexp__._cdata), len(value)
+        )[:]
     if kind not in (types.REALSXP, types.INTSXP, types.LGLSXP):
         raise TypeError(f"An R value of type {kind.name} cannot be sent to Python.")
     if len(value):

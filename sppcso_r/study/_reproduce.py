@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from .._files import check_outputs, write_atomically
+from .._progress import Progress
 from ..datasets._probe_filter import ProbeFilter
 from ..datasets._real_data import fetch_rat
 from ._designs import RealData
@@ -73,11 +73,11 @@ def _complete(plan: Plan, store: Store, n_jobs: int, scheduler: str | None) -> N
     # Cheap and costly runs are mixed, so that the time left is right from the start.
     order = np.random.default_rng(0).permutation(len(tasks))
     done = len(needed) - len(tasks)
-    with tqdm(total=len(needed), initial=done, unit="run", smoothing=0) as bar:
+    with Progress("Reproducing", "runs", len(needed), True, done) as progress:
 
         def finished(task: Job, records: Records) -> None:
             store.add(task.key, records)
-            bar.update()
+            progress.advance()
 
         execute([tasks[i] for i in order], finished, n_jobs, scheduler)
 

@@ -10,9 +10,9 @@ from sklearn.model_selection import GroupKFold
 
 from .. import datasets
 from .._types import Floats, Indices
-from ..estimators._classes import binary_response
-from ..estimators._inputs import Data, check_data, numeric_response
 from ..estimators._sppcso import SPPCSOCV
+from ..inputs._classes import binary_response
+from ..inputs._data import Data, check_data, numeric_response
 from ..r._bridge import require
 from ..r._folds import glmnet_folds
 from ..tuning._splits import make_splits

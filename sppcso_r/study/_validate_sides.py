@@ -15,9 +15,10 @@ from .._errors import GridEdgeWarning, RError, RWarning
 from .._paths import r_script_path
 from .._types import Floats, Indices
 from ..estimators._functions import sppcso_path
-from ..estimators._inputs import Data
 from ..estimators._sppcso import SPPCSOCV
 from ..estimators._sppcso_classifier import SPPCSOClassifier, SPPCSOClassifierCV
+from ..inputs._data import Data
+from ..r._diagnosis_r import read_facts
 from ..r._rscript import run_rscript
 
 
@@ -162,5 +163,4 @@ def _run_r(**inputs: Any) -> Side:
         if run.stderr.strip():
             warnings.warn(f"sppcso.R: {run.stderr.strip()}", RWarning, stacklevel=2)
         results = {file.stem: np.fromfile(file) for file in folder.glob("*.out")}
-        lines = (folder / "versions.txt").read_text().splitlines()
-    return Side(results, dict(line.split() for line in lines))
+    return Side(results, read_facts(run.stdout))

@@ -157,7 +157,10 @@ MISSING_WORDS = frozenset(
     | {"[discrepancy]", "'--"}
 )
 # These are only pointed out, since each can be a measurement.
-MISSING_NUMBERS = (-9, -99, -999, -9999, -99999, -99.9, -999.9, 99, 999, 9999, 99999)
+MISSING_NUMBERS = (
+    *(-9, -99, -999, -9999, -99999, -99.9, -999.9, 99, 999, 9999, 99999),
+    *(-127, -128),  # genotypes in one byte
+)
 
 _UNITS = (
     "sample|subject|patient|participant|animal|mouse|rat|specimen|individual|record"

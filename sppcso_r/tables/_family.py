@@ -1,5 +1,7 @@
 """Decide whether a target is a measurement or two classes, and which is the case."""
 
+import re
+import shlex
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +10,12 @@ import pandas as pd
 from ._dataset import Dataset
 from ._names import counted, folded, listed, positions, quoted
 from ._numbers import to_number
+
+_CONTROL = re.compile(
+    r"(.*[\W_])?(controls?|ctrl?|ctl|healthy|normal|negative|neg|untreated|unaffected"
+    r"|uninfected|placebo|vehicle|mock|sham|benign|baseline|wt|wild.?type)([\W_].*)?"
+    r"|not?([\W_].*)?|non.*"
+)
 
 
 def is_binary(y: pd.Series) -> bool:
@@ -45,7 +53,14 @@ def with_family(data: Dataset, family: str | None, positive: str | None) -> Data
         for value in values
     )
     note = f"The target is binary: the case is {case}, and the control is {control}."
-    note += " --positive chooses the other." * (positive is None)
+    if positive is None and _CONTROL.fullmatch(folded(str(values[1]))):
+        note += (
+            f" Caution: {quoted(values[1])} sounds like the control. It is the case "
+            "only because it sorts last, so every odds ratio and probability is of "
+            f"that class. For the other, add --positive {shlex.quote(values[0])}"
+        )
+    elif positive is None:
+        note += " --positive chooses the other."
     classes = y.astype(pd.CategoricalDtype(values))
     return replace(data, y=classes, notes=[*data.notes, note])
 

@@ -28,6 +28,7 @@ def read_new_samples(
     missing: str,
     *,
     levels: Mapping[int, Collection[str]] = {},
+    allow_unseen: bool = False,
     response: FilePath | None = None,
     response_options: ReadOptions = ReadOptions(),
 ) -> tuple[pd.DataFrame, list[str]]:
@@ -56,7 +57,7 @@ def read_new_samples(
     with memory_for(table.source, table.values.size):
         X = _values(tables, found, is_text)
     for at in np.flatnonzero(is_text):
-        X[at] = _known_levels(found[at], levels[selected[at]])
+        X[at] = _known_levels(found[at], levels[selected[at]], allow_unseen)
     X.columns = [names[at] if names else one.name for at, one in zip(selected, found)]
     holes = X.isna().to_numpy(dtype=bool)
     # Text has no mean to fill in.
@@ -93,18 +94,32 @@ def _values(tables: list[Table], found: list[Variable], is_text: Mask) -> pd.Dat
     return pd.DataFrame(numbers, tables[0].index())
 
 
-def _known_levels(covariate: Variable, levels: Collection[str]) -> Any:
+def _known_levels(
+    covariate: Variable, levels: Collection[str], allow_unseen: bool
+) -> Any:
     """Return the column in the model's spelling, in which batch 2.0 is "2"."""
-    known = {f"{level}.0": level for level in levels if level.lstrip("-").isdigit()}
-    known |= {clean(level): level for level in levels} | dict(zip(levels, levels))
-    cells = covariate.labels()
+    known = {f"{level}.0": [level] for level in levels if level.lstrip("-").isdigit()}
+    for spelling in map(clean, levels):
+        known[spelling] = [level for level in levels if clean(level) == spelling]
+    table, cells = covariate.table, covariate.labels()
     for row, cell in enumerate(cells):
-        if cell is not None and cell not in known:
-            raise covariate.table.fault(
-                f"{covariate.table.where(row, covariate.column)} holds {quoted(cell)}, "
-                f"a level that training never saw. It saw {listed(levels)}"
+        if cell is None or len(found := known.get(cell, [])) == 1:
+            continue
+        holds = f"{table.where(row, covariate.column)} holds {quoted(cell)}"
+        if found:
+            raise table.fault(
+                f"{holds}, which could be any of the model's levels {listed(found)}: a "
+                "file's cells are read without outer spaces. Predict in Python, or "
+                "refit with the levels renamed"
             )
-    return np.array([known.get(cell) for cell in cells], dtype=object)
+        if not allow_unseen:
+            raise table.fault(
+                f"{holds}, a level that training never saw. It saw {listed(levels)}. "
+                "--unseen average predicts it at the average level"
+            )
+    if unseen := sorted(set(cells) - {None, *known}):
+        table.note(f"Predicted at the average level: {listed(unseen)}.")
+    return np.array([known.get(cell, [cell])[0] for cell in cells], dtype=object)
 
 
 def _goes_by_position(table: Table, names: tuple[str, ...]) -> bool:

@@ -6,17 +6,16 @@ import tempfile
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
 import pandas as pd
 
 from .._errors import RError, RUnavailableError
 from ..r._bridge import call
 from ..r._objects import from_r
-from ._names import clean, listed, positions, quoted, suggestion
-from ._numbers import Level, is_ambiguous, is_missing, to_number
+from ._frames import table_from_frame
+from ._names import listed, positions, quoted, suggestion
 from ._options import ReadOptions
 from ._source import Format, check_cells
-from ._table import Cells, Table
+from ._table import Table
 
 # Bioconductor's containers and their subclasses, each known by a slot.
 _EXPORTS = {
@@ -58,7 +57,7 @@ def r_table(
         samples = samples or call("tables.R", "part_samples", parts, number)
     if samples:
         frames.insert(0, pd.DataFrame({"": [name or "" for name in samples]}))
-    return _from_frame(source, pd.concat(frames, axis=1), options, notes)
+    return table_from_frame(source, pd.concat(frames, axis=1), options, notes)
 
 
 def _unread(entry: dict[str, Any]) -> str:
@@ -104,34 +103,3 @@ def _choose(entries: list[dict[str, Any]], name: str | None) -> int:
             f"the objects {names} could each be the table; choose one with --object"
         )
     return outer[0]
-
-
-def _from_frame(
-    source: str, frame: pd.DataFrame, options: ReadOptions, notes: list[str]
-) -> Table:
-    if frame.empty:
-        raise ValueError("the table is empty")
-    is_numeric = np.array([dtype.kind in "biuf" for dtype in frame.dtypes])
-    values = np.full(frame.shape, np.nan)
-    values[:, is_numeric] = frame.iloc[:, is_numeric].to_numpy(dtype=float)
-    texts: Cells = {}
-    spelled: Cells = {}
-    names = [clean(name) for name in frame.columns]
-    for column in map(int, np.flatnonzero(~is_numeric)):
-        series = frame.iloc[:, column]
-        cells = ["" if pd.isna(cell) else clean(str(cell)) for cell in series]
-        if isinstance(series.dtype, pd.CategoricalDtype):
-            cells = list(map(Level, cells))
-        else:
-            values[:, column] = [_number(cell, options.decimal) for cell in cells]
-        for row, (cell, value) in enumerate(zip(cells, values[:, column])):
-            is_text = np.isnan(value) and not is_missing(cell)
-            (texts if is_text else spelled).setdefault(column, {})[row] = cell
-    rows, columns = (range(1, length + 1) for length in frame.shape)
-    return Table(source, options, names, values, texts, spelled, rows, columns, notes)
-
-
-def _number(cell: str, decimal: str | None) -> float:
-    if decimal is None and "," in cell and is_ambiguous(cell):
-        return np.nan
-    return to_number(cell, decimal or ".")

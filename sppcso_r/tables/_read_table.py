@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._files import FilePath
 from ._body import table_from_rows
+from ._frames import h5ad_table, parquet_table
 from ._geo import series_rows
 from ._options import ReadOptions, respell_flags
 from ._rows import Rows
@@ -48,8 +49,8 @@ def read_table(
     Parameters
     ----------
     path : str or path
-        Delimited text (plain, gzip, bzip2 or xz), .xlsx, .rds or .rda. "-" is
-        standard input.
+        Delimited text (plain, gzip, bzip2 or xz), .xlsx, .rds, .rda, Parquet or
+        .h5ad. "-" is standard input.
     transpose : bool, default=False
         The file has a column for each sample, as expression matrices do.
     drop : str or list of str, default=()
@@ -118,6 +119,9 @@ def read_cells(path: FilePath, options: ReadOptions) -> Table:
                 from ._r_table import r_table
 
                 table = r_table(source, stream, kind, options, notes)
+            elif kind in ("parquet", "h5ad"):
+                read = parquet_table if kind == "parquet" else h5ad_table
+                table = read(source, stream, options, notes)
             else:
                 rows, sep = _rows(stream, kind, options, notes)
                 rows = series_rows(rows, options, notes, details)

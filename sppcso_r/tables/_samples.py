@@ -4,13 +4,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from ._conventions import (
-    COUNTER_NAME,
-    NO_NAME,
-    SPREAD_NAME,
-    TOTAL_NAME,
-    is_id_name,
-)
+from ._conventions import COUNTER_NAME, NO_NAME, SPREAD_NAME, TOTAL_NAME, is_id_name
 from ._left_out import without_extras
 from ._missing import read_missing_numbers, read_missing_words
 from ._names import folded, listed, quoted, repeated
@@ -39,6 +33,7 @@ def with_samples(table: Table, details: Container[int]) -> Table:
     ranks = {
         column: rank
         for column in {0, *table.spelled, *table.texts}
+        if column not in table.aside
         if options.transpose or folded(table.names[column]) not in wanted
         if (rank := _rank_as_id(table, column)) is not None
     }
@@ -51,8 +46,8 @@ def with_samples(table: Table, details: Container[int]) -> Table:
         table.aside = {at for at, n in enumerate(table.column_numbers) if n in details}
     elif chosen is not None:
         table.id_column, table.samples = chosen, table.labels(chosen)
-        table.aside = {chosen, *ranks}
-        _note_labels(table, chosen)
+        table.aside |= {chosen, *ranks}
+        _note_labels(table, chosen, set(ranks) - {chosen})
     elif counts_rows(table, 0) and len(table.values) > 3:
         table.note(
             f"Column {quoted(table.name(0))} counts the rows, yet is read as data; "
@@ -96,15 +91,15 @@ def _rank_as_id(table: Table, column: int) -> int | None:
     return None
 
 
-def _note_labels(table: Table, chosen: int) -> None:
+def _note_labels(table: Table, chosen: int, others: set[int]) -> None:
     name = f"Column {quoted(table.names[chosen])}"
     if not table.names[chosen]:
         name = f"Column {chosen + 1}, which has no name,"
     table.note(f"{name} was taken for the sample names; --id chooses another.")
-    if others := sorted(table.aside - {chosen}):
+    if others:
         table.note(
             "Left out as further names or row numbers: "
-            f"{listed(map(table.name, others))}; --keep brings one back."
+            f"{listed(map(table.name, sorted(others)))}; --keep brings one back."
         )
 
 

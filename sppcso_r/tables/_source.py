@@ -24,7 +24,7 @@ MAX_TEXT_CELLS = 10_000_000
 MAX_LINES = 10_000_000
 MAX_LINE_BYTES = 64_000_000
 
-Format = Literal["text", "xlsx", "rds", "rda"]
+Format = Literal["text", "xlsx", "rds", "rda", "parquet", "h5ad"]
 
 _CHUNK = 1 << 20
 # Two copies of the numbers, and a few masks.
@@ -39,12 +39,12 @@ _FORMATS: dict[Format, tuple[bytes, ...]] = {
     "xlsx": (b"PK\x03\x04",),
     "rds": (b"X\n\0\0\0", b"A\n2\n", b"A\n3\n"),
     "rda": (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n"),
+    "parquet": (b"PAR1\x15",),
+    "h5ad": (b"\x89HDF",),
 }
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF-": "a PDF document",
-    b"PAR1\x15": "a Parquet file",
-    b"\x89HDF": "an HDF5 file",
     b"\x93NUMPY": "a NumPy file",
     b"\x28\xb5\x2f\xfd": "packed with zstd",
 }
@@ -103,10 +103,15 @@ def memory_for(source: str, cells: int) -> Iterator[None]:
 
 
 @contextmanager
-def open_source(path: FilePath) -> Iterator[tuple[IO[bytes], Format]]:
-    """Yield the unpacked bytes, rewound, and their format, told by content alone."""
+def open_source(
+    path: FilePath, is_table: bool = True
+) -> Iterator[tuple[IO[bytes], Format]]:
+    """Yield the unpacked bytes, rewound, and their format, told by content alone.
+
+    The limits on lines and cells are only for a table.
+    """
     with ExitStack() as stack:
-        stream = _open_seekable(path, stack)
+        stream = _open_seekable(path, stack, is_table)
         start = _peek(stream)
         try:
             for magic, unpack in _UNPACKERS.items():
@@ -115,7 +120,9 @@ def open_source(path: FilePath) -> Iterator[tuple[IO[bytes], Format]]:
             kind = _format(_peek(stream))
             # Measuring first is far quicker than parsing, and takes no memory.
             counts: Counter[str] = Counter()
-            size = sum(map(len, _measured_chunks(stream, counts, kind == "text")))
+            size = sum(
+                map(len, _measured_chunks(stream, counts, is_table and kind == "text"))
+            )
         except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
             raise ValueError(f"the file is damaged or cut short ({error})") from None
         stream.seek(0)
@@ -125,7 +132,7 @@ def open_source(path: FilePath) -> Iterator[tuple[IO[bytes], Format]]:
             yield stream, kind
 
 
-def _open_seekable(path: FilePath, stack: ExitStack) -> IO[bytes]:
+def _open_seekable(path: FilePath, stack: ExitStack, is_table: bool) -> IO[bytes]:
     if path != "-":
         try:
             stream: IO[bytes] = stack.enter_context(open(path, "rb"))
@@ -139,7 +146,7 @@ def _open_seekable(path: FilePath, stack: ExitStack) -> IO[bytes]:
     else:
         stream = sys.stdin.buffer
     copy = stack.enter_context(tempfile.TemporaryFile())
-    copy.writelines(_measured_chunks(stream, Counter(), is_text=True))
+    copy.writelines(_measured_chunks(stream, Counter(), is_table))
     return copy
 
 

@@ -73,7 +73,7 @@ class ErrorTable:
         return float(np.sqrt(spread / (len(differences) - 1)))
 
     def held_out(self, point: Point) -> tuple[Indices, Floats]:
-        """The held-out rows of all folds, and a point's predictions for them."""
+        """The rows that were held out, and a point's first prediction of each."""
         parts = []
         for fold, score in zip(self._folds, self.scores[point]):
             if (eta := score.predictions) is None:
@@ -82,8 +82,8 @@ class ErrorTable:
                 eta = fold.training.design.predict(fold.test, path)[0]
             parts.append(eta)
         rows = np.concatenate([fold.test for fold in self._folds])
-        order = np.argsort(rows, kind="stable")
-        return rows[order], np.concatenate(parts)[order]
+        rows, first = np.unique(rows, return_index=True)
+        return rows, np.concatenate(parts)[first]
 
     def close(self) -> None:
         """Free the folds. The errors stay."""
@@ -91,11 +91,13 @@ class ErrorTable:
 
     def _score(self, points: list[Point]) -> list[FoldResult]:
         folds, count = self._folds, self._workers.count
-        if self._workers.shows_progress and len(points) >= 100:
+        if self._workers.progress.is_shown and len(points) >= 100:
             count = len(folds)  # so that the bar moves
         bundles = [folds[first::count] for first in range(min(count, len(folds)))]
         jobs = [(self.method, bundle, self.grid.lambdas, points) for bundle in bundles]
-        replies = self._workers.run(score_folds, jobs)
+        replies = self._workers.run(
+            score_folds, jobs, [len(b) * len(points) for b in bundles]
+        )
         results = [replies[k % count][k // count] for k in range(len(folds))]
         for fold, result in zip(folds, results):
             fold.training.solved.update(result.solved)

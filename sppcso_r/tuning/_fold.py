@@ -11,6 +11,7 @@ from ..matrix._solution import Path, Solution
 from ..methods._method import Method, Point, TrainingSet
 
 _MOST_KEPT = 1000  # held-out rows of a fold whose predictions are kept for each fit
+_LEAST_LINES = 16  # fits to predict at a time, which share the reading of their columns
 
 
 class Score(NamedTuple):
@@ -35,25 +36,32 @@ class Fold(NamedTuple):
         return self.training.design.regression.weights_of(self.test)
 
     def score(self, path: Path) -> list[Score]:
+        """A level that training lacks gets its effect from its own held-out rows.
+
+        So sites cannot steer the tuning. The predictions that are kept do not use it.
+        """
         design, shares = self.training.design, self.weights / self.weights.sum()
-        y, loss, lines = design.regression.y[self.test], design.loss, len(path.values)
+        y, loss = design.regression.y[self.test] / self.unit, design.loss
+        unknown = design.covariates.unknown_directions(design.rows, self.test)
         # A method that keeps its solutions can predict again at no cost.
-        keep, parts = len(y) <= _MOST_KEPT and not self.training.solved, []
-        error, square = np.zeros((2, lines))
-        for some in blocks(len(y), max(path.values.shape)):
-            eta = design.predict(self.test[some], path)
-            errors = loss.held_out(y[some] / self.unit, eta / self.unit)
-            error += errors @ shares[some]
-            square += errors**2 @ shares[some]
-            parts += [eta] if keep or loss.has_measures else []
-        predictions = np.hstack(parts) if parts else np.empty((lines, 0))
-        sizes = np.count_nonzero(path.values, axis=1).tolist()
-        return [
-            Score(e, s, size, loss.measures(y, eta, shares), eta if keep else None)
-            for e, s, size, eta in zip(
-                error.tolist(), square.tolist(), sizes, predictions
+        keep = len(y) <= _MOST_KEPT and not self.training.solved
+        scores: list[Score] = []
+        for some in blocks(len(path.values), len(y), least=_LEAST_LINES):
+            part = path.take(range(len(path.values))[some])
+            predictions = design.predict(self.test, part)
+            etas = predictions / self.unit
+            if unknown.size:
+                etas += [loss.best_shift(y, eta, unknown, shares) for eta in etas]
+            errors = loss.held_out(y, etas)
+            scores += map(
+                Score,
+                (errors @ shares).tolist(),
+                (errors**2 @ shares).tolist(),
+                np.count_nonzero(part.values, axis=1).tolist(),
+                [loss.measures(y, eta, shares) for eta in etas],
+                [line if keep else None for line in predictions],
             )
-        ]
+        return scores
 
 
 class FoldResult(NamedTuple):

@@ -10,7 +10,7 @@ from sklearn.utils import check_random_state
 
 from .._integers import check_count, is_whole
 from .._types import Floats, Indices
-from ..r._objects import from_r, is_r_na
+from ..r._objects import is_r_na
 
 Split = tuple[Indices, Indices]
 
@@ -28,7 +28,7 @@ def make_splits(
 
     A count deals the rows that have weight; with `stratify`, evenly by their y.
     """
-    cv, n = from_r(cv), len(y)
+    n = len(y)
     codes = group_codes(groups, n)
     if not is_count(cv):
         splits = given_splits("cv", cv, X, y, groups)
@@ -43,6 +43,8 @@ def make_splits(
         raise ValueError(
             f"cv={count} asks for more folds than the {found} {units}"
             f"{'' if len(rows) == n else ' that have weight'} (n_samples={n})."
+            + " fit's third argument is groups, not sample_weight."
+            * (units == "groups")
         )
     if stratify:
         splits = deal_classes(codes[rows], y[rows], count, rng)
@@ -80,7 +82,7 @@ def group_codes(groups: Any, n_rows: int) -> Indices:
     """Number the groups from 0. Without groups, each row is its own."""
     if groups is None:
         return np.arange(n_rows)
-    return _label_codes("groups", from_r(groups), n_rows)
+    return _label_codes("groups", groups, n_rows)
 
 
 def deal_groups(
@@ -125,7 +127,7 @@ def given_splits(
     """
     n = len(y)
     if hasattr(given, "split"):
-        given = given.split(X, y, _for_splitter(from_r(groups)))
+        given = given.split(X, y, _for_splitter(groups))
     items = list(given)
     if not items:
         raise ValueError(f"{name} gave no splits. A generator serves only once.")

@@ -92,7 +92,7 @@ def test_covariates_are_printed_apart_and_not_counted(run):
 def test_the_output_names_the_case(run):
     printed = run(f"{FIT} --target status {QUICK}")
     assert "'control', against 'case'" in printed.out and "Deviance:" in printed.out
-    assert "--positive chooses" in printed.err
+    assert "add --positive case" in printed.err
     result = json.loads(run(f"{FIT} --target coded --positive 1 --lam 1 --json").out)
     assert (result["family"], result["case"], result["control"]) == ("binomial", 1, 2)
 

@@ -94,7 +94,8 @@ def test_labels_are_any_two_values(labels):
     assert list(model.classes_) == labels
     assert_array_equal(model.predict(X), np.array(labels)[plain.predict(X) * 1])
     assert_allclose(model.summary().odds_ratio, np.exp(plain.summary().coef))
-    turned = SPPCSOClassifier().fit(X, pd.Categorical(named, labels[::-1]))
+    with pytest.warns(UserWarning, match="scorers"):
+        turned = SPPCSOClassifier().fit(X, pd.Categorical(named, labels[::-1]))
     assert_allclose(turned.predict_proba(X), plain.predict_proba(X)[:, ::-1], atol=1e-9)
 
 

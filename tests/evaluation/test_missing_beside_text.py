@@ -9,8 +9,8 @@ from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder
 
-from sppcso_r.estimators._inputs import check_data
 from sppcso_r.evaluation._refitting import fit_rows
+from sppcso_r.inputs._data import check_data
 
 
 def test_a_pipeline_sees_filled_numbers_and_untouched_text():

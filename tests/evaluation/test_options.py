@@ -96,7 +96,7 @@ def test_a_part_without_weights_is_named(method, part):
         (make_pipeline(PCA(), KNeighborsRegressor()), {"sample_weight": W}, "KNeigh"),
         (Lasso(), {"covariates": "a"}, "Lasso cannot take covariates"),
         (make_pipeline(PCA(), MODEL), {"covariates": "a"}, "on that part instead"),
-        ("Enet", {"penalty_factor": {"a": 2}}, "Enet cannot take penalty_factor"),
+        ("MCP", {"penalty_factor": {"a": 2}}, "MCP cannot take penalty_factor"),
         (SPPCSO(penalty_factor={"a": 3}), {"penalty_factor": {"a": 2}}, "of its own"),
         (MODEL, {"covariates": "aa"}, "'aa', which is no column"),
         (MODEL, {"covariates": "a", "penalty_factor": {"a": np.inf}}, "Choose one"),
@@ -114,9 +114,9 @@ def test_a_split_without_weight_is_named():
 
 
 def test_default_methods_that_cannot_take_factors_are_left_out_aloud():
-    with pytest.warns(UserWarning, match="left out. Enet cannot take penalty_factor"):
+    with pytest.warns(UserWarning, match="left out. MCP cannot take penalty_factor"):
         table = figures(GENES, y, penalty_factor={"a": 2}, cv=2)
-    assert list(table.index) == ["SPPCSO", "Lasso", "AdaptiveLasso", "SACE"]
+    assert list(table.index) == ["SPPCSO", "Lasso", "AdaptiveLasso", "Enet", "SACE"]
 
 
 def test_an_estimator_keeps_its_own_covariates():

@@ -1,6 +1,7 @@
 """The order of a comparison, its time limit, its progress line and Ctrl-C."""
 
 import os
+import sys
 import tempfile
 import time
 
@@ -11,7 +12,6 @@ from sklearn.linear_model import LinearRegression
 
 from sppcso_r import SPPCSO, SPPCSOCV, compare
 from sppcso_r.baselines import ElasticNetCV, MnetCV, RidgeCV
-from sppcso_r.evaluation._progress import Stage, seconds_left
 
 rng = np.random.default_rng(0)
 X = rng.normal(size=(30, 4))
@@ -99,24 +99,12 @@ def test_a_bad_time_limit_is_named(limit):
         compare(X, y, "Mean", time_limit=limit)
 
 
-@pytest.mark.parametrize(
-    "spent, n_done, limit, left",
-    [
-        ([4], 2, np.inf, 16 + 40 + 200),  # 2 s a fit, then twice and ten times that
-        ([4], 2, 30, 16 + 30 + 30),
-        ([20, 1], 0, np.inf, 39 + 200),
-        ([20, 9], 0, np.inf, 81 + 450),  # the first fit is slower than foreseen
-        ([20, 30, 12], 1, 30, 18),
-    ],
-)
-def test_the_time_left(spent, n_done, limit, left):
-    stages = [Stage("a", 10, 1), Stage("b", 10, 2), Stage("c", 10, 10)]
-    assert seconds_left(stages, spent, n_done, limit) == pytest.approx(left)
-
-
-def test_progress_names_the_method_and_the_time_left(capsys):
-    compare(X, y, {"a\x1b{b}": "Ridge"}, splits=2, progress=True)
-    out, err = capsys.readouterr()
-    assert not out and "{b}: 1/2 fits" in err and " left]" in err and "\x1b" not in err
+def test_progress_names_the_method(capsys, monkeypatch):
+    compare(X, y, "Ridge", splits=2, progress=True)
+    assert capsys.readouterr() == ("", ""), "a short job writes nothing to a log"
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     compare(X, y, "Ridge", splits=2)
     assert capsys.readouterr() == ("", "")
+    compare(X, y, {"a\x1b{b}": "Ridge"}, splits=2, progress=True)
+    out, err = capsys.readouterr()
+    assert not out and "{b}" in err and "0/2" in err and "\x1b" not in err

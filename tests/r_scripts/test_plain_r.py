@@ -210,7 +210,7 @@ FACTS = {
         study$batch[3] <- "unused"
         refused(predict(fit, study), '"unused", unseen in training, in row 3')
         refused(predict(fit, x), "text covariate batch")""",
-    "each fold is a fit of its own, where an unseen level has no effect": """
+    "each fold is a fit of its own, where an unseen level fits its own row": """
         study$batch[c(1, 2)] <- c("_first", "rare")
         folds <- rep(1:5, 6)
         cv <- cv.sppcso(study, y, 0.3, 0.5, "gram", foldid = folds, weights = w,
@@ -221,8 +221,9 @@ FACTS = {
                         covariates = "batch", penalty.factor = v, relax = 0.5)
           new <- study[test, ]
           known <- names(fit$level.effects$batch)
-          new$batch[!new$batch %in% known] <- known[1]
-          errors[test] <- y[test] - predict(fit, new)
+          seen <- new$batch %in% known
+          errors[test] <- 0
+          errors[test[seen]] <- y[test[seen]] - predict(fit, new[seen, ])
         }
         same(cv$cvm, weighted.mean(errors^2, w))""",
     "a covariate that repeats others is named and gets zero": """

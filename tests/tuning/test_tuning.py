@@ -1,5 +1,7 @@
 """Cross-validation: folds, rules, grids and the shortcuts."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -158,7 +160,8 @@ def test_a_minimum_on_the_edge_is_reported(lambdas, end):
         assert LassoCV(lambdas).fit(*correlated_data(0, 30, 20)).at_edge_
 
 
-def test_progress_goes_to_standard_error_and_changes_nothing(capsys):
+def test_progress_goes_to_standard_error_and_changes_nothing(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     X, y = correlated_data()
     shown = SPPCSOCV(progress=True).fit(X, y)
     output = capsys.readouterr()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..r._objects import from_r
+from ._containers import as_values
 
 
 class Range(NamedTuple):
@@ -27,7 +27,7 @@ class Range(NamedTuple):
 
     def many(self, name: str, values: Any) -> list[Any]:
         """One value or a sequence of them, as a list in the order given."""
-        items = np.atleast_1d(np.asarray(from_r(values), dtype=object))
+        items = np.atleast_1d(np.asarray(as_values(values), dtype=object))
         if items.ndim != 1 or not len(items):
             raise ValueError(f"{name} must be one value or a flat, non-empty sequence.")
         label = name if len(items) == 1 else f"Each of {name}"

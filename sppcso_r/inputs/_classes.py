@@ -13,13 +13,16 @@ from ..matrix._design import Design
 from ..r._objects import is_r_na
 from ..tuning._splits import Split
 from ._arrays import place, refuse_non_finite
+from ._containers import as_values
 from ._covariates import Covariate
-from ._inputs import Data, Response, as_vector
+from ._data import Data, Response, as_vector
 from ._parameters import POSITIVE
 
 
-def binary_response(y: Any, weights: Floats | None) -> Response:
-    """The classes are in sorted order, or in that of a categorical's levels."""
+def binary_response(y: Any, weights: Floats | None, positive: Any = None) -> Response:
+    """The case is `positive`, else the last in a categorical's or in sorted order."""
+    if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
+        y = pd.Series(as_vector(y.to_numpy()), y.index, y.dtypes.iloc[0])
     values = as_vector(np.asarray(y))
     if values.dtype.kind == "f":
         refuse_non_finite(values, y, "y", allow_nan=False)
@@ -34,9 +37,22 @@ def binary_response(y: Any, weights: Floats | None) -> Response:
     if levels is not None:
         found.sort(key=list(levels).index)
     else:
-        found.sort(key=lambda label: (isinstance(label, str), label))
+        found.sort(key=_sort_key)
+    if (positive := as_values(positive)) is not None:
+        if np.ndim(positive) or positive not in found:
+            raise ValueError(f"positive is {positive!r}, but y has only {found}.")
+        found.sort(key=lambda label: bool(label == positive))
     classes = np.array(found, dtype=values.dtype)
     return Response((values == classes[1]).astype(float), LogisticLoss(), classes)
+
+
+def is_sorted(classes: Any) -> bool:
+    """Whether two labels are in the order that scikit-learn takes for granted."""
+    return bool(_sort_key(classes[0]) < _sort_key(classes[1]))
+
+
+def _sort_key(label: Any) -> Any:
+    return isinstance(label, str), label
 
 
 def _refuse_missing(values: Any, y: Any) -> None:

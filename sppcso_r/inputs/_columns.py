@@ -9,9 +9,9 @@ import pandas as pd
 
 from .._integers import is_whole
 from .._types import Floats, Indices
-from ..persistence._column_labels import Labels, as_names
-from ..r._objects import from_r
 from ._arrays import as_numbers
+from ._containers import as_values
+from ._labels import Labels, as_names
 
 
 def column_name(labels: Labels, position: int) -> Any:
@@ -21,7 +21,7 @@ def column_name(labels: Labels, position: int) -> Any:
 
 def positions_of(argument: str, wanted: Any, labels: Labels, p: int) -> Indices:
     """Find columns by label, or else by position from 0."""
-    wanted, names = from_r(wanted), as_names(labels)
+    wanted, names = as_values(wanted), as_names(labels)
     if wanted is None:
         return np.empty(0, np.intp)
     is_one = isinstance(wanted, str) or not np.iterable(wanted)
@@ -46,7 +46,7 @@ def _position(argument: str, key: Any, known: dict[Any, int], p: int) -> int:
 
 def check_penalty_factor(given: Any, labels: Labels, p: int) -> Floats:
     """One factor for each column; those that a mapping leaves out get 1."""
-    given, factors = from_r(given), np.ones(p)
+    given, factors = as_values(given), np.ones(p)
     if isinstance(given, pd.Series) and as_names(list(given.index)) is not None:
         given = dict(given)
     if isinstance(given, Mapping):

@@ -7,13 +7,16 @@ Any others, such as wavelengths, are kept in `column_labels_` and checked here.
 import warnings
 from collections import Counter
 from itertools import combinations
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..persistence._column_labels import Labels, as_names, plain_label
-from ..r._objects import LabelledSparse, from_r
+from ..r._objects import LabelledSparse
+from ._containers import POSITIONS, as_table
+
+Labels = list[Any] | None
 
 
 def column_labels(X: Any) -> Labels:
@@ -84,12 +87,13 @@ def check_aligned(**arguments: Any) -> None:
     Pass all that has an entry for each row, by name: ``X=X, y=y, sample_weight=w``.
     Other types have no labels, and unequal lengths are left to the caller.
     """
-    values = {name: from_r(value) for name, value in arguments.items()}
+    values = {name: as_table(value) for name, value in arguments.items()}
     indexes = {
         name: value.index
         for name, value in values.items()
         if isinstance(value, (pd.Series, pd.DataFrame, LabelledSparse))
         and value.index is not None
+        and value.index.name != POSITIONS
     }
     for (first, a), (second, b) in combinations(indexes.items(), 2):
         if len(a) == len(b) and not a.equals(b):
@@ -121,3 +125,20 @@ def _check_rows(first: str, a: list[Any], second: str, b: list[Any]) -> None:
         f"is meant, pass {second}.to_numpy().",
         stacklevel=4,
     )
+
+
+def as_names(labels: Labels) -> Labels:
+    """Return the labels to show. Pandas' default, 0 to n - 1, names nothing."""
+    if labels is None:
+        return None
+    is_default = all(isinstance(x, Real) and x == at for at, x in enumerate(labels))
+    return None if is_default else labels
+
+
+def plain_label(label: Any) -> Any:
+    """Keep numbers, None and tuples. Anything else, such as a date, becomes text."""
+    if isinstance(label, tuple):
+        return tuple(map(plain_label, label))
+    if isinstance(label, (np.number, np.bool_)):
+        label = label.item()
+    return label if label is None or isinstance(label, (int, float)) else str(label)

@@ -1,5 +1,6 @@
 """Check all that a fit is given, and put it into one regression."""
 
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,11 +15,8 @@ from ..matrix._design import Design, Regression
 from ..matrix._sparse import SparseStorage
 from ..matrix._storage import DenseStorage
 from ..methods._method import TrainingSet
-from ..persistence._column_labels import Labels, as_names
-from ..r._objects import from_r
 from ._arrays import (
     as_numbers,
-    as_table,
     check_matrix,
     column_rounding,
     place,
@@ -27,14 +25,22 @@ from ._arrays import (
     table_shape,
 )
 from ._columns import check_penalty_factor, column_name, positions_of
+from ._containers import as_table, as_values
 from ._covariates import (
     Covariate,
     check_room,
+    level_columns,
     read_covariate,
     set_aside,
     warn_of_repeats,
 )
-from ._labels import check_aligned, column_labels, refuse_repeated_names
+from ._labels import (
+    Labels,
+    as_names,
+    check_aligned,
+    column_labels,
+    refuse_repeated_names,
+)
 
 
 class Response(NamedTuple):
@@ -60,6 +66,7 @@ class Data(NamedTuple):
     covariates: list[Covariate]
     penalty_factor: Floats
     rounding: Floats | None
+    groups: Any
 
     @property
     def y(self) -> Floats:
@@ -83,6 +90,7 @@ class Data(NamedTuple):
             self.weights,
             np.hstack(values),
             self.penalty_factor,
+            level_columns(self.covariates),
         )
         design = Design(regression)
         warn_of_repeats(self.covariates, design.covariates.redundant, intercept)
@@ -116,13 +124,14 @@ def check_data(
     sample_weight: Any = None,
     covariates: Any = None,
     penalty_factor: Any = None,
+    groups: Any = None,
     read_response: Callable[[Any, Floats | None], Response] = numeric_response,
     **per_row: Any,
 ) -> Data:
     """`per_row` holds the other arguments that must be in the order of X's rows."""
     if y is None:
         raise ValueError("Fitting requires y to be passed, but the target y is None.")
-    table, y = as_table(X), from_r(y)
+    table, y, groups = as_table(X), as_values(y), as_values(groups)
     labels, (n, p) = column_labels(table), table_shape(table)
     refuse_repeated_names(labels)
     factors = check_penalty_factor(penalty_factor, labels, p)
@@ -140,20 +149,35 @@ def check_data(
     if (shape := shape_of(y, "y")) and shape[0] != n:
         raise ValueError(f"X has {n} rows, but y has {shape[0]} values.")
     response = read_response(y, weights)
-    check_aligned(X=table, y=y, sample_weight=sample_weight, **per_row)
-    counted, names = np.full(n, True) if weights is None else weights > 0, as_names(
-        labels
-    )
+    check_aligned(X=table, y=y, sample_weight=sample_weight, groups=groups, **per_row)
+    if weights is None and _look_like_weights(groups):
+        warnings.warn(
+            "groups looks like weights. Here fit's third argument is groups, which "
+            "keeps rows in one fold; give weights by name, as sample_weight=...",
+            stacklevel=5,
+        )
+    counted = np.full(n, True) if weights is None else weights > 0
+    names = as_names(labels)
     adjusted = [
         read_covariate(column, at, column_name(names, at), counted, missing)
         for at, column in zip(positions, columns)
     ]
     rounding = column_rounding(rest)
-    return Data(table, matrix, response, labels, weights, adjusted, factors, rounding)
+    return Data(
+        table, matrix, response, labels, weights, adjusted, factors, rounding, groups
+    )
+
+
+def _look_like_weights(groups: Any) -> bool:
+    values = np.asarray(groups)
+    if values.dtype.kind not in "iuf" or not (values >= 0).all():
+        return False
+    is_named_so = re.match("(?i)w$|wts?$|.*weight", str(getattr(groups, "name", "")))
+    return bool(is_named_so or (values % 1).any())
 
 
 def check_weights(given: Any, n: int) -> Floats | None:
-    if (given := from_r(given)) is None:
+    if (given := as_values(given)) is None:
         return None
     weights: Floats = as_numbers(given, "sample_weight").astype(float)
     if weights.shape != (n,):

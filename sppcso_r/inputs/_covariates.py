@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._integers import is_whole
 from .._types import Floats, Indices, Mask
-from ._arrays import as_numbers, refuse_non_finite
+from ._arrays import as_numbers, place, refuse_non_finite
 
 
 class Covariate(NamedTuple):
@@ -57,7 +57,14 @@ def read_covariate(
     """A level is known only if one of the `counted` rows has it."""
     is_categorical = isinstance(column.dtype, pd.CategoricalDtype)
     texts = [isinstance(value, str) for value in column.dropna().unique()]
-    if not (is_categorical or texts and all(texts)):
+    if not is_categorical and any(texts) and not all(texts):
+        row = [isinstance(value, str) for value in column].index(True)
+        raise ValueError(
+            f"A covariate mixes numbers with the text {column.iloc[row]!r}"
+            f"{place(column.to_frame(), (row, 0))}. If all are labels, convert it with "
+            'astype(str). If not, use pd.to_numeric(..., errors="coerce").'
+        )
+    if not (is_categorical or any(texts)):
         return Covariate(position, name, covariate_numbers(column, missing)[:, None])
     values = covariate_texts(column, name)
     present = set(values[counted])
@@ -92,6 +99,13 @@ def _level(value: Any) -> str:
 def split_by_covariate(covariates: Sequence[Covariate], joined: Any) -> list[Any]:
     """Cut an array that has an entry for each column of their `values`."""
     return np.split(joined, np.cumsum([c.values.shape[1] for c in covariates]))[:-1]
+
+
+def level_columns(covariates: Sequence[Covariate]) -> list[Indices]:
+    """Where each text covariate's indicators are, among the columns of all."""
+    width = sum(covariate.values.shape[1] for covariate in covariates)
+    places = split_by_covariate(covariates, np.arange(width))
+    return [own for covariate, own in zip(covariates, places) if covariate.levels]
 
 
 def check_room(covariates: Sequence[Covariate], n: int, intercept: bool) -> None:

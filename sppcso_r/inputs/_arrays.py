@@ -1,5 +1,6 @@
 """Turn the caller's tables into arrays of numbers, or say what is wrong and where."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -7,15 +8,12 @@ import pandas as pd
 from scipy import sparse
 
 from .._types import Floats
-from ..core._standardize import rounding_of
-from ..r._objects import R_INTEGER_NA, from_r, is_r_na
+from ..core._standardize import ROUNDING, rounding_of
+from ..r._objects import R_INTEGER_NA, is_r_na
 from ._parameters import check_choice
 
-
-def as_table(X: Any) -> Any:
-    """An R data frame becomes a DataFrame, also when it arrives as a record array."""
-    X = from_r(X, keep_sparse=True)
-    return pd.DataFrame(X) if isinstance(X, np.ndarray) and X.dtype.names else X
+_SAMPLE = 100  # rows and columns
+_MISSING_CALLS = (-1, -9, -99, -127, -128, -999, 9, 99, 127, 255, 999)
 
 
 def shape_of(given: Any, name: str) -> tuple[int, ...]:
@@ -47,12 +45,16 @@ def check_matrix(X: Any, missing: str) -> Any:
         matrix = as_numbers(X, "X")
         if not (matrix.flags.forc or isinstance(X, np.memmap)):
             matrix = np.ascontiguousarray(matrix)  # BLAS cannot read a strided view
+    _check_sparse_fill(X, matrix, missing)
     refuse_non_finite(matrix, X, "X", allow_nan=missing == "mean")
+    _warn_of_missing_calls(matrix)
     return matrix
 
 
 def column_rounding(X: Any) -> Floats | None:
-    """Each column's own precision, if they differ in type."""
+    """Each column's own precision, if the type of X does not tell it."""
+    if getattr(X, "dtype", None) == np.float16 and not (_some_values(X) % 1 > 0).any():
+        return np.array(ROUNDING)  # whole numbers, such as masked genotypes, are exact
     types = list(X.dtypes) if isinstance(X, pd.DataFrame) else []
     of_type = {
         t: rounding_of(t if isinstance(t, np.dtype) else float) for t in set(types)
@@ -73,8 +75,6 @@ def as_numbers(given: Any, name: str) -> Any:
         values = _objects_to_numbers(values, given, name)
     elif values.dtype.kind == "i" and values.min(initial=0) <= R_INTEGER_NA:
         values = np.where(values == R_INTEGER_NA, np.nan, values)
-    if isinstance(given, np.ma.MaskedArray):
-        values = np.where(given.mask, np.nan, values)
     return values
 
 
@@ -97,6 +97,49 @@ def _check_type(dtype: Any, name: str, kinds: str) -> None:
 def _is_sparse_frame(X: Any) -> bool:
     types = set(X.dtypes) if isinstance(X, pd.DataFrame) else {None}
     return all(isinstance(t, pd.SparseDtype) and t.fill_value == 0 for t in types)
+
+
+def _check_sparse_fill(X: Any, matrix: Any, missing: str) -> None:
+    types = set(X.dtypes) if isinstance(X, pd.DataFrame) else ()
+    has_gaps = any(
+        isinstance(t, pd.SparseDtype) and pd.isna(t.fill_value) for t in types
+    )
+    if has_gaps and np.isnan(matrix).any():
+        message = (
+            "X has sparse columns whose absent entries are NaN, and not 0. pandas 3's "
+            "from_spmatrix makes such columns. If they mean 0, pass X.fillna(0)."
+        )
+        if missing == "error":
+            raise ValueError(
+                f"{message} If they are missing, pass X.sparse.to_dense()."
+            )
+        warnings.warn(f"{message} They are taken as missing.", stacklevel=5)
+
+
+def _some_values(matrix: Any) -> Any:
+    """A lattice of cells, which tells the kind of data without a pass over X."""
+    if sparse.issparse(matrix):
+        return matrix.data[:: len(matrix.data) // _SAMPLE**2 + 1]
+    return matrix[tuple(slice(None, None, n // _SAMPLE + 1) for n in matrix.shape)]
+
+
+def _warn_of_missing_calls(matrix: Any) -> None:
+    """Genotypes lie from 0 to 2, so one value outside stands for a missing call."""
+    some = _some_values(matrix)
+    outside = np.unique(some[(some < 0) | (some > 2)])
+    if len(outside) > 1 or not (some == 2).any():
+        return
+    values = matrix.data if sparse.issparse(matrix) else matrix
+    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    code = low if high == 2 else high if low >= 0 else None
+    if code in _MISSING_CALLS and (not len(outside) or outside[0] == code):
+        warnings.warn(
+            f"X looks like genotypes with {code:g} for a missing call, which is taken "
+            f'as a number. Pass np.ma.masked_equal(X, {code:g}) with missing="mean": '
+            "int8 then takes two bytes a call. To stay at one byte, put each column's "
+            f"commonest call in its place. A command takes --na-values {code:g}.",
+            stacklevel=5,
+        )
 
 
 def _compressed_columns(X: Any) -> Any:

@@ -1,0 +1,1 @@
+"""The one door for X, y, weights and labels."""
