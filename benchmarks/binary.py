@@ -1,6 +1,6 @@
 """The figures of docs/binary.md: SPPCSO against the logistic Lasso and elastic net."""
 
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 from designs import autoregressive
@@ -8,13 +8,13 @@ from scipy.special import expit
 from sklearn.datasets import load_breast_cancer
 from sklearn.metrics import log_loss
 from sklearn.model_selection import StratifiedKFold
-from timing import header, row
+from timing import each, from_peers, header, row
 
 from sppcso_r import SPPCSOClassifierCV, baselines, datasets
-from sppcso_r.r._bridge import call
 
 METHODS = {
-    "SPPCSO": SPPCSOClassifierCV,
+    "concave": partial(SPPCSOClassifierCV, concave=True),
+    "default": SPPCSOClassifierCV,
     "Lasso": baselines.LogisticLassoCV,
     "elastic net": baselines.LogisticElasticNetCV,
 }
@@ -69,15 +69,8 @@ def real(X, y):
         yield [[deviance(m, X[test], y[test]), m.support_.sum()] for m in models]
 
 
-def heart():
-    peers = call(
-        "guard.R", "load_script", str(Path(__file__).with_name("peers.R")), raw=True
-    )
-    return tuple(np.array(part) for part in peers["heart"]())
-
-
 def compared(values):
-    """The means, then SPPCSO's excess over each rival, with its paired error."""
+    """The means, then the first's excess over each other, with its paired error."""
     means, differences = values.mean(axis=0), values[:, :1] - values[:, 1:]
     errors = differences.std(axis=0, ddof=1) / np.sqrt(len(values))
     shares = zip(differences.mean(axis=0) / means[1:], errors / means[1:])
@@ -86,10 +79,13 @@ def compared(values):
 
 def main():
     results = {
-        name: np.array([simulated(draw, seed) for seed in range(RUNS)])
+        name: each(simulated, ((draw, seed) for seed in range(RUNS)))
         for name, draw in DESIGNS.items()
     }
-    tables = {"Heart": heart(), "breast cancer": load_breast_cancer(return_X_y=True)}
+    tables = {
+        "Heart": from_peers("ncvreg_data", "Heart").values(),
+        "breast cancer": load_breast_cancer(return_X_y=True),
+    }
     observed = {name: np.array(list(real(*data))) for name, data in tables.items()}
     against = [f"against the {name}" for name in list(METHODS)[1:]]
 

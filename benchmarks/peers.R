@@ -52,8 +52,10 @@ recipe <- function(x, y, lambda, theta) {
   })
 }
 
-heart <- function() {
+shipped <- function(name, package) {
   found <- new.env()
-  data("Heart", package = "ncvreg", envir = found)
-  found$Heart
+  data(list = name, package = package, envir = found)
+  found[[name]]
 }
+
+ncvreg_data <- function(name) shipped(name, "ncvreg")[c("X", "y")]

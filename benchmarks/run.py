@@ -5,6 +5,7 @@ import sys
 import warnings
 
 import binary
+import concave
 import cores
 import cutoff_rules
 import footprint
@@ -37,6 +38,7 @@ LONG = {
     "release": footprint.release,
     "parallel": cores.main,
     "quality": search_quality.main,
+    "concave": concave.main,
     "binary": binary.main,
     "cutoffs": cutoff_rules.main,
     "intervals": intervals.main,

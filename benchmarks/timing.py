@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from sppcso_r._parallel import run_tasks
 from sppcso_r.r._bridge import call, require
-from sppcso_r.r._convert import to_r
+from sppcso_r.r._convert import to_python, to_r
 
 
 def seconds(work, clock=time.process_time):
@@ -67,3 +68,19 @@ def row(*cells):
         "|",
         flush=True,
     )
+
+
+def from_peers(function, *arguments):
+    """Return the value of a function of peers.R."""
+    path = str(Path(__file__).with_name("peers.R"))
+    peers = call("guard.R", "load_script", path, raw=True)
+    from rpy2 import rinterface
+
+    return to_python(
+        peers[function](*(to_r(a, rinterface) for a in arguments)), rinterface
+    )
+
+
+def each(function, arguments):
+    """Call it for each tuple of arguments, on two cores."""
+    return np.array(run_tasks(function, list(arguments), n_jobs=2))

@@ -21,7 +21,10 @@ def draw_groups(path: Path) -> None:
     figure, axes = plt.subplots(
         1, 2, figsize=(8, 2.7), sharey=True, layout="constrained"
     )
-    methods = [("Lasso", LassoCV(), "#d55e00"), ("SPPCSO", SPPCSOCV(), "#0072b2")]
+    methods = [
+        ("Lasso", LassoCV(), "#d55e00"),
+        ("SPPCSO", SPPCSOCV(concave=True), "#0072b2"),
+    ]
     for ax, (name, model, colour) in zip(axes, methods):
         ax.bar(places, model.fit(X, y).coef_[signals], color=colour)
         marks = ax.hlines(truth[signals], places - 0.4, places + 0.4, color="black")

@@ -33,12 +33,12 @@ def standardized(X, y, intercept=True):
 def coordinate_descent(X, y, threshold, start=None):
     """Minimize |y - Xb|^2 / 2 + threshold |b|."""
     b = np.zeros(X.shape[1]) if start is None else start.copy()
-    gram, xty = X.T @ X, X.T @ y
+    gram, xty, thresholds = X.T @ X, X.T @ y, np.broadcast_to(threshold, len(b))
     for _ in range(100_000):
         before = b.copy()
         for j in range(len(b)):
             r = xty[j] - gram[j] @ b + gram[j, j] * b[j]
-            b[j] = np.sign(r) * max(abs(r) - threshold, 0) / gram[j, j]
+            b[j] = np.sign(r) * max(abs(r) - thresholds[j], 0) / gram[j, j]
         if np.linalg.norm(b - before) < 1e-12:
             return b
     raise AssertionError("the oracle did not converge")

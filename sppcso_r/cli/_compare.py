@@ -8,9 +8,11 @@ from typing import Any
 
 from .._terminal import printable
 from ._data import (
+    add_concave_argument,
     add_data_arguments,
     add_relax_argument,
     add_study_arguments,
+    number_type,
     print_notes,
     read_data,
 )
@@ -24,35 +26,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--methods",
         metavar="A,B",
         help="some of SPPCSO, Lasso, AdaptiveLasso, Enet, MCP, SCAD, Mnet, SACE, "
-        "GSACE, Ridge, Liu, SPPCR (default: these twelve), Relaxed, PLS and Mean; a "
-        "binary target has SPPCSO, Lasso, Enet, Ridge, MCP, SCAD and Mean",
+        "GSACE, Ridge, Liu, SPPCR (default: these twelve), Concave, Relaxed, PLS and "
+        "Mean; a binary target has SPPCSO, Lasso, Enet, Ridge, MCP, SCAD, Concave "
+        "and Mean",
     )
     add("--splits", type=int, default=10, metavar="N", help="outer splits (default 10)")
     add("--seed", type=int, default=0, help="seed of the splits (default 0)")
     add("--jobs", type=int, metavar="N", help="worker processes; -1 for one a core")
     add(
         "--time-limit",
-        type=_seconds,
+        type=number_type(lambda v: v > 0, "a positive number of seconds"),
         metavar="SECONDS",
         help="stop a method that takes longer than this for all its splits",
     )
-    add_relax_argument(parser.add_argument_group("the method Relaxed, which this adds"))
+    further = parser.add_argument_group("each of these adds a method: Concave, Relaxed")
+    add_concave_argument(further)
+    add_relax_argument(further)
     add = parser.add_mutually_exclusive_group().add_argument
     add("--csv", action="store_true", help="print the full table as CSV")
     add("--json", action="store_true", help="print it, and every split, as JSON")
 
 
-def _seconds(text: str) -> float:
-    try:
-        if (seconds := float(text)) > 0:
-            return seconds
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
-
-
 def run(args: argparse.Namespace) -> int:
     from ..estimators._sppcso import SPPCSOCV
+    from ..estimators._sppcso_classifier import SPPCSOClassifierCV
     from ..evaluation._compare import ComparisonInterrupted, compare
     from ..evaluation._methods import default_methods, label_methods
     from ..tables._family import is_binary
@@ -60,6 +57,9 @@ def run(args: argparse.Namespace) -> int:
     listed = None if args.methods is None else label_methods(args.methods.split(","))
     data = read_data(args)
     methods = listed or default_methods(is_binary(data.y))
+    if args.concave is not None:
+        kind = SPPCSOClassifierCV if is_binary(data.y) else SPPCSOCV
+        methods["Concave"] = kind(concave=args.concave)
     if args.relax is not None:
         if is_binary(data.y):
             raise ValueError("--relax is not available for a binary target")

@@ -2,7 +2,8 @@
 
 import argparse
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from .._terminal import printable
@@ -100,15 +101,38 @@ def add_relax_argument(group: Any) -> None:
     )
 
 
-def _share(text: str) -> float:
-    try:
-        if 0 <= float(text) <= 1:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(
-        f"{text!r} is not a number from 0 to 1; if it is FILE, put it before --relax"
+def add_concave_argument(group: Any) -> None:
+    """Add --concave, which gives True alone and else a number."""
+    group.add_argument(
+        "--concave",
+        nargs="?",
+        const=True,
+        type=_concavity,
+        metavar="NUMBER",
+        help="take the L1 penalty off large coefficients, which finds few strong "
+        "signals more exactly; the number, from 0 to below 1, is tuned unless given",
     )
+
+
+def number_type(holds: Callable[[float], bool], what: str) -> Callable[[str], float]:
+    """Return a parser for a flag's number."""
+
+    def parse(text: str) -> float:
+        with suppress(ValueError):
+            if holds(float(text)):
+                return float(text)
+        raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
+
+    return parse
+
+
+_share = number_type(
+    lambda v: 0 <= v <= 1, "a number from 0 to 1; if it is FILE, put it before --relax"
+)
+_concavity = number_type(
+    lambda v: 0 <= v < 1,
+    "a number from 0 to below 1; if it is FILE, put it before --concave",
+)
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser, second_holds: str) -> None:

@@ -25,10 +25,10 @@ def run(args: argparse.Namespace) -> int:
         check_outputs([args.report])
     X, y, source = _data()
     print(textwrap.fill(source, 88), end="\n\n", flush=True)
-    model = SPPCSOCV().fit(X, y)
+    model = SPPCSOCV(concave=True).fit(X, y)
     print(
         f"Tuned:       lam {model.lam_:.3g}, theta {model.theta_:g}, "
-        f"cutoff {model.cutoff_:g}\n"
+        f"cutoff {model.cutoff_:g}, concave {model.concave_:.2g}\n"
         f"Solver:      {model.solver_}\n"
         f"Certificate: KKT violation {model.kkt_violation_:.1e} (up to 1e-8 passes)\n",
         flush=True,

@@ -7,9 +7,11 @@ from typing import Any
 
 from .._files import check_outputs, write_atomically
 from ._data import (
+    add_concave_argument,
     add_data_arguments,
     add_relax_argument,
     add_study_arguments,
+    number_type,
     print_notes,
     read_data,
 )
@@ -30,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lam", type=_positive, help="the penalty; giving it skips the tuning")
     add("--theta", type=_theta, help="hold theta fixed, in (0, 1] (with --lam: 0.99)")
     add("--cutoff", type=_cutoff, help="hold the cutoff fixed (with --lam: 1), or gram")
+    add_concave_argument(model)
     add_relax_argument(model)
     add("--no-intercept", action="store_true", help="fit through the origin")
     add("--solver", choices=["auto", "picasso", "glmnet"], help="(default auto)")
@@ -69,13 +72,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _positive(text: str) -> float:
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number such as 0.5")
+_positive = number_type(lambda v: 0 < v < math.inf, "a positive number such as 0.5")
 
 
 def _theta(text: str) -> float:

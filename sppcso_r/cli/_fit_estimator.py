@@ -11,7 +11,7 @@ from ..tables._family import is_binary
 from ..tables._names import positions, suggestion
 from ._data import print_notes
 
-_ONLY_FOR_SPPCSO = ("theta", "cutoff", "paper", "solver", "relax")
+_ONLY_FOR_SPPCSO = ("theta", "cutoff", "paper", "solver", "concave", "relax")
 _ONLY_FOR_TUNING = ("paper", "rule", "folds")
 
 
@@ -52,6 +52,7 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
         fit_intercept=not args.no_intercept,
         missing=data.missing,
         solver=args.solver,
+        concave=args.concave,
         covariates=data.covariates or None,
     )
     if args.lam is not None and method == "SPPCSO":

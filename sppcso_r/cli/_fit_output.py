@@ -87,7 +87,7 @@ def _candidates(model: Any) -> int:
 
 
 def _settings(model: Any) -> dict[str, Any]:
-    names = [*_SETTINGS, "relax"] if getattr(model, "relax", 0) else _SETTINGS
+    names = [*_SETTINGS, *(n for n in ("concave", "relax") if getattr(model, n, 0))]
     values = {name: getattr(model, f"{name}_", None) for name in names}
     return {name: value for name, value in values.items() if value is not None}
 

@@ -4,7 +4,13 @@ import argparse
 import io
 import sys
 
-from ._data import FILE_HELP, add_reading_arguments, print_notes, read_options
+from ._data import (
+    FILE_HELP,
+    add_reading_arguments,
+    number_type,
+    print_notes,
+    read_options,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--interval",
-        type=_level,
+        type=number_type(lambda v: 0 < v < 1, "between 0 and 1, as 0.9 is"),
         metavar="LEVEL",
         help="add a prediction interval that covers this share of new samples, such "
         "as 0.9; the model must have been tuned",
@@ -61,15 +67,6 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     print(table_to_csv(table, index=table.index.name is not None), end="")
     return 0
-
-
-def _level(text: str) -> float:
-    try:
-        if 0 < float(text) < 1:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not between 0 and 1, as 0.9 is")
 
 
 def _lam(text: str) -> float | str:

@@ -19,10 +19,11 @@ from ..inputs._parameters import (
     ZERO_TO_ONE,
     check_choice,
     check_flag,
+    one_concave,
 )
 from ..matrix._working_set import WorkingSet
 from ..methods._method import TrainingSet
-from ..methods._relaxed import sppcso_method
+from ..methods._stages import sppcso_method
 from ..methods._two_stage import fit_afresh
 from ..methods._warm_starts import LASSO
 from ..r._bridge import require
@@ -146,6 +147,7 @@ def sppcso_path(
     sample_weight: Any = None,
     covariates: Any = None,
     penalty_factor: Any = None,
+    concave: float = 0.0,
     relax: float = 0.0,
 ) -> SPPCSOPath:
     """Fit SPPCSO at each lam. Z is rebuilt for each, so the path can jump.
@@ -170,7 +172,7 @@ def sppcso_path(
     """
     setting = {"theta": UP_TO_ONE.one("theta", theta)}
     setting["cutoff"] = CUTOFF.one("cutoff", cutoff)
-    relax = ZERO_TO_ONE.one("relax", relax)
+    stages = [one_concave(concave)], [ZERO_TO_ONE.one("relax", relax)]
     asked = None if lambdas is None else np.array(POSITIVE.many("lambdas", lambdas))
     with blas_threads():
         data = check_data(
@@ -182,7 +184,7 @@ def sppcso_path(
         )
         whole, solver = _prepare(data, fit_intercept, solver)
         design, share = whole.design, whole.matrix.duplicates.share
-        method = sppcso_method([setting], [relax], design, solver)
+        method = sppcso_method([setting], design, solver, *stages)
         if asked is None:
             asked = Grid.spaced(method, whole, 100, 0.01).lambdas[0]
         negated, levels = np.unique(-asked, return_inverse=True)

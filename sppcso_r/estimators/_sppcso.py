@@ -3,13 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ..inputs._parameters import ZERO_TO_ONE
+from ..inputs._parameters import ZERO_TO_ONE, relax_candidates
 from ._regressor import Regressor, TunedRegressor
 from ._sppcso_base import PAPER_THETAS, FixedSPPCSO, TunedSPPCSO
-
-_RELAXES = (0.0, 0.5, 1.0)
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -43,6 +39,9 @@ class SPPCSO(Regressor, FixedSPPCSO):
     penalty_factor : mapping by column, or sequence of p numbers, optional
         Multiplies lam for each column. 0 makes a covariate, and infinity leaves the
         column out.
+    concave : bool or float in [0, 1)
+        Three more passes take the L1 penalty off large coefficients, as MCP does with
+        gamma = 1 / `concave`. ``True`` is 1/3, and 0 is the paper's estimator.
     relax : float in [0, 1]
         The share of a refit on the selected columns that has no L1 penalty.
 
@@ -91,6 +90,9 @@ class SPPCSOCV(TunedRegressor, TunedSPPCSO):
         Go from coarse to fine, or evaluate every grid point.
     fit_intercept, solver, missing, covariates, unseen, penalty_factor
         As in `SPPCSO`. Each fold learns means and adjustments from its own rows.
+    concave : bool, float or sequence of floats
+        ``True`` also tunes `SPPCSO`'s `concave`, over 0 and 1/3. That finds few strong
+        signals much more exactly, and is the tuning to try first.
     relax : bool, float or sequence of floats
         ``True`` also tunes `SPPCSO`'s `relax`, over 0, 0.5 and 1. That gives a much
         sparser model.
@@ -106,7 +108,7 @@ class SPPCSOCV(TunedRegressor, TunedSPPCSO):
 
     Attributes
     ----------
-    lam_, theta_, cutoff_, relax_ : float
+    lam_, theta_, cutoff_, concave_, relax_ : float
         The chosen parameters. All of `SPPCSO`'s attributes are here too.
     cv_results_ : DataFrame
         A row for each evaluated point; `best_index_` is the chosen one's.
@@ -136,6 +138,4 @@ class SPPCSOCV(TunedRegressor, TunedSPPCSO):
         return cls(**{**protocol, **overrides})
 
     def _relaxes(self) -> list[float]:
-        if isinstance(self.relax, (bool, np.bool_)) or self.relax is None:
-            return list(_RELAXES) if self.relax else [0.0]
-        return ZERO_TO_ONE.distinct("relax", self.relax)
+        return relax_candidates(self.relax)

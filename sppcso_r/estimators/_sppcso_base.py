@@ -10,12 +10,20 @@ from .._parallel import blas_threads
 from ..core._certificate import warn_if_uncertified
 from ..core._shrinkage import cutoff_value, sppcr_factors
 from ..inputs._data import Data
-from ..inputs._parameters import BELOW_ONE, CUTOFF, POSITIVE, UP_TO_ONE, check_choice
+from ..inputs._parameters import (
+    BELOW_ONE,
+    CUTOFF,
+    POSITIVE,
+    UP_TO_ONE,
+    check_choice,
+    concave_candidates,
+    one_concave,
+)
 from ..matrix._design import Design
 from ..matrix._working_set import WorkingSet
 from ..methods._method import Method, Point, Setting, TrainingSet
-from ..methods._relaxed import sppcso_method
 from ..methods._sppcso import Components, SPPCSOMethod
+from ..methods._stages import sppcso_method
 from ..r._lasso import SOLVERS, choose_solver
 from ..tuning._adaptive import search_adaptively
 from ..tuning._choice import lowest_at_largest_cutoff
@@ -37,15 +45,20 @@ class _SPPCSOModel(LinearModel):
     covariates: Any = None
     unseen: str = "error"
     penalty_factor: Any = None
+    concave: Any = False
 
-    relax_ = 0.0
+    concave_ = relax_ = 0.0
+
+    def _concaves(self) -> list[float]:
+        return [one_concave(self.concave)]
 
     def _relaxes(self) -> list[float]:
         return [0.0]
 
     def _method_of(self, settings: list[Setting], design: Design) -> SPPCSOMethod:
-        relaxes, solver = self._relaxes(), check_choice("solver", self.solver, SOLVERS)
-        return sppcso_method(settings, relaxes, design, choose_solver(solver))
+        stages = self._concaves(), self._relaxes()
+        solver = choose_solver(check_choice("solver", self.solver, SOLVERS))
+        return sppcso_method(settings, design, solver, *stages)
 
     def _fit_once(
         self,
@@ -60,8 +73,8 @@ class _SPPCSOModel(LinearModel):
         lasso, final = method.stages(working, setting, lam)
         self._store(data, design, lam, share(final), method.package)
         self.theta_, self.cutoff_ = setting["theta"], setting["cutoff"]
-        if method.is_relaxed:
-            self.relax_ = setting["relax"]
+        for stage in setting.keys() & {"concave", "relax"}:
+            setattr(self, f"{stage}_", setting[stage])
         self.lasso_support_ = share(lasso).to_dense(design.p) != 0
         # Each copy of a selected column adds an eigenvalue of 0.
         copies = np.zeros(self.lasso_support_.sum() - len(lasso.support))
@@ -114,6 +127,9 @@ class TunedSPPCSO(_SPPCSOModel, TunedModel):
     _: KW_ONLY
     n_lambdas: int | None = None
     lambda_min_ratio: float | None = None
+
+    def _concaves(self) -> list[float]:
+        return concave_candidates(self.concave)
 
     def _method(self, design: Design) -> SPPCSOMethod:
         check_choice("search", self.search, ("adaptive", "grid"))

@@ -18,7 +18,7 @@ class SPPCSOClassifier(Classifier, FixedSPPCSO):
     lam : float
         The weight of the L1 penalty, as glmnet's ``lambda``. Above 0.5 nothing can be
         selected.
-    theta, cutoff, fit_intercept, solver, missing, covariates, unseen, penalty_factor
+    theta, cutoff, concave, and the other parameters
         As in `SPPCSO`.
     class_weight : "balanced" or mapping by class, optional
         Multiplies the rows' weights.

@@ -62,10 +62,10 @@ def compare(
     methods : list or dict, optional
         Names, scikit-learn estimators and ``(label, either)`` pairs; or a dict from
         labels to either. The default is SPPCSO, Lasso, AdaptiveLasso, Enet, MCP, SCAD,
-        Mnet, SACE, GSACE, Ridge, Liu and SPPCR. Other names are Relaxed, PLS, and Mean
-        for the model without any column but the covariates. A binary response has
-        SPPCSO, Lasso, Enet, Ridge, MCP, SCAD and Mean. The reference is the method
-        labelled SPPCSO, else the first.
+        Mnet, SACE, GSACE, Ridge, Liu and SPPCR. Other names are Concave, Relaxed, PLS,
+        and Mean for the model without any column but the covariates. A binary response
+        has SPPCSO, Lasso, Enet, Ridge, MCP, SCAD, Concave and Mean. The reference is
+        the method labelled SPPCSO, else the first.
     splits : int, splitter, list of (train, test), or a fold label for each row
         A count takes that many splits of repeated 5-fold cross-validation.
     cv : int

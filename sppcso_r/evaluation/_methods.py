@@ -10,7 +10,7 @@ from sklearn.dummy import DummyClassifier, DummyRegressor
 
 from ..estimators._registry import CLASSIFIERS, COMPARED_BY_DEFAULT, METHODS
 from ..estimators._sppcso import SPPCSO, SPPCSOCV
-from ..estimators._sppcso_classifier import SPPCSOClassifier
+from ..estimators._sppcso_classifier import SPPCSOClassifier, SPPCSOClassifierCV
 
 Methods = dict[str, Any]  # for each label, a method's name or an estimator
 
@@ -81,11 +81,16 @@ def make_estimator(label: str, method: Any, is_binary: bool, is_adjusted: bool) 
 def _makers(is_binary: bool, is_adjusted: bool) -> dict[str, Callable[[], Any]]:
     """With covariates, "Mean" is the model that holds them and nothing else."""
     empty = partial(SPPCSOClassifier if is_binary else SPPCSO, _SELECTS_NOTHING)
+    concave = partial(SPPCSOClassifierCV if is_binary else SPPCSOCV, concave=True)
     if is_binary:
-        return {**CLASSIFIERS, "Mean": empty if is_adjusted else DummyClassifier}
+        return {
+            **CLASSIFIERS,
+            "Concave": concave,
+            "Mean": empty if is_adjusted else DummyClassifier,
+        }
     relaxed = partial(SPPCSOCV, relax=True)
     mean = empty if is_adjusted else DummyRegressor
-    return {**METHODS, "Relaxed": relaxed, "Mean": mean}
+    return {**METHODS, "Concave": concave, "Relaxed": relaxed, "Mean": mean}
 
 
 def _has_type(is_type: Callable[[Any], bool], method: Any) -> bool:

@@ -35,7 +35,7 @@ def at_tuned_settings(model: Any, lam: float) -> Any:
         fixed.set_params(**{name: getattr(model, name) for name in shared})
         solver = model.solver_.split()[0]  # "auto" would repeat its warning each time
         chosen = {"theta": model.theta_, "cutoff": model.cutoff_, "solver": solver}
-        return fixed.set_params(lam=lam, **chosen)
+        return fixed.set_params(lam=lam, concave=model.concave_, **chosen)
     params = {**getattr(model, "best_params_", {}), "lambdas": [lam]}
     params.pop("lam", None)
     return fresh_copy(model).set_params(**params, cv=False, progress=False, n_jobs=None)

@@ -41,6 +41,7 @@ POSITIVE = Range(lambda v: v > 0, "a positive number")
 UP_TO_ONE = Range(lambda v: 0 < v <= 1, "above 0 and at most 1")
 BELOW_ONE = Range(lambda v: 0 < v < 1, "between 0 and 1")
 ZERO_TO_ONE = Range(lambda v: 0 <= v <= 1, "from 0 to 1")
+_CONCAVE = Range(lambda v: 0 <= v < 1, "True, or a number from 0 to below 1")
 CUTOFF = Range(lambda v: v > 0, 'a positive number or "gram"', ("gram",))
 
 
@@ -55,3 +56,24 @@ def check_flag(name: str, value: Any) -> bool:
     if not isinstance(value, (bool, np.bool_)):
         raise ValueError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def one_concave(given: Any) -> float:
+    return _candidates("concave", given, _CONCAVE, [1 / 3], one=True)[0]
+
+
+def concave_candidates(given: Any) -> list[float]:
+    return _candidates("concave", given, _CONCAVE, [0.0, 1 / 3])
+
+
+def relax_candidates(given: Any) -> list[float]:
+    return _candidates("relax", given, ZERO_TO_ONE, [0.0, 0.5, 1.0])
+
+
+def _candidates(
+    name: str, given: Any, allowed: Range, usual: list[float], one: bool = False
+) -> list[float]:
+    """True stands for the usual values, and False for 0."""
+    if given is None or isinstance(given, (bool, np.bool_)):
+        return usual if given else [0.0]
+    return [allowed.one(name, given)] if one else allowed.distinct(name, given)

@@ -8,43 +8,21 @@ import numpy as np
 from .._types import Floats
 from ..core._certificate import kkt_violation, rounding_error
 from ..core._shrinkage import cutoff_value, penalty_weights
-from ..matrix._design import Design
 from ..matrix._solution import EMPTY, Solution
 from ..matrix._working_set import WorkingSet, working_sets
 from ._method import Point, Setting, TrainingSet
-from ._sppcso import Components, SPPCSOMethod
+from ._sppcso import Components, Variants
 
 
-def sppcso_method(
-    settings: Sequence[Setting], relaxes: Sequence[float], whole: Design, solver: str
-) -> SPPCSOMethod:
-    plain = SPPCSOMethod(settings, whole, solver)
-    return RelaxedMethod(plain, relaxes, whole) if any(relaxes) else plain
-
-
-class RelaxedMethod(SPPCSOMethod):
-    """Each setting of `plain` has a variant for each `relax`. They share its solves."""
-
-    is_relaxed = True
-
-    def __init__(
-        self, plain: SPPCSOMethod, relaxes: Sequence[float], whole: Design
-    ) -> None:
-        settings = [{**s, "relax": relax} for s in plain.settings for relax in relaxes]
-        super().__init__(settings, whole, plain.package)
-        self._plain, self.n_variants = plain, len(relaxes)
+class RelaxedMethod(Variants):
+    """A setting also holds `relax`."""
 
     def stages(
         self, working: WorkingSet, setting: Setting, lam: float
     ) -> tuple[Solution, Solution]:
-        lasso, final = super().stages(working, setting, lam)
+        lasso, final = self.inner.stages(working, setting, lam)
         refit = _refit(working, Components(working, final.support), setting, lam)
         return lasso, _mix(final, refit, setting["relax"])
-
-    def solve(
-        self, folds: Sequence[TrainingSet], lambdas: Floats, points: Sequence[Point]
-    ) -> None:
-        self._plain.solve(folds, lambdas, list(map(self._plain_point, points)))
 
     def models(
         self, fold: TrainingSet, lambdas: Floats, points: Sequence[Point]
@@ -52,18 +30,17 @@ class RelaxedMethod(SPPCSOMethod):
         working, models = next(working_sets(fold.matrix)), {}
         components = Components(working, EMPTY.support)
         by_level = sorted(points, key=lambda point: point[::-1])
-        for (number, level), variants in groupby(by_level, self._plain_point):
-            final, setting = fold.solved[number, level], self._plain.settings[number]
+        for (number, level), variants in groupby(by_level, self.inner_point):
+            (final,) = self.inner.models(fold, lambdas, [(number, level)])
             # Neighbouring points often select the same columns.
             if not np.array_equal(components.support, final.support):
                 components = Components(working, final.support)
-            refit = _refit(working, components, setting, lambdas[level])
+            refit = _refit(
+                working, components, self.inner.settings[number], lambdas[level]
+            )
             for point in variants:
                 models[point] = _mix(final, refit, self.settings[point[0]]["relax"])
         return [models[point] for point in points]
-
-    def _plain_point(self, point: Point) -> Point:
-        return point[0] // self.n_variants, point[1]
 
 
 def _refit(

@@ -9,7 +9,7 @@ from ..core._shrinkage import cutoff_value, penalty_root, spectrum
 from ..matrix._design import Design
 from ..matrix._solution import Solution
 from ..matrix._working_set import WorkingSet
-from ._method import Setting
+from ._method import Point, Setting, TrainingSet
 from ._two_stage import TwoStageMethod
 
 
@@ -71,7 +71,7 @@ class SPPCSOMethod(TwoStageMethod):
     """A setting holds `theta` and `cutoff`."""
 
     first_decades = 2
-    is_relaxed = False
+    has_further_stages = False
     n_variants = 1  # so many settings in a row share their solves
 
     def __init__(self, settings: Sequence[Setting], whole: Design, solver: str) -> None:
@@ -85,3 +85,25 @@ class SPPCSOMethod(TwoStageMethod):
     ) -> Callable[[Setting], ComponentPenalty]:
         components = Components(working, lasso.support)
         return lambda setting: ComponentPenalty(components, setting)
+
+
+class Variants(SPPCSOMethod):
+    """A further stage after `inner`, for each of some `values` of its parameter."""
+
+    has_further_stages = True
+
+    def __init__(
+        self, inner: SPPCSOMethod, name: str, values: Sequence[float], whole: Design
+    ) -> None:
+        settings = [{**s, name: value} for s in inner.settings for value in values]
+        super().__init__(settings, whole, inner.package)
+        self.inner, self._count = inner, len(values)
+        self.n_variants = inner.n_variants * len(values)
+
+    def inner_point(self, point: Point) -> Point:
+        return point[0] // self._count, point[1]
+
+    def solve(
+        self, folds: Sequence[TrainingSet], lambdas: Floats, points: Sequence[Point]
+    ) -> None:
+        self.inner.solve(folds, lambdas, sorted(set(map(self.inner_point, points))))

@@ -20,6 +20,7 @@ _R_NAMES = {
     "lam_1se": "lambda.1se",
     "theta": "theta",
     "cutoff": "cutoff",
+    "concave": "concave",
     "relax": "relax",
     "kkt_violation": "kkt.violation",
     "n_samples": "nobs",

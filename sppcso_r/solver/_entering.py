@@ -18,6 +18,7 @@ from ._problem import Problem
 # dependent. It cannot move the optimum, which is where the step is zero.
 _DAMPING = 0.03
 _PRECISION = 1e-3  # of the gain that the best entering column promises
+_LEAST_SHARE = 1e-9  # of its full lam, for a column whose penalty is relieved
 
 
 def enter(
@@ -51,7 +52,7 @@ class _SmallLasso:
         chosen = np.concatenate([near.inside, entering])
         self._columns = near.columns[chosen]
         # In units of one column's lam, whatever the units of y.
-        self._unit = unit = near.lambdas[entering[0]]
+        self._unit = unit = near.units[entering[0]]
         self._start = point.values / unit
         self._gradient = near.gradient[chosen] / unit
         self._lambdas = near.lambdas[chosen] / unit
@@ -64,19 +65,24 @@ class _SmallLasso:
         reduced.flat[:: len(reduced) + 1] *= 1 + _DAMPING
         self._root = cholesky(reduced, 1e-12, gram.diagonal(size))[0]
 
-        X = self._root.T / self._lambdas[size:]
+        # The solver has one lambda for all, so each column is divided by its own.
+        self._scales = np.maximum(
+            self._lambdas[size:], _LEAST_SHARE * near.units[entering] / unit
+        )
+        X = self._root.T / self._scales
         y = solve_lower(self._root, self._gradient[size:])
-        gain = near.excess[entering] ** 2 / np.einsum("ij,ij->j", X, X)
+        beyond = near.excess[entering] * near.units[entering] / unit / self._scales
+        gain = beyond**2 / np.einsum("ij,ij->j", X, X)
         precision = min(max(_PRECISION * gain.max() / (y @ y), 1e-22), 1e-4)
         self.call = LassoCall(X, y * MAGNIFY, [MAGNIFY / len(y)], precision, 20_000)
 
     def step(self, answer: Floats) -> tuple[Indices, Floats]:
         """Return the point that the answer leads to; it is never a worse one."""
         start = self._start
-        entered = answer / (MAGNIFY * self._lambdas[len(start) :])
+        entered = answer / (MAGNIFY * self._scales)
         move = -solve_lower(self._factor, self._below @ entered, transposed=True)
         end = start + move
-        flipped = (end * start <= 0).nonzero()[0]
+        flipped = ((end * start <= 0) & (self._lambdas[: len(start)] > 0)).nonzero()[0]
         if len(flipped):
             end[flipped] = 0.0
             if self._change(end, entered) >= 0:

@@ -41,19 +41,34 @@ def solve_afresh(problem: Problem, guess: Solution) -> Steps[Solution]:
     X, y = matrix.columns(offered).T, matrix.y
     if problem.penalty is not None:
         X, y = augmented_design(X, y, *problem.penalty.rows(offered))
-    # The solvers have absolute thresholds, so X and y are sent in units of their own.
-    least = factors[offered].min(initial=np.inf)
-    X *= (scale := least / factors[offered])
-    ladder = np.geomspace(top, lam, _LADDER + 1)[1:] * 1e4 / top
-    lambdas = np.unique([solver_lambda(rung, 1, len(y)) for rung in ladder])[::-1]
-    unit, values = top * least / 1e4, np.empty(0)
-    if len(offered):
-        answer = yield LassoCall(X, y / unit, list(lambdas), 1e-7, 10_000)
-        values = answer * scale * unit
+    values = yield from _solve_rows(X, y, problem.lambdas(offered), top / lam)
     del X
 
     chosen = _largest(np.abs(values), len(y))  # no optimum needs more than its rows
     return (yield from solve_from(problem, Solution(offered[chosen], values[chosen])))
+
+
+def _solve_rows(X: Floats, y: Floats, lambdas: Floats, climb: float) -> Steps[Floats]:
+    """Minimize |y - Xb|^2 / 2 + lambdas |b|, from lambdas `climb` times as large.
+
+    X is overwritten. The solvers have no unpenalized columns, so those are eliminated.
+    """
+    values, is_free = np.zeros(len(lambdas)), lambdas == 0
+    if is_free.any():
+        free, rest = X[:, is_free], np.column_stack([X[:, ~is_free], y])
+        slopes = np.linalg.lstsq(free, rest, rcond=None)[0]
+        rest -= free @ slopes
+        b = yield from _solve_rows(rest[:, :-1], rest[:, -1], lambdas[~is_free], climb)
+        values[~is_free], values[is_free] = b, slopes @ np.append(-b, 1)
+    elif len(lambdas):
+        # The solvers have absolute thresholds, so X and y go in units of their own.
+        X *= (scale := lambdas.min() / lambdas)
+        ladder = np.geomspace(1, 1 / climb, _LADDER + 1)[1:] * 1e4
+        rungs = np.unique([solver_lambda(rung, 1, len(y)) for rung in ladder])[::-1]
+        unit = climb * lambdas.min() / 1e4
+        answer = yield LassoCall(X, y / unit, list(rungs), 1e-7, 10_000)
+        values = answer * scale * unit
+    return values
 
 
 def solve_from(problem: Problem, guess: Solution) -> Steps[Solution]:

@@ -15,7 +15,7 @@ class Optimality:
     """The conditions of the few columns that are near their bound, or beyond it.
 
     The arrays follow `columns`, which has the support at the positions `inside`.
-    Each `excess` is a share of the column's lam.
+    Each `excess` is a share of the column's lam before any relief, which is in `units`.
     """
 
     def __init__(
@@ -23,20 +23,24 @@ class Optimality:
     ) -> None:
         design = problem.matrix.design
         sizes = np.abs(gradient)
+        if problem.relief is not None:
+            sizes += problem.relief
         sizes /= design.penalty_factor
         sizes[support] = np.inf
         far = sizes <= (1 - NEAR) * problem.lam  # not so for NaN
         self.columns: Indices = (~far).nonzero()[0]
         self.inside = self.columns.searchsorted(support)
         self.gradient: Floats = gradient.take(self.columns)
-        self.lambdas = problem.lambdas(self.columns)
+        self.lambdas, self.units = problem.lambdas(self.columns), problem.full_lambdas(
+            self.columns
+        )
 
         coef = np.zeros(len(self.columns))
         coef[self.inside] = values
         excess = kkt_excess(self.gradient, coef, self.lambdas)
         rounding = rounding_error(design.y_unit, values)
-        self.violation = kkt_violation(excess, self.lambdas, rounding)
-        self.excess: Floats = excess / self.lambdas
+        self.violation = kkt_violation(excess, self.units, rounding)
+        self.excess: Floats = excess / self.units
 
     def outside_excess(self) -> Floats:
         """The excess, with -inf on the support."""

@@ -25,13 +25,17 @@ def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
     """Solve the optimality equations for the signs of `values`.
 
     A column whose sign cannot hold leaves. None enters: that is the solver's work.
+    A column without a penalty may take either sign, and stays.
     """
-    signs, lambdas = np.sign(values), problem.lambdas(support)
+    lambdas = problem.lambdas(support)
+    signs = np.where(lambdas > 0, np.sign(values), 0.0)
     gram = problem.gram(support)
     right_side = problem.working.xty(support) - lambdas * signs
     if problem.penalty is not None:
         problem.penalty.add_linear(right_side, support)
-    tiny = _NEGLIGIBLE * float(lambdas.min(initial=problem.matrix.design.y_unit))
+    tiny = _NEGLIGIBLE * float(
+        problem.full_lambdas(support).min(initial=problem.matrix.design.y_unit)
+    )
     if problem.penalty is None:  # or rounding alone could put a column into S
         tiny = max(tiny, rounding_error(0.0, values))
     while len(support):
@@ -40,7 +44,7 @@ def polish(problem: Problem, support: Indices, values: Floats) -> Polished:
             target = values + solve_factored(factor, right_side - gram @ values)
         else:
             target = solve_factored(factor, right_side)
-        if (target * signs).min() > tiny:
+        if not ((target * signs <= tiny) & (signs != 0)).any():
             return Polished(support, target, factor, lifted)
         stay, values = _retreat(factor, values, target, signs, tiny)
         support, values, signs = support[stay], values[stay], signs[stay]
@@ -58,7 +62,7 @@ def _retreat(
     inverse: dict[int, Floats] = {}  # some columns of the Gram's inverse
     removed = np.empty((size, size))  # rank-one corrections to it
     for count in range(size):
-        crossing = ((target * signs <= tiny) & stay).nonzero()[0]
+        crossing = ((target * signs <= tiny) & stay & (signs != 0)).nonzero()[0]
         if not len(crossing):
             return stay, target
         ahead = np.abs(values[crossing])

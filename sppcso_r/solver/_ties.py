@@ -31,7 +31,9 @@ def shortest_equivalent(
     columns = near.columns[tied]
     # In these units the coefficients are positive, and the norm counts every copy.
     counts = problem.matrix.duplicates.counts(columns)
-    unit = np.sign(near.gradient[tied]) * np.sqrt(counts)
+    unit = np.sign(near.gradient[tied])
+    unit[columns.searchsorted(point.support)] = np.sign(point.values)
+    unit *= np.sqrt(counts)
     gram = problem.gram(columns)
     eigenvalues, vectors = spectrum(gram * np.outer(unit, unit))
     held = vectors[:, eigenvalues > 1e-12 * eigenvalues[0]].T

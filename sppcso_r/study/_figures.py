@@ -16,7 +16,12 @@ from ._results import Results, published_cells
 from ._theory import THEORY_METHODS
 
 _GREEN = "#009e73"
-_COLOURS = {"SPPCSO": ORANGE, "SPPCSO-default": _GREEN, "Relaxed": BLUE}
+_COLOURS = {
+    "SPPCSO": ORANGE,
+    "SPPCSO-default": _GREEN,
+    "Relaxed": "#cc79a7",
+    "Concave": BLUE,
+}
 
 
 def radar(results: Results, study: str, methods: list[str]) -> bytes:

@@ -17,15 +17,30 @@ from ._run import Run, Scores, score
 from ._theory import THEORY_METHODS, check_theory
 
 PAPER_METHODS = ("Lasso", "MCP", "SCAD", "Enet", "Mnet", "SACE", "GSACE", "SPPCSO")
-OUR_TUNINGS = ("SPPCSO-1se", "SPPCSO-default", "SPPCSO-default-1se", "Relaxed")
-MAIN_TUNINGS = ("SPPCSO", "SPPCSO-default", "Relaxed")
+OUR_TUNINGS = (
+    "SPPCSO-1se",
+    "SPPCSO-default",
+    "SPPCSO-default-1se",
+    "Relaxed",
+    "Concave",
+)
+MAIN_TUNINGS = ("SPPCSO", "SPPCSO-default", "Relaxed", "Concave")
 _LARGER_GAMMAS = (8.0, 20.0)
 
 
 def _scores(run: Run, model: Any, **rows: Any) -> Scores:
     chosen = {
         name: getattr(model, f"{name}_", getattr(model, name, None))
-        for name in ("lam", "theta", "cutoff", "relax", "gamma", "mixing", "d")
+        for name in (
+            "lam",
+            "theta",
+            "cutoff",
+            "concave",
+            "relax",
+            "gamma",
+            "mixing",
+            "d",
+        )
     }
     found = score(replace(run.rows, **rows), model.coef_, model.intercept_)
     return found | {k: float(v) for k, v in chosen.items() if isinstance(v, float)}

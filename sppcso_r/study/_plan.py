@@ -20,9 +20,17 @@ _RUNS = dict.fromkeys(PUBLISHED_STUDIES, 100) | {
 _METHODS = {
     "example1": PAPER_METHODS + OUR_TUNINGS,
     "example2": PAPER_METHODS + OUR_TUNINGS,
-    "rat": (*PAPER_METHODS, "SPPCSO-default", "Relaxed"),
-    "beyond": ("Lasso", "MCP", "Enet", "SPPCSO", "SPPCSO-default", "Relaxed"),
-    "signs": (*PAPER_METHODS, "SPPCSO-default", "Relaxed"),
+    "rat": (*PAPER_METHODS, "SPPCSO-default", "Relaxed", "Concave"),
+    "beyond": (
+        "Lasso",
+        "MCP",
+        "Enet",
+        "SPPCSO",
+        "SPPCSO-default",
+        "Relaxed",
+        "Concave",
+    ),
+    "signs": (*PAPER_METHODS, "SPPCSO-default", "Relaxed", "Concave"),
 }
 _FIXED_METHODS = {"figures": ("curves",), "theory": tuple(THEORY_METHODS)}
 _CHOICES = tuple(dict.fromkeys([*PAPER_METHODS, *OUR_TUNINGS, *METHODS]))

@@ -16,6 +16,7 @@ _TUNINGS: dict[str, Any] = {
     "SPPCSO": SPPCSOCV.paper,
     "SPPCSO-default": SPPCSOCV,
     "Relaxed": partial(SPPCSOCV, relax=True),
+    "Concave": partial(SPPCSOCV, concave=True),
 }
 
 

@@ -82,9 +82,9 @@ def _summary(results: Results) -> list[Block]:
             Heading("Where SPPCSO wins and loses", 3),
             "The settings in which it wins / ties / loses, by a paired t test at the "
             "1% level on our own runs. SPPCSO is the paper's tuning, SPPCSO-default "
-            "is SPPCSOCV() and Relaxed is SPPCSOCV(relax=True). The best other method "
-            "is picked afterwards in each "
-            "setting, which works against SPPCSO. The other methods are the classes "
+            "is SPPCSOCV(), Relaxed is SPPCSOCV(relax=True) and Concave is "
+            "SPPCSOCV(concave=True). The best other method is picked afterwards in "
+            "each setting, which works against SPPCSO. The other methods are the classes "
             "in sppcso_r.baselines, without the inferred readings.",
             _tables.outcome_counts(results.standings),
             _tables.standings_grid(results.standings),

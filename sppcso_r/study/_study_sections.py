@@ -52,8 +52,8 @@ def _example(results: Results, study: str) -> list[Block]:
     blocks: list[Block] = [
         Heading(title),
         f"{design}; 100 rows to train and 100 to test. SPPCSO is the paper's tuning, "
-        "SPPCSO-default is SPPCSOCV(), Relaxed is SPPCSOCV(relax=True), and -1se "
-        "marks the one-standard-error rule.",
+        "SPPCSO-default is SPPCSOCV(), Relaxed is SPPCSOCV(relax=True), Concave is "
+        "SPPCSOCV(concave=True), and -1se marks the one-standard-error rule.",
         *_inferred_note(results, study),
     ]
     tables = results.cells[results.cells["study"] == study].groupby("table")

@@ -10,9 +10,9 @@ from sklearn.model_selection import GroupKFold
 
 from .. import datasets
 from .._types import Floats, Indices
-from ..estimators._sppcso import SPPCSOCV
 from ..inputs._classes import binary_response
 from ..inputs._data import Data, check_data, numeric_response
+from ..inputs._parameters import relax_candidates
 from ..r._bridge import require
 from ..r._folds import glmnet_folds
 from ..tuning._splits import make_splits
@@ -88,7 +88,7 @@ def validate(
 ) -> Validation:
     """Compare the paper's tuning, and the model that the default tuning chooses."""
     require("picasso")
-    relaxes = sorted(SPPCSOCV(relax=relax)._relaxes())
+    relaxes = sorted(relax_candidates(relax))
     if binary and any(relaxes):
         raise ValueError("relax is for a numeric target, and this one is binary")
     options = {"covariates": covariates, "penalty_factor": penalty_factor}

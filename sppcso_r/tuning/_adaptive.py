@@ -92,7 +92,7 @@ class _Search:
         pick = self.table.point_of(lowest_at_largest_cutoff(self._all, self._method))
         chosen, se = self.cutoffs[pick[0]], self.table.se[best]
         limit = mean[best] + se
-        close_call = self._method.is_relaxed or any(
+        close_call = self._method.has_further_stages or any(
             abs(np.nanmin(mean[family]) - limit) < _CLOSE_CALL * se
             for cutoff, family in self.families.items()
             if cutoff >= chosen

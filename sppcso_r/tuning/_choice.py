@@ -21,14 +21,18 @@ def lowest(mean: Floats) -> Point:
 def lowest_at_largest_cutoff(table: ErrorTable, method: SPPCSOMethod) -> Point:
     """The paper's estimator, unless a smaller cutoff beats it by a standard error.
 
-    That is the best point's own, or for the relaxed fit that of their difference.
+    That is the best point's own, or with a further stage that of their difference.
     """
     mean, best = table.mean, lowest(table.mean)
     for cutoff in np.unique(method.cutoffs)[::-1]:
         errors = np.where((method.cutoffs == cutoff)[:, None], mean, np.nan)
         if not np.isnan(errors).all():
             point = lowest(errors)
-            se = table.paired_se(point, best) if method.is_relaxed else table.se[best]
+            se = (
+                table.paired_se(point, best)
+                if method.has_further_stages
+                else table.se[best]
+            )
             if mean[point] <= mean[best] + se:
                 return point
     return best

@@ -15,7 +15,7 @@ def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(tmp_path, capsys):
     assert main(["demo", "--report", str(page)]) == 0
     out = capsys.readouterr().out
     X, y = load_eye()
-    model = SPPCSOCV().fit(X, y)
+    model = SPPCSOCV(concave=True).fit(X, y)
     leading = re.findall(r"^(probe_\d+)(?: and \d+ more)? .*%$", out, re.M)
     assert len(leading) == 10 and leading[0] == model.summary().index[0]
     assert len(re.findall(r"probe_\d+", out)) <= 14  # the verdict names up to four

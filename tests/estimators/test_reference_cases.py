@@ -1,4 +1,4 @@
-"""Exact answers for weights, covariates, penalty factors, relax and a binary y."""
+"""Exact answers for weights, covariates, factors, further stages and families."""
 
 import json
 
@@ -14,14 +14,17 @@ from sppcso_r.matrix import _forms
 pytestmark = pytest.mark.filterwarnings("error")
 
 CASES = json.loads((DATA / "extended.expected.json").read_text())["fits"]
+FAMILIES = json.loads((DATA / "families.expected.json").read_text())["fits"]
+RESPONSES = pd.read_csv(DATA / "responses.csv")
+CASES += FAMILIES
+CASES = [case for case in CASES if case["family"] in ("gaussian", "binomial")]
 
 
 def arguments_of(case, X):
     options = {name: case[name] for name in ("theta", "cutoff", "covariates")}
-    if case["factors"]:
+    if case.get("factors"):
         options["penalty_factor"] = np.where(np.arange(X.shape[1]) < 20, 0.5, 1.5)
-    if case["relax"]:
-        options["relax"] = case["relax"]
+    options |= {name: case[name] for name in ("concave", "relax") if case.get(name)}
     return options, np.arange(len(X)) % 3 + 1 if case["weighted"] else None
 
 
@@ -35,7 +38,10 @@ def test_one_fit(small_case, monkeypatch, case, solver, copy_limit):
     kind, y = (
         (SPPCSO, y)
         if case["family"] == "gaussian"
-        else (SPPCSOClassifier, y > y.median())
+        else (
+            SPPCSOClassifier,
+            RESPONSES["case"] if case in FAMILIES else y > y.median(),
+        )
     )
     model = kind(case["lam"], solver=solver, **options).fit(X, y, sample_weight=weights)
     expected = pd.Series(case["coef"]).reindex(X.columns, fill_value=0)

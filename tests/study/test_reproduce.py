@@ -257,6 +257,7 @@ def test_the_scores_of_a_known_model():
         ("SPPCSO-1se", SPPCSOCV.paper, {"rule": "1se"}),
         ("SPPCSO-default-1se", SPPCSOCV, {"rule": "1se"}),
         ("Relaxed", SPPCSOCV, {"relax": True}),
+        ("Concave", SPPCSOCV, {"concave": True}),
         ("SPPCSO-theta0.9", SPPCSOCV.paper, {"thetas": np.arange(1, 10) / 10}),
     ],
 )
