@@ -7,7 +7,6 @@ import warnings
 import binary
 import concave
 import cores
-import cutoff_rules
 import footprint
 import intervals
 import reading
@@ -18,7 +17,7 @@ from designs import sparse_model
 from threadpoolctl import threadpool_limits
 
 from sppcso_r import SPPCSOCV, baselines
-from sppcso_r.r._bridge import versions
+from sppcso_r.r.session._bridge import versions
 
 QUICK = {
     "tuning": speed.tuning,
@@ -40,7 +39,6 @@ LONG = {
     "quality": search_quality.main,
     "concave": concave.main,
     "binary": binary.main,
-    "cutoffs": cutoff_rules.main,
     "intervals": intervals.main,
     "stability": stability_bound.main,
 }

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from sppcso_r._parallel import run_tasks
-from sppcso_r.r._bridge import call, require
-from sppcso_r.r._convert import to_python, to_r
+from sppcso_r._util._parallel import run_tasks
+from sppcso_r.r.session._bridge import call, require
+from sppcso_r.r.session._convert import to_python, to_r
 
 
 def seconds(work, clock=time.process_time):

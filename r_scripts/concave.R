@@ -1,18 +1,37 @@
 # The calls into ncvreg. Python has centred and scaled the data. Each path is a matrix
 # with a column for each lambda that converged, so a short path is seen to be short.
 
-ncvreg_path <- function(x, y, lambda, penalty, gamma, alpha, eps, sweeps, centred) {
-  if (!centred) {
-    x <- with_mean_zero(x) # ncvreg always centres
+# The arguments and the result are like those of glmnet_path in solvers.R. ncvreg ends a
+# logistic path once 99% of the deviance is explained. Often it goes round in a cycle at some
+# lambda before that; more sweeps would not help there, so the path has ended too.
+ncvreg_path <- function(x, free, intercept, y, lambda, penalty, gamma, alpha, eps, sweeps, family,
+                        centred) {
+  if (intercept) free <- free[, -1, drop = FALSE]
+  factors <- rep(0:1, c(ncol(free), ncol(x)))
+  x <- cbind(free, x)
+  is_logistic <- family == "binomial"
+  # ncvreg always centres, and has an intercept.
+  if (!centred && is_logistic) {
+    x <- rbind(x, -x) # mirrored rows of the other class have the same loss
+    y <- c(y, 1 - y)
+  } else if (!centred) {
+    x <- with_mean_zero(x)
     y <- drop(with_mean_zero(cbind(y)))
   }
-  # It warns of a single lambda, which Python sends only to match a longer path.
+  # It fails if a path ends at its first lambda, so that one selects nothing. It warns of a
+  # single lambda, which Python sends only to match a longer path.
   fit <- suppressWarnings(ncvreg::ncvreg(
     x, y,
-    penalty = penalty, gamma = gamma, alpha = alpha, lambda = lambda, eps = eps,
-    max.iter = sweeps, convex = FALSE, returnX = FALSE
+    family = family, penalty = penalty, gamma = gamma, alpha = alpha, penalty.factor = factors,
+    lambda = c(if (is_logistic) lambda[1] + 1, lambda), eps = eps, max.iter = sweeps,
+    convex = FALSE, returnX = FALSE
   ))
-  unname(fit$beta[-1, cumsum(fit$iter) < sweeps, drop = FALSE])
+  reached <- cumsum(fit$iter) < sweeps & seq_along(fit$iter) > is_logistic
+  cycles <- is_logistic && tail(fit$iter, 1) >= 10000 # ncvreg's default for a whole path
+  list(
+    beta = unname(fit$beta[c(intercept, rep(TRUE, ncol(x))), reached, drop = FALSE]),
+    ran_out = sum(fit$iter) >= sweeps && !cycles
+  )
 }
 
 # Columns with one more row, a mean of zero, and the same mean products. A row of zeros is
@@ -21,34 +40,6 @@ with_mean_zero <- function(x) {
   root <- sqrt(nrow(x) + 1)
   normal <- c(rep(-1 / root, nrow(x)), 1 - 1 / root)
   (rbind(x, 0) + outer(normal, colSums(x) / (root - 1))) * (root / sqrt(nrow(x)))
-}
-
-# `free` holds the unpenalized columns, after a column of ones if there is an intercept.
-# `beta` has a row for each column of `free` and then of x. ncvreg ends a path once 99% of
-# the deviance is explained. Often it goes round in a cycle at some lambda before that; more
-# sweeps would not help there, so the path has ended too, and `ran_out` is false.
-ncvreg_logistic <- function(x, free, y, lambda, penalty, gamma, eps, sweeps, intercept) {
-  if (intercept) free <- free[, -1, drop = FALSE]
-  factors <- rep(0:1, c(ncol(free), ncol(x)))
-  x <- cbind(free, x)
-  if (!intercept) {
-    # Mirrored rows of the other class have the same loss, and an intercept of zero.
-    x <- rbind(x, -x)
-    y <- c(y, 1 - y)
-  }
-  # ncvreg fails if it ends at its first lambda, so it starts where nothing is selected.
-  fit <- ncvreg::ncvreg(
-    x, y,
-    family = "binomial", penalty = penalty, gamma = gamma, lambda = c(lambda[1] + 1, lambda),
-    penalty.factor = factors, eps = eps, max.iter = sweeps, convex = FALSE, warn = FALSE,
-    returnX = FALSE
-  )
-  beta <- unname(fit$beta[, cumsum(fit$iter) < sweeps & seq_along(fit$iter) > 1, drop = FALSE])
-  cycles <- tail(fit$iter, 1) >= 10000 # by default ncvreg allows that for a whole path
-  list(
-    beta = if (intercept) beta else beta[-1, , drop = FALSE],
-    ran_out = sum(fit$iter) >= sweeps && !cycles
-  )
 }
 
 # Converge from `start`, staying in its local minimum.

@@ -17,7 +17,6 @@ build_model <- function(fields) {
     lapply(fields$level.effects, function(entry) stats::setNames(entry$effects, entry$levels)),
     labels[vapply(fields$level.effects, `[[`, 0L, "at")]
   )
-  fields$family <- if (is.null(fields$classnames)) "gaussian" else "binomial"
   fields <- c(fields, list(dim = c(p, 1L), dev.ratio = NA_real_, call = call(fields$method)))
   if (fields$format == 1) as_glmnet(fields) else as_format_2(fields)
 }

@@ -32,75 +32,75 @@ dense <- function(beta) {
   )
 }
 
-# glmnet needs two columns, and drops one that is constant: a zero column and a zero
-# row prevent both. Given lambdas are never cut short by glmnet.control's devmax or fdev.
-glmnet_fit <- function(x, y, lambda, precision, sweeps, alpha = 1, factors = 1) {
-  grow <- sqrt(1 + 1 / nrow(x)) # undoes the extra row in the divisor
-  padded <- matrix(0, nrow(x) + 1, ncol(x) + 1)
-  padded[seq_len(nrow(x)), seq_len(ncol(x))] <- x * grow
-  fit <- run_glmnet(
-    padded, lambda, c(rep_len(factors, ncol(x)), 1), precision, sweeps,
-    y = c(y, 0) * grow, alpha = alpha, intercept = FALSE
-  )
-  as.matrix(fit$beta)[seq_len(ncol(x)), seq_len(fit$reached), drop = FALSE]
+glmnet_lasso <- function(x, y, lambda, precision, sweeps) {
+  glmnet_path(
+    x, x[, 0, drop = FALSE], FALSE, rep(1, nrow(x)), rep(1, ncol(x)), lambda, precision, sweeps,
+    1, "gaussian", list(y = y)
+  )$beta
 }
 
-# `free` holds the unpenalized columns, after a column of ones if there is an intercept.
-# `beta` has a row for each column of `free` and then of x. The padding is as above,
-# but only a model without an intercept can have a constant column.
-glmnet_logistic <- function(x, free, y, weights, lambda, precision, sweeps, alpha, factors,
-                            intercept) {
+# `free` holds the unpenalized columns, after a column of ones if there is an intercept, and
+# `response` holds the family's own arguments. The result's `beta` has a row for each column of
+# `free` and then of x, and a column for each lambda that was reached before the path ended or
+# the sweeps `ran_out`. Given lambdas are never cut short by glmnet.control's devmax or fdev.
+glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision, sweeps, alpha,
+                        family, response) {
   if (intercept) free <- free[, -1, drop = FALSE]
-  padded <- cbind(free, x, 0)
-  factors <- c(numeric(ncol(free)), rep_len(factors, ncol(x)), 1)
-  # glmnet rounds a probability under `pmin` to 0, and then goes round in a cycle. So the
-  # limit must lie far below the share of the rarer class, and that class must be the 1.
-  share <- sum(weights * y) / sum(weights)
-  flip <- if (share > 1 - 1e-4) -1 else 1
-  if (flip < 0) y <- 1 - y
-  if (min(share, 1 - share) < 1e-4) {
-    before <- glmnet::glmnet.control()$pmin
-    on.exit(glmnet::glmnet.control(pmin = before))
-    glmnet::glmnet.control(pmin = 1e-9 * min(share, 1 - share))
-  }
+  factors <- c(numeric(ncol(free)), factors, 1)
+  x <- cbind(free, x, 0) # glmnet needs two columns
   if (!intercept) {
-    padded <- rbind(padded, 0)
-    y <- c(y, 0.5)
-    lambda <- lambda * sum(weights) / (sum(weights) + 1)
+    # It also drops a constant column. A row of zeros prevents that, and changes no fit.
+    # Least squares has its ridge term scaled by y, so there the other rows make up for it.
+    grow <- sqrt(1 + 1 / sum(weights))
+    if (family == "gaussian") {
+      x <- x * grow
+      response$y <- c(response$y * grow, 0)
+    } else {
+      response <- lapply(response, function(values) drop(rbind(cbind(values), 0.5)))
+      lambda <- lambda / grow^2
+    }
+    x <- rbind(x, 0)
     weights <- c(weights, 1)
   }
-  fit <- run_glmnet(
-    padded, lambda, factors, precision, sweeps,
-    y = cbind(1 - y, y), family = "binomial", weights = weights, alpha = alpha,
-    intercept = intercept
+  sign <- 1
+  shares <- if (family == "binomial") colSums(weights * response$y) / sum(weights) else 1
+  if (min(shares) < 1e-4) {
+    # glmnet rounds a probability under `pmin` to 0, and then goes round in a cycle. So the
+    # limit must lie far below the share of the rarer class, and that class must be the case.
+    before <- glmnet::glmnet.control()$pmin
+    on.exit(glmnet::glmnet.control(pmin = before))
+    glmnet::glmnet.control(pmin = 1e-9 * min(shares))
+    response$y <- response$y[, order(-shares)]
+    sign <- sign(shares[1] - shares[2])
+  }
+  fit <- run_glmnet(x, precision, sweeps, c(response, list(
+    family = family, weights = weights, alpha = alpha, intercept = intercept,
+    # glmnet rescales the factors to mean 1, which the lambdas undo.
+    penalty.factor = factors, lambda = lambda * mean(factors)
+  )))
+  # -jerr is the number of the lambda that failed, plus a multiple of 10000 if the sweep limit
+  # was not the cause.
+  reached <- if (fit$jerr < 0) abs(fit$jerr) %% 10000 - 1 else length(fit$lambda)
+  beta <- sign * rbind(if (intercept) fit$a0, dense(fit$beta))
+  list(
+    beta = beta[-nrow(beta), seq_len(reached), drop = FALSE],
+    ran_out = fit$jerr < 0 && fit$jerr > -10000
   )
-  beta <- flip * rbind(if (intercept) fit$a0, as.matrix(fit$beta))
-  list(beta = beta[-nrow(beta), seq_len(fit$reached), drop = FALSE], ran_out = fit$ran_out)
 }
 
-# glmnet's fit, with the number of lambdas that it `reached`, and whether its sweeps `ran_out`.
-run_glmnet <- function(x, lambda, factors, precision, sweeps, ...) {
+run_glmnet <- function(x, precision, sweeps, arguments) {
   limits <- list(thresh = precision, maxit = sweeps, dfmax = ncol(x), pmax = ncol(x))
   if ("control" %in% names(formals(glmnet::glmnet))) {
     limits <- list(control = c(limits, trace.it = 0, big = 9.9e35))
   }
-  # glmnet rescales the factors to mean 1, which the lambdas undo.
-  arguments <- list(
-    x = quote(x), lambda = lambda * mean(factors), penalty.factor = factors,
-    standardize = FALSE, ...
-  )
-  # It warns only of a short path. Then -jerr is the number of the lambda that failed,
-  # plus a multiple of 10000 if the sweep limit was not the cause.
-  fit <- suppressWarnings(do.call(glmnet::glmnet, c(arguments, limits)))
-  fit$reached <- if (fit$jerr < 0) abs(fit$jerr) %% 10000 - 1 else length(fit$lambda)
-  fit$ran_out <- fit$jerr < 0 && fit$jerr > -10000
-  fit
+  # It warns only of a short path.
+  suppressWarnings(do.call(glmnet::glmnet, c(x = quote(x), standardize = FALSE, arguments, limits)))
 }
 
 # The solution at the last lambda that was reached. The solvers warn of their iteration
 # limits; Python finishes those problems.
 solve_lasso <- function(solver, x, y, lambda, precision, sweeps) {
-  lasso <- switch(solver, picasso = picasso_lasso, glmnet = glmnet_fit)
+  lasso <- switch(solver, picasso = picasso_lasso, glmnet = glmnet_lasso)
   beta <- suppressWarnings(lasso(x, y, lambda, precision, sweeps))
   if (ncol(beta)) beta[, ncol(beta)] else numeric(ncol(x))
 }

@@ -1,4 +1,4 @@
-# Run sppcso.R for `sppcso validate`: Rscript validate.R SCRIPT FOLDER.
+# Run sppcso.R for `sppcso validate`: Rscript validate.R SCRIPT FOLDER FAMILY.
 # Arrays come and go as files of raw doubles, so that no digit is lost.
 
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -16,7 +16,7 @@ for (column in read_input("text")) x[[column]] <- factor(x[[column]])
 problem <- list(
   x = quote(x), y = quote(y), weights = read_input("weights"),
   covariates = read_input("covariates"), penalty.factor = read_input("factors"),
-  family = if (read_input("is_binary") == 1) "binomial" else "gaussian"
+  family = arguments[3]
 )
 cv <- do.call("cv.sppcso", c(problem, list(
   theta = read_input("thetas"), relax = read_input("relax"),

@@ -8,25 +8,27 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._moved import MovedModules
+from ._util._moved import MovedModules
 
 if TYPE_CHECKING:
-    from ._errors import CertificateWarning as CertificateWarning
-    from ._errors import GridEdgeWarning as GridEdgeWarning
-    from ._errors import RError as RError
-    from ._errors import RUnavailableError as RUnavailableError
-    from ._errors import RWarning as RWarning
-    from ._errors import SolverFallbackWarning as SolverFallbackWarning
-    from ._paths import r_script_path as r_script_path
+    from ._util._errors import CertificateWarning as CertificateWarning
+    from ._util._errors import GridEdgeWarning as GridEdgeWarning
+    from ._util._errors import RError as RError
+    from ._util._errors import RUnavailableError as RUnavailableError
+    from ._util._errors import RWarning as RWarning
+    from ._util._errors import SolverFallbackWarning as SolverFallbackWarning
+    from ._util._files import r_script_path as r_script_path
     from .estimators._functions import augment as augment
     from .estimators._functions import sppcso_path as sppcso_path
     from .estimators._load import load as load
     from .estimators._sppcso import SPPCSO as SPPCSO
     from .estimators._sppcso import SPPCSOCV as SPPCSOCV
-    from .estimators._sppcso_classifier import SPPCSOClassifier as SPPCSOClassifier
-    from .estimators._sppcso_classifier import SPPCSOClassifierCV as SPPCSOClassifierCV
-    from .evaluation._compare import compare as compare
-    from .evaluation._stability import stability_selection as stability_selection
+    from .estimators._classifier import SPPCSOClassifier as SPPCSOClassifier
+    from .estimators._classifier import SPPCSOClassifierCV as SPPCSOClassifierCV
+    from .evaluation.compare._compare import compare as compare
+    from .evaluation.stability._stability import (
+        stability_selection as stability_selection,
+    )
     from .r._folds import glmnet_folds as glmnet_folds
     from .tables._read_table import read_table as read_table
 
@@ -34,24 +36,24 @@ __version__ = "0.2.0"
 
 # Imported on first use, so that `sppcso --help` and `doctor` need no scikit-learn.
 _HOMES = {
-    "CertificateWarning": "._errors",
-    "GridEdgeWarning": "._errors",
-    "RError": "._errors",
-    "RUnavailableError": "._errors",
-    "RWarning": "._errors",
+    "CertificateWarning": "._util._errors",
+    "GridEdgeWarning": "._util._errors",
+    "RError": "._util._errors",
+    "RUnavailableError": "._util._errors",
+    "RWarning": "._util._errors",
     "SPPCSO": ".estimators._sppcso",
     "SPPCSOCV": ".estimators._sppcso",
-    "SPPCSOClassifier": ".estimators._sppcso_classifier",
-    "SPPCSOClassifierCV": ".estimators._sppcso_classifier",
-    "SolverFallbackWarning": "._errors",
+    "SPPCSOClassifier": ".estimators._classifier",
+    "SPPCSOClassifierCV": ".estimators._classifier",
+    "SolverFallbackWarning": "._util._errors",
     "augment": ".estimators._functions",
-    "compare": ".evaluation._compare",
+    "compare": ".evaluation.compare._compare",
     "glmnet_folds": ".r._folds",
     "load": ".estimators._load",
-    "r_script_path": "._paths",
+    "r_script_path": "._util._files",
     "read_table": ".tables._read_table",
     "sppcso_path": ".estimators._functions",
-    "stability_selection": ".evaluation._stability",
+    "stability_selection": ".evaluation.stability._stability",
 }
 _PUBLIC_MODULES = ("baselines", "datasets", "plots")
 

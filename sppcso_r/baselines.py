@@ -12,9 +12,17 @@ is a sequence; the choice is in `gamma_` or `mixing_`.
 The ``Logistic`` ones are classifiers like `SPPCSOClassifierCV`.
 """
 
-from .estimators._baselines import (
+from .estimators.baselines._binomial import (
+    LogisticElasticNetCV,
+    LogisticLassoCV,
+    LogisticMCPCV,
+    LogisticRidgeCV,
+    LogisticSCADCV,
+)
+from .estimators.baselines._gaussian import (
     GSACECV,
     MCPCV,
+    PLSCV,
     SACECV,
     SCADCV,
     SPPCRCV,
@@ -25,14 +33,6 @@ from .estimators._baselines import (
     MnetCV,
     RidgeCV,
 )
-from .estimators._logistic_baselines import (
-    LogisticElasticNetCV,
-    LogisticLassoCV,
-    LogisticMCPCV,
-    LogisticRidgeCV,
-    LogisticSCADCV,
-)
-from .estimators._pls import PLSCV
 
 __all__ = [
     "AdaptiveLassoCV",

@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 import sppcso_r
-from sppcso_r.r._bridge import require
-from sppcso_r.r._rscript import find_rscript
+from sppcso_r.r.install._rscript import find_rscript
+from sppcso_r.r.session._bridge import require
 
 DATA = Path(__file__).parent / "data"
 PRELUDE = """

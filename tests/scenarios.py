@@ -57,7 +57,7 @@ def predict_without_r(path):
 
 
 def clean_start():
-    from sppcso_r.r._session import startup_variables
+    from sppcso_r.r.session._session import startup_variables
 
     def state():
         inherited = subprocess.check_output(["env"], text=True).splitlines()
@@ -213,7 +213,7 @@ def leaves_r_as_it_was(*actions):
 
 
 def fail_inside_r():
-    from sppcso_r.r._bridge import call
+    from sppcso_r.r.session._bridge import call
 
     with pytest.raises(sppcso_r.RError, match="gamma must be greater than 1"):
         call("concave.R", "ncvreg_path", X, Y, 0.1, "MCP", 0.5, 1.0, 1e-4, 10, True)
@@ -253,7 +253,7 @@ def guest_first():
     assert signal.getsignal(signal.SIGINT) is handler
     from rpy2 import robjects
 
-    from sppcso_r.r._bridge import call
+    from sppcso_r.r.session._bridge import call
 
     assert list(robjects.r("ls(all.names = TRUE)")) == []
     assert "package:Matrix" not in robjects.r("search()")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 LAYERS = """
-    core r tables matrix solver methods tuning inputs persistence estimators
-    baselines evaluation datasets plots report study cli __main__
+    core r tables families matrix solver methods tuning inputs persistence estimators
+    baselines evaluation datasets plots report validation study cli __main__
 """.split()
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path

@@ -6,7 +6,7 @@ import math
 import textwrap
 from typing import Any
 
-from .._terminal import printable
+from .._util._terminal import printable
 from ._data import (
     add_concave_argument,
     add_data_arguments,
@@ -48,22 +48,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..estimators._sppcso import SPPCSOCV
-    from ..estimators._sppcso_classifier import SPPCSOClassifierCV
-    from ..evaluation._compare import ComparisonInterrupted, compare
-    from ..evaluation._methods import default_methods, label_methods
-    from ..tables._family import is_binary
+    from ..estimators._registry import FAMILIES
+    from ..evaluation._methods import default_methods, label_methods, make_estimator
+    from ..evaluation.compare._compare import ComparisonInterrupted, compare
 
     listed = None if args.methods is None else label_methods(args.methods.split(","))
     data = read_data(args)
-    methods = listed or default_methods(is_binary(data.y))
-    if args.concave is not None:
-        kind = SPPCSOClassifierCV if is_binary(data.y) else SPPCSOCV
-        methods["Concave"] = kind(concave=args.concave)
-    if args.relax is not None:
-        if is_binary(data.y):
-            raise ValueError("--relax is not available for a binary target")
-        methods["Relaxed"] = SPPCSOCV(relax=args.relax)
+    family = FAMILIES[data.family]
+    methods = listed or default_methods(family)
+    for name, flag in [("Concave", "concave"), ("Relaxed", "relax")]:
+        if (value := getattr(args, flag)) is not None:
+            methods[name] = make_estimator(name, name, family, False).set_params(
+                **{flag: value}
+            )
     try:
         table, per_split = compare(
             data.X,
@@ -73,12 +70,14 @@ def run(args: argparse.Namespace) -> int:
             groups=data.groups,
             sample_weight=data.weights,
             covariates=data.covariates,
+            family=data.family,
             missing=data.missing,
             random_state=args.seed,
             n_jobs=args.jobs,
             time_limit=args.time_limit,
             progress=True,
             return_splits=True,
+            **data.per_row,
         )
     except ComparisonInterrupted as interrupt:
         _print_result(args, interrupt.table, interrupt.per_split)
@@ -117,11 +116,12 @@ def describe(table: Any, is_weighted: bool = False) -> str:
     """Return a comparison as text for a terminal."""
     import pandas as pd
 
-    from ..evaluation._scoring import is_too_slow
-    from ..evaluation._summary import measures_of
+    from ..evaluation.compare._scoring import is_too_slow
+    from ..evaluation.compare._summary import measures_of
     from ..tables._write_table import table_to_text
 
     reference, measures = table["reference"].iloc[0], measures_of(table)
+    error = next(iter(measures))
     formats = {
         **{f"{m} (se)": f"{{{m}:.3g}} ({{{m}_se:.2g}})" for m in measures},
         "diff [95% CI]": "{diff:+.2g} [{diff_low:.2g}, {diff_high:.2g}]",
@@ -137,19 +137,17 @@ def describe(table: Any, is_weighted: bool = False) -> str:
             rows[name]["diff [95% CI]"] = "reference"
         if row["failed"]:
             outcome = "too slow" if is_too_slow(row["message"]) else "failed"
-            rows[name][f"{measures[0]} (se)"] = outcome
+            rows[name][f"{error} (se)"] = outcome
         if row["failed"] or row["warned"]:
             kind = "failed" if row["failed"] else "warned"
             said = printable(row["message"])
             messages.append(f"{name} {kind} in {row[kind]} of the splits: {said}")
-    meaning = (
-        "mse and mae are the squared and absolute error"
-        if "mse" in measures
-        else "deviance, auc (the area under the ROC curve) and error_rate are measured"
+    meaning = ", ".join(
+        name if name == word else f"{name} ({word})" for name, word in measures.items()
     )
     key = (
-        f"{meaning} on held-out rows{', with their weights' * is_weighted}. diff is a "
-        f"method's {measures[0]} minus {reference}'s: negative is better, and an "
+        f"On held-out rows{', with their weights' * is_weighted}: {meaning}. diff is a "
+        f"method's {error} minus {reference}'s: negative is better, and an "
         "interval that holds 0 shows no clear difference. agreement is the overlap of "
         "two splits' selections, from 0 to 1."
     )

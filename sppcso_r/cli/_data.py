@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from .._terminal import printable
+from .._util._terminal import printable
 from ..tables._options import ReadOptions
 
 if TYPE_CHECKING:
-    from ..tables._dataset import Dataset
+    from ..tables.dataset._dataset import Dataset
 
 
 def comma_list(text: str) -> list[str]:
@@ -165,8 +165,8 @@ def read_data(args: argparse.Namespace) -> "Dataset":
 
     A binary target comes as a categorical, whose second level is the case.
     """
-    from ..tables._dataset import read_dataset
-    from ..tables._family import with_family
+    from ..tables.dataset._dataset import read_dataset
+    from ..tables.dataset._target import with_family
 
     family, positive = args.family, args.positive
     if family == "gaussian" and positive is not None:

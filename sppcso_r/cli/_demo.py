@@ -6,7 +6,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from .._errors import RUnavailableError
+from .._util._errors import RUnavailableError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,11 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._files import check_outputs, write_atomically
+    from .._util._files import check_outputs, write_atomically
     from ..estimators._sppcso import SPPCSOCV
     from ..evaluation._evidence import gather_evidence
-    from ..report._report import report_page
-    from ..report._summary import terminal_summary
+    from ..report._report import report_page, terminal_summary
 
     if args.report is not None:
         Path(args.report).parent.mkdir(parents=True, exist_ok=True)
@@ -44,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _fault(package: str) -> str | None:
     """Say why an R package cannot be used, if it cannot."""
-    from ..r._bridge import require
+    from ..r.session._bridge import require
 
     require("base")  # An R that does not start is not the package's fault.
     try:

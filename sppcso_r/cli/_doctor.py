@@ -8,7 +8,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..r._diagnosis import diagnose
+    from ..r.install._diagnosis import diagnose
 
     findings = diagnose()
     width = max(len(finding.subject) for finding in findings)

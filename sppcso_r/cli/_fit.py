@@ -5,7 +5,7 @@ import math
 import shlex
 from typing import Any
 
-from .._files import check_outputs, write_atomically
+from .._util._files import check_outputs, write_atomically
 from ._data import (
     add_concave_argument,
     add_data_arguments,
@@ -87,8 +87,7 @@ def _cutoff(text: str) -> float | str:
 
 def _report(args: argparse.Namespace, model: Any, data: Any) -> None:
     from ..evaluation._evidence import gather_evidence
-    from ..report._report import report_page
-    from ..report._summary import terminal_summary
+    from ..report._report import report_page, terminal_summary
 
     evidence = gather_evidence(
         model,
@@ -98,6 +97,7 @@ def _report(args: argparse.Namespace, model: Any, data: Any) -> None:
         sample_weight=data.weights,
         n_jobs=args.jobs,
         progress=True,
+        **data.per_row,
     )
     command = shlex.join(["sppcso", *args.argv])
     write_atomically(args.report, report_page(evidence, data.notes, command))

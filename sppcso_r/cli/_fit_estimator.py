@@ -1,14 +1,12 @@
 """The estimator that the flags of `sppcso fit` describe."""
 
 import argparse
+import warnings
 from typing import Any
 
-from ..estimators._registry import CLASSIFIERS, METHODS
-from ..estimators._sppcso import SPPCSO, SPPCSOCV
-from ..estimators._sppcso_classifier import SPPCSOClassifier
-from ..tables._dataset import Dataset
-from ..tables._family import is_binary
+from ..estimators._registry import ESTIMATORS, FAMILIES, METHODS
 from ..tables._names import positions, suggestion
+from ..tables.dataset._dataset import Dataset
 from ._data import print_notes
 
 _ONLY_FOR_SPPCSO = ("theta", "cutoff", "paper", "solver", "concave", "relax")
@@ -34,16 +32,14 @@ def method_name(args: argparse.Namespace) -> str:
 
 def fit_model(method: str, args: argparse.Namespace, data: Dataset) -> Any:
     model = _estimator(method, args, data)
-    if is_binary(data.y):
-        model.set_params(positive=data.y.cat.categories.tolist()[1])
-    if not getattr(model, "progress", False):
-        model.fit(data.X, data.y, sample_weight=data.weights)
-    else:
-        model.fit(data.X, data.y, groups=data.groups, sample_weight=data.weights)
-        model.set_params(progress=False)
-    if is_binary(data.y):  # the saved model has the case second
-        return model._for_reading().set_params(positive=None)
-    return model
+    arguments = {"sample_weight": data.weights, **data.per_row}
+    with warnings.catch_warnings():
+        # --positive puts the case second, and no scorer of scikit-learn's is used here.
+        warnings.filterwarnings("ignore", "classes_ follows the order")
+        if not getattr(model, "progress", False):
+            return model.fit(data.X, data.y, **arguments)
+        model.fit(data.X, data.y, groups=data.groups, **arguments)
+    return model.set_params(progress=False)
 
 
 def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
@@ -58,8 +54,7 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
     if args.lam is not None and method == "SPPCSO":
         relax = None if args.relax is None else float(args.relax)
         held = _given(theta=args.theta, cutoff=args.cutoff, relax=relax)
-        fixed = SPPCSOClassifier if is_binary(data.y) else SPPCSO
-        return fixed(args.lam, **held, **common)
+        return ESTIMATORS[FAMILIES[data.family]].fixed(args.lam, **held, **common)
     if args.lam is not None:
         # A setting whose default is a grid, as Enet's mixing is, has no fixed value.
         grids = [name for name, v in tuned().get_params().items() if type(v) is tuple]
@@ -76,20 +71,23 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
         random_state=args.seed,
         n_jobs=args.jobs,
     )
-    return (SPPCSOCV.paper if args.paper else tuned)(**tuning, **common, progress=True)
+    return (tuned.paper if args.paper else tuned)(**tuning, **common, progress=True)
 
 
 def _tuned_class(method: str, args: argparse.Namespace, data: Dataset) -> Any:
-    if not is_binary(data.y):
-        return METHODS[method]
-    if args.paper or args.relax is not None:
-        flag = "--paper" if args.paper else "--relax"
-        raise ValueError(f"{flag} is for a numeric target, and this one is binary")
-    if method not in CLASSIFIERS:
+    family = FAMILIES[data.family]
+    if method not in (tuned := ESTIMATORS[family].tuned):
         raise ValueError(
-            f"{method} cannot fit a binary target. These can: {', '.join(CLASSIFIERS)}"
+            f"{method} cannot fit a {family.description} target. These can: "
+            f"{', '.join(tuned)}"
         )
-    return CLASSIFIERS[method]
+    for flag, is_given in [("paper", args.paper), ("relax", args.relax is not None)]:
+        if is_given and not hasattr(tuned[method], flag):
+            raise ValueError(
+                f"--{flag} is for a numeric target, and this one is "
+                f"{family.description}"
+            )
+    return tuned[method]
 
 
 def _given(**values: Any) -> dict[str, Any]:

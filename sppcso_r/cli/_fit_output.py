@@ -3,21 +3,19 @@
 import json
 from typing import Any
 
-from .._terminal import printable
-from ..tables._dataset import Dataset
+from .._util._terminal import printable
 from ..tables._write_table import table_to_text
+from ..tables.dataset._dataset import Dataset
 
 _SETTINGS = ("lam", "theta", "cutoff", "gamma", "mixing", "d", "n_components")
 
 
 def as_json(method: str, model: Any, data: Dataset) -> str:
-    control, case = _classes(model) or (None, None)
     result = {
         "method": method,
         "target": data.y.name,
-        "family": "gaussian" if case is None else "binomial",
-        "case": case,
-        "control": control,
+        "family": data.family,
+        **{"case": None, "control": None} | model._family.labels,
         "weights": None if data.weights is None else data.weights.name,
         **{"lam": None, "theta": None, "cutoff": None} | _settings(model),
         "intercept": model.intercept_,
@@ -49,11 +47,10 @@ def as_text(method: str, model: Any, data: Dataset) -> str:
 
 
 def _facts(model: Any, data: Dataset) -> dict[str, str]:
-    facts = {}
-    if classes := _classes(model):
-        facts["Case"] = "{1!r}, against {0!r}; coefficients are log odds".format(
-            *classes
-        )
+    facts, family = {}, model._family
+    if "case" in family.labels:
+        facts["Case"] = "{case!r}, against {control!r}".format(**family.labels)
+        facts["Case"] += "; coefficients are log odds"
     if data.weights is not None:
         facts["Weights"] = str(data.weights.name)
     facts["Settings"] = ", ".join(
@@ -64,21 +61,13 @@ def _facts(model: Any, data: Dataset) -> dict[str, str]:
     if hasattr(model, "kkt_violation_"):
         facts["Solver"] += f", KKT violation {model.kkt_violation_:.1e}"
     if tuning := _tuning(model):
-        mean, se = (tuning[f"{name}_{_loss(model)}"] for name in ("mean", "se"))
-        facts["Deviance" if classes else "Tuning MSE"] = (
+        mean, se = (tuning[f"{name}_{family.error_name}"] for name in ("mean", "se"))
+        facts["Tuning MSE" if "mean_mse" in tuning else "Deviance"] = (
             f"{mean:.4g} (standard error {se:.2g}); optimistic, as it chose the "
             "settings"
         )
     facts["Intercept"] = f"{model.intercept_:.5g}"
     return facts
-
-
-def _classes(model: Any) -> list[Any]:
-    return list(model.classes_.tolist()) if hasattr(model, "classes_") else []
-
-
-def _loss(model: Any) -> str:
-    return "deviance" if _classes(model) else "mse"
 
 
 def _candidates(model: Any) -> int:
@@ -95,7 +84,7 @@ def _settings(model: Any) -> dict[str, Any]:
 def _tuning(model: Any) -> dict[str, Any] | None:
     if len(getattr(model, "cv_results_", ())) == 0:
         return None
-    best, loss = model.cv_results_.iloc[model.best_index_], _loss(model)
+    best, loss = model.cv_results_.iloc[model.best_index_], model._family.error_name
     return {
         "rule": model.rule,
         **{name: float(best[name]) for name in (f"mean_{loss}", f"se_{loss}")},

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .. import __version__
-from .._errors import RError
-from .._terminal import printable
+from .._util._errors import RError
+from .._util._terminal import printable
 
 # Each has a module with add_arguments(parser) and run(args), loaded only if chosen.
 _COMMANDS = {

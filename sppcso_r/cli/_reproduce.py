@@ -49,17 +49,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..study._document import to_text
-    from ..study._plan import make_plan
     from ..study._reproduce import reproduce
+    from ..study.run._plan import make_plan
 
     methods = None if args.methods is None else args.methods.split(",")
     plan = make_plan(
         args.study, args.seed, args.quick, args.runs, methods, args.at_most
     )
     folder = args.out or Path("sppcso-results" + "-quick" * args.quick)
-    results, blocks = reproduce(plan, folder, args.jobs, args.scheduler)
-    print(to_text(blocks))
+    results, page = reproduce(plan, folder, args.jobs, args.scheduler)
+    print(page.text())
     print(f"Wrote {folder / 'results.html'} and the files beside it.", file=sys.stderr)
     failed = (results.runs["failure"] != "").sum()
     if failed:

@@ -20,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..r._diagnosis_r import PACKAGES
-    from ..r._install import install_missing
+    from ..r.install._describe import PACKAGES
+    from ..r.install._install import install_missing
 
     lines, cure = install_missing(args.packages or PACKAGES, args.repos)
     print(*lines, sep="\n", flush=True)

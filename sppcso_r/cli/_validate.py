@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
-from .._terminal import aligned, printable
+from .._util._terminal import aligned, printable
 from ._data import (
     add_data_arguments,
     add_relax_argument,
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..study._validate import TOLERANCE, builtin_data, validate
+    from ..validation._validate import TOLERANCE, builtin_data, validate
 
     if args.file is None:
         _refuse_flags_without_file(args)
@@ -66,8 +66,6 @@ def _refuse_flags_without_file(args: argparse.Namespace) -> None:
 
 
 def _read(args: argparse.Namespace) -> tuple[str, Any, Any, dict[str, Any]]:
-    from ..tables._family import is_binary
-
     data = read_data(args)
     options = {
         "groups": data.groups,
@@ -75,7 +73,7 @@ def _read(args: argparse.Namespace) -> tuple[str, Any, Any, dict[str, Any]]:
         "sample_weight": data.weights,
         "covariates": data.covariates,
         "relax": args.relax,
-        "binary": is_binary(data.y),
+        "family": data.family,
     }
     return printable(str(args.file)), data.X, data.y, options
 

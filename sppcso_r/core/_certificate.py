@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from .._errors import CertificateWarning
-from .._types import Floats
+from .._util._errors import CertificateWarning
+from .._util._types import Floats
 
 KKT_TOLERANCE = 1e-8
 
@@ -41,3 +41,10 @@ def warn_if_uncertified(violation: float, what: str) -> None:
             CertificateWarning,
             stacklevel=3,
         )
+
+
+def penalty_slope(penalty: str, size: Floats, lam: float, gamma: float) -> Floats:
+    """The derivative of the penalty at coefficients of absolute value `size`."""
+    if penalty == "MCP":
+        return np.maximum(lam - size / gamma, 0.0)
+    return np.clip((gamma * lam - size) / (gamma - 1), 0.0, lam)

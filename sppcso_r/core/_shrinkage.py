@@ -1,8 +1,8 @@
-"""Step 3: the penalty that SPPCSO builds from the eigenvalues of the chosen columns."""
+"""Steps 3 and 4: SPPCSO's second penalty, and the design on which it is a Lasso."""
 
 import numpy as np
 
-from .._types import Floats
+from .._util._types import Floats
 
 
 def spectrum(gram: Floats) -> tuple[Floats, Floats]:
@@ -43,3 +43,16 @@ def liu_factors(d: Floats, h: float, cutoff: float) -> Floats:
 def cutoff_value(cutoff: float | str, n: float) -> float:
     """The paper's text uses the eigenvalues of X'X, which is a cutoff of 1/n."""
     return 1 / n if cutoff == "gram" else float(cutoff)
+
+
+def augmented_design(
+    X: Floats, y: Floats, Z: Floats, under_y: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Return X* = [X; Z] and y* = [y; 0]. SACE puts other values under y."""
+    under_y = np.zeros(len(Z)) if under_y is None else under_y
+    return np.vstack([X, Z]), np.concatenate([y, under_y])
+
+
+def solver_lambda(lam: float, divisor: float, n_rows: int) -> float:
+    """Our loss has a fixed divisor; a solver divides by the rows that it is given."""
+    return lam * divisor / n_rows

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Floats
+from .._util._types import Floats
 
 # What summing many thousand numbers can round off, as a share of their total.
 ROUNDING = 1024 * 2.0**-52

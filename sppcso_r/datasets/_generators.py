@@ -3,8 +3,8 @@
 
 import numpy as np
 
-from .._integers import check_count
-from .._types import Floats
+from .._util._integers import check_count
+from .._util._types import Floats
 
 N_SIGNALS = 15
 Seed = int | np.random.Generator | np.random.RandomState | None

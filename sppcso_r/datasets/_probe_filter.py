@@ -8,8 +8,8 @@ from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import validation
 
-from .._integers import check_count
-from .._types import Mask
+from .._util._integers import check_count
+from .._util._types import Mask
 from ..inputs._containers import as_table
 from ..inputs._labels import column_labels, for_sklearn, match_columns, remember_labels
 from ..r._objects import LabelledSparse

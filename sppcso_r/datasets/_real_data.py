@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._errors import RError, RUnavailableError
+from .._util._errors import RError, RUnavailableError
 
 _RAT_SHA256 = "175827591a44c3570d9020712edc931670aed2678a90f5bca32268336755931a"
 _RAT_MEMBER = "RaSEn/data/rat.rda"
@@ -35,7 +35,7 @@ def load_eye() -> tuple[pd.DataFrame, pd.Series]:
     Scheetz et al. (2006). Regulation of gene expression in the mammalian eye and
     its relevance to eye disease. PNAS 103(39), 14429-14434.
     """
-    from ..r._bridge import call, require
+    from ..r.session._bridge import call, require
 
     require("picasso")
     eye = call("datasets.R", "read_eye")
@@ -83,8 +83,8 @@ def fetch_rat(
     Tian and Feng (2021). RaSE: a variable screening framework via random subspace
     ensembles. arXiv:2102.03892.
     """
-    from .._files import write_atomically
-    from ..r._bridge import call
+    from .._util._files import write_atomically
+    from ..r.session._bridge import call
 
     path = _cache_folder(data_home) / "rat.rda"
     if path.exists():
@@ -115,8 +115,8 @@ def _by_hand(path: Path) -> str:
 
 
 def _download(path: Path, repository: str | None) -> bytes:
-    from ..r._bridge import call
-    from ..r._session import startup_variables
+    from ..r.session._bridge import call
+    from ..r.session._session import startup_variables
 
     with tempfile.TemporaryDirectory() as folder, startup_variables():
         try:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from inspect import isgenerator, signature
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,9 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .. import __version__
-from .._files import write_atomically
-from .._types import Floats, Mask
+from .._util._files import write_atomically
+from .._util._types import Floats, Mask
+from ..families._family import Family
 from ..inputs._arrays import check_matrix, table_shape
 from ..inputs._columns import column_name
 from ..inputs._containers import as_table, as_values
@@ -24,7 +25,7 @@ from ..inputs._covariates import (
     set_aside,
     split_by_covariate,
 )
-from ..inputs._data import Data, Response, check_data, numeric_response
+from ..inputs._data import Data, check_data
 from ..inputs._labels import (
     as_names,
     check_aligned,
@@ -40,8 +41,8 @@ from ..persistence._json_model import model_to_json
 from ..persistence._json_values import NotSaved
 from ..persistence._record import FITTED_NAME, ModelRecord
 from ..persistence._to_r import model_to_r, write_rds
-from ..r._bridge import require, versions
 from ..r._objects import LabelledSparse
+from ..r.session._bridge import require, versions
 from ._compat import Conventions, check_feature_names
 from ._covariate_effects import (
     UNSEEN,
@@ -60,6 +61,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
     fit_intercept: bool
     covariates: Any
     unseen: str
+    _family_type: ClassVar[type[Family]]
     # The covariates' positions, and for each of text what its levels add.
     covariates_: Sequence[int] = ()
     level_effects_: Sequence[LevelEffects] = ()
@@ -69,6 +71,10 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         """The covariates' coefficients, with a row "name=level" for each text level."""
         coef, names = self.coef_, as_names(fitted_labels(self))
         return covariate_series(self.covariates_, self.level_effects_, coef, names)
+
+    @property
+    def _family(self) -> Family:
+        return self._family_type()
 
     def transform(self, X: Any) -> Any:
         """Keep the selected columns of X. The covariates are not among them."""
@@ -82,13 +88,15 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
     def summary(self) -> pd.DataFrame:
         """The selected columns, from the largest standardized coefficient down.
 
-        The covariates are not among them: see `covariate_coef_`.
+        The covariates are not among them: see `covariate_coef_`. Where a coefficient is
+        the logarithm of a ratio, that ratio is given for one unit and for one SD.
         """
         check_is_fitted(self, "coef_")
         chosen, names = np.flatnonzero(self.support_), as_names(fitted_labels(self))
         labels = [column_name(names, position) for position in chosen.tolist()]
+        columns = self._for_reading()._summary_columns()
         table = pd.DataFrame(
-            {name: values[chosen] for name, values in self._summary_columns().items()},
+            {name: values[chosen] for name, values in columns.items()},
             index=pd.Index(labels, name="feature", tupleize_cols=False),
         )
         return table.sort_values(
@@ -133,10 +141,21 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         # A user's subclass is saved as its parent, which `load` can find.
         ours = next(c for c in type(self).__mro__ if c.__module__.startswith(_OURS))
         fitted = {k[:-1]: v for k, v in vars(self).items() if FITTED_NAME.fullmatch(k)}
-        return ModelRecord(ours.__name__, self.get_params(deep=False), fitted)
+        return ModelRecord(
+            ours.__name__, self.get_params(deep=False), fitted, self._family_type
+        )
 
     def _summary_columns(self) -> dict[str, Any]:
-        return {"coef": self.coef_, "standardized_coef": self.coef_ * self.x_scale_}
+        columns = {"coef": self.coef_, "standardized_coef": self.coef_ * self.x_scale_}
+        if ratio := self._family.ratio:
+            with np.errstate(over="ignore"):
+                ratios = np.exp(list(columns.values()))
+            columns.update(zip([f"{ratio}_ratio", f"{ratio}_ratio_per_sd"], ratios))
+        return columns
+
+    def _prediction_columns(self, eta: Floats) -> dict[str, Any]:
+        """What `sppcso predict` prints."""
+        return {"prediction": eta}
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self, "coef_")
@@ -192,12 +211,9 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
             self.missing,
             covariates=self.covariates,
             penalty_factor=getattr(self, "penalty_factor", None),
-            read_response=self._read_response,
+            family=self._family_type,
             **per_row,
         )
-
-    def _read_response(self, y: Any, weights: Floats | None) -> Response:
-        return numeric_response(y, weights)
 
     def _store(
         self, data: Data, design: Design, lam: float, fit: Solution, package: str | None

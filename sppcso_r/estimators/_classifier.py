@@ -1,31 +1,27 @@
-"""What a model of a binary response adds to a linear model."""
+"""The models of a binary response: what they share, and SPPCSO."""
 
 import warnings
+from collections.abc import Mapping, Sequence
 from copy import copy
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit, log_expit
 from sklearn.base import ClassifierMixin
 
-from .._types import Floats
-from ..inputs._classes import (
-    binary_response,
-    check_folds,
-    check_separation,
-    is_sorted,
-    weigh_classes,
-)
-from ..inputs._containers import as_values
-from ..inputs._data import Data, Response
+from .._util._types import Floats
+from ..families._binomial import Binomial, is_sorted
+from ..families._family import Family
+from ..inputs._covariates import Covariate
+from ..inputs._data import Data
+from ..inputs._parameters import POSITIVE
 from ..matrix._design import Design
 from ..matrix._solution import Solution
 from ..methods._method import TrainingSet
-from ..tuning._splits import Split, make_splits
 from ._base import LinearModel
 from ._compat import BinaryTags
-from ._tuned import TunedModel
+from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
 
 
 class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc]
@@ -34,6 +30,11 @@ class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc
     class_weight: Any
     positive: Any
     case_index_ = 1
+    _family_type = Binomial
+
+    @property
+    def _family(self) -> Family:
+        return Binomial(self._for_reading().classes_)
 
     @property
     def case_(self) -> Any:
@@ -63,30 +64,29 @@ class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc
         """Return the share of rows that are classified correctly."""
         return float(super().score(*self._aligned(X, y, sample_weight)))
 
-    def summary(self) -> pd.DataFrame:
-        """The selected columns, with the case's odds ratio for one unit and one SD."""
-        table = LinearModel.summary(self._for_reading())
-        with np.errstate(over="ignore"):
-            table.insert(2, "odds_ratio", np.exp(table["coef"]))
-            table.insert(3, "odds_ratio_per_sd", np.exp(table["standardized_coef"]))
-        return table
-
-    def _read_response(self, y: Any, weights: Floats | None) -> Response:
-        return binary_response(y, weights, self.positive)
+    def _prediction_columns(self, eta: Floats) -> dict[str, Any]:
+        return {
+            "class": np.array(list(map(str, self.classes_)), object)[
+                (eta > 0).astype(int)
+            ],
+            "probability": expit(np.abs(eta)),
+            "case_probability": expit(eta),
+        }
 
     def _check_data(self, X: Any, y: Any, **per_row: Any) -> Data:
-        return weigh_classes(super()._check_data(X, y, **per_row), self.class_weight)
+        data = super()._check_data(X, y, positive=self.positive, **per_row)
+        return _weigh_classes(data, self.class_weight)
 
     def _read(self, X: Any, y: Any, **per_row: Any) -> tuple[Data, TrainingSet]:
         data, whole = super()._read(X, y, **per_row)
-        check_separation(data.covariates, whole.design)
+        _check_separation(data.covariates, whole.design)
         return data, whole
 
     def _store(
         self, data: Data, design: Design, lam: float, fit: Solution, package: str | None
     ) -> None:
         super()._store(data, design, lam, fit, package)
-        self.classes_ = data.response.classes
+        self.classes_ = cast(Binomial, data.family).classes
         if is_sorted(self.classes_):
             return
         if self.positive is not None:
@@ -117,9 +117,106 @@ class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc
         ]
 
 
-class TunedClassifier(Classifier, TunedModel):
-    def _splits(self, data: Data) -> list[Split]:
-        arguments = data.X, data.y, data.groups, self.random_state, data.weights
-        splits = make_splits(as_values(self.cv), *arguments, stratify=True)
-        check_folds(data, splits)
-        return splits
+@dataclass(repr=False, eq=False, kw_only=True)
+class WeightedClassifier(Classifier):
+    class_weight: Any = None
+    positive: Any = None
+
+
+def _weigh_classes(data: Data, class_weight: Any) -> Data:
+    """Multiply the rows' weights by their class's, as scikit-learn does."""
+    if class_weight is None:
+        return data
+    weights = np.ones(len(data.y)) if data.weights is None else data.weights
+    codes, classes = data.y.astype(int), list(data.family.labels.values())
+    if isinstance(class_weight, Mapping):
+        for label in [label for label in class_weight if label not in classes]:
+            raise ValueError(f"class_weight names {label!r}, but y has only {classes}.")
+        factors = np.array(
+            POSITIVE.many("class_weight", [class_weight.get(c, 1) for c in classes])
+        )
+    elif isinstance(class_weight, str) and class_weight == "balanced":
+        factors = weights.sum() / (2 * np.bincount(codes, weights))
+    else:
+        raise ValueError(
+            'class_weight must be None, "balanced" or a dictionary by class, not '
+            f"{class_weight!r}."
+        )
+    return data._replace(weights=weights * factors[codes])
+
+
+def _check_separation(covariates: Sequence[Covariate], design: Design) -> None:
+    """Name the covariates that tell the classes apart without any other column."""
+    is_case = design.regression.y[design.rows] == 1
+    gaps = [_widest_gap(c.values[design.rows], is_case) for c in covariates]
+    if covariates and np.abs(design.y).max() < 1e-6:
+        alone = [c.name for c, gap in zip(covariates, gaps) if gap >= 0]
+        names = ", ".join(map(repr, alone or [c.name for c in covariates]))
+        raise ValueError(
+            f"The classes are separated completely by the covariates alone ({names}), "
+            "so nothing is left for the other columns to explain."
+        )
+    for covariate, gap in zip(covariates, gaps):
+        if gap >= 0:
+            warnings.warn(
+                f"The covariate {covariate.name!r} separates some rows: one of its "
+                "levels or ranges holds only one class. Its coefficient there has no "
+                "finite estimate, and those rows do not inform the other columns.",
+                stacklevel=5,
+            )
+
+
+def _widest_gap(values: Floats, is_case: Any) -> float:
+    """The largest gap that a column leaves between the classes; below 0 if none."""
+    values = values[:, np.fmax.reduce(values) > np.fmin.reduce(values)]
+    cases, controls = values[is_case], values[~is_case]
+    above = np.fmin.reduce(cases) - np.fmax.reduce(controls)
+    below = np.fmin.reduce(controls) - np.fmax.reduce(cases)
+    return float(np.fmax(above, below).max(initial=-np.inf))
+
+
+@dataclass(repr=False, eq=False)
+class SPPCSOClassifier(WeightedClassifier, FixedSPPCSO):
+    """SPPCSO with the logistic loss, for a response of two classes.
+
+    This is an extension of the paper's method, and has none of its theory.
+
+    Parameters
+    ----------
+    lam : float
+        The weight of the L1 penalty, as glmnet's ``lambda``. Above 0.5 nothing can be
+        selected.
+    theta, cutoff, concave, and the other parameters
+        As in `SPPCSO`.
+    class_weight : "balanced" or mapping by class, optional
+        Multiplies the rows' weights.
+    positive : label, optional
+        The class that is the case. By default it is the second of `classes_`.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (2,)
+        The labels, sorted. Without `positive`, a categorical y gives its own order.
+    case_ : label
+        The class that summaries, plots and the report speak of.
+    coef_, intercept_ : ndarray of shape (p,), float
+        They give the log odds of the second class, as in scikit-learn. `SPPCSO`'s other
+        attributes are here too.
+    """
+
+    lam: float = 0.05
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class SPPCSOClassifierCV(WeightedClassifier, TunedSPPCSO):
+    """`SPPCSOClassifier` with lam, theta and the cutoff chosen by held-out deviance.
+
+    The parameters and attributes are those of `SPPCSOCV`, with `class_weight` and
+    `positive` in place of `relax`. A count in `cv` makes stratified folds.
+
+    Attributes
+    ----------
+    cv_results_ : DataFrame
+        A row for each evaluated point, with `mean_deviance` and `se_deviance`, and
+        the means over the folds `mean_auc` and `mean_error_rate`.
+    """

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
+from .._util._types import Floats
 from ..inputs._columns import column_name
 from ..inputs._covariates import Covariate, covariate_texts, split_by_covariate
 from ..inputs._labels import Labels

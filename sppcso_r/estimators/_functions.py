@@ -6,11 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._parallel import blas_threads
-from .._types import Floats, Mask
-from ..core._augment import augmented_design, solver_lambda
+from .._util._parallel import blas_threads
+from .._util._types import Floats, Mask
 from ..core._certificate import warn_if_uncertified
-from ..core._shrinkage import cutoff_value, penalty_root, spectrum, sppcr_factors
+from ..core._shrinkage import (
+    augmented_design,
+    cutoff_value,
+    penalty_root,
+    solver_lambda,
+    spectrum,
+    sppcr_factors,
+)
 from ..inputs._data import Data, check_data
 from ..inputs._parameters import (
     CUTOFF,
@@ -23,11 +29,11 @@ from ..inputs._parameters import (
 )
 from ..matrix._working_set import WorkingSet
 from ..methods._method import TrainingSet
-from ..methods._stages import sppcso_method
-from ..methods._two_stage import fit_afresh
-from ..methods._warm_starts import LASSO
-from ..r._bridge import require
+from ..methods.sppcso._stages import sppcso_method
+from ..methods.sppcso._two_stage import fit_afresh
+from ..methods.sppcso._warm_starts import LASSO
 from ..r._lasso import SOLVERS, choose_solver
+from ..r.session._bridge import require
 from ..solver._problem import Problem
 from ..tuning._grid import Grid
 from ._covariate_effects import covariate_series, place_coefficients

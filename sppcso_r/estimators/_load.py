@@ -2,17 +2,10 @@
 
 from typing import Any
 
-from .._files import FilePath
-from ..persistence._model_files import read_model
-from ..tables._source import source_name
-from ._registry import CLASSIFIERS, METHODS
-from ._sppcso import SPPCSO
-from ._sppcso_classifier import SPPCSOClassifier
-
-_FIXED: list[type] = [SPPCSO, SPPCSOClassifier]
-_CLASSES: dict[str, Any] = {
-    kind.__name__: kind for kind in _FIXED + [*METHODS.values(), *CLASSIFIERS.values()]
-}
+from .._util._files import FilePath
+from ..persistence._read import read_model
+from ..tables.formats._source import source_name
+from ._registry import CLASSES
 
 
 def load(path: FilePath, lam: float | str | None = None) -> Any:
@@ -40,11 +33,11 @@ def load(path: FilePath, lam: float | str | None = None) -> Any:
     """
     try:
         record = read_model(path, lam)
-        if record.estimator not in _CLASSES:
+        if record.estimator not in CLASSES:
             raise ValueError(f"this release has no estimator {record.estimator!r}")
     except ValueError as error:
         raise ValueError(f"cannot load {source_name(path)}: {error}") from None
-    model = _CLASSES[record.estimator]()
+    model = CLASSES[record.estimator]()
     known = model.get_params().keys() & record.parameters.keys()
     model.set_params(**{name: record.parameters[name] for name in known})
     vars(model).update({f"{name}_": value for name, value in record.fitted.items()})

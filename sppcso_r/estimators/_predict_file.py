@@ -1,19 +1,16 @@
 """Apply a fitted model to a file, which need hold only the columns that it uses."""
 
 from copy import copy
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from .._files import FilePath
-from .._types import Floats
+from .._util._files import FilePath
+from .._util._types import Floats
 from ..inputs._labels import as_names, fitted_labels
-from ..tables._new_samples import read_new_samples
 from ..tables._options import ReadOptions
+from ..tables.dataset._new_samples import read_new_samples
 from ._base import LinearModel
-from ._classifier import Classifier
 from ._regressor import half_width
 
 
@@ -32,8 +29,6 @@ def predict_file(
 
     With ``missing="drop"``, the row of a sample that lacks a value is empty.
     """
-    if interval is not None and isinstance(model, Classifier):
-        raise ValueError("an interval is for a numeric target; this model has classes")
     model = copy(model._for_reading()).set_params(unseen=unseen or model.unseen)
     width = None if interval is None else half_width(model, interval)
     missing, needed = missing or model.missing, model.support_.copy()
@@ -51,13 +46,11 @@ def predict_file(
     )
     counted = X.notna().to_numpy(bool).all(axis=1) | (missing != "drop")
     link = _linear_predictor(model, X[counted].set_axis(np.flatnonzero(needed), axis=1))
-    if isinstance(model, Classifier):
-        columns = _classes(model.classes_, link)
-        notes.append(f"case_probability is that of {str(model.classes_[1])!r}.")
-    elif width is None:
-        columns = {"prediction": link}
-    else:
-        columns = {"prediction": link, "lower": link - width, "upper": link + width}
+    columns = model._prediction_columns(link)
+    if width is not None:
+        columns.update(lower=link - width, upper=link + width)
+    if "case" in (labels := model._family.labels):
+        notes.append(f"case_probability is that of {str(labels['case'])!r}.")
     table = pd.DataFrame(columns, np.flatnonzero(counted)).reindex(range(len(X)))
     return table.set_axis(X.index), notes
 
@@ -72,11 +65,3 @@ def _linear_predictor(model: LinearModel, X: pd.DataFrame) -> Floats:
         selected, [X[j] for j in model.covariates_]
     )
     return link
-
-
-def _classes(classes: Any, log_odds: Floats) -> dict[str, Any]:
-    return {
-        "class": np.array(list(map(str, classes)), object)[(log_odds > 0).astype(int)],
-        "probability": expit(np.abs(log_odds)),
-        "case_probability": expit(log_odds),
-    }

@@ -1,33 +1,62 @@
-"""The tuned estimators, by the names that tables and commands use."""
+"""Every estimator, by its family and by the name that tables and commands use."""
 
-from . import _baselines, _logistic_baselines
-from ._pls import PLSCV
-from ._sppcso import SPPCSOCV
-from ._sppcso_classifier import SPPCSOClassifierCV
-from ._tuned import TunedModel
+from typing import Any, NamedTuple
 
-METHODS: dict[str, type[TunedModel]] = {
-    "SPPCSO": SPPCSOCV,
-    "Lasso": _baselines.LassoCV,
-    "AdaptiveLasso": _baselines.AdaptiveLassoCV,
-    "Enet": _baselines.ElasticNetCV,
-    "MCP": _baselines.MCPCV,
-    "SCAD": _baselines.SCADCV,
-    "Mnet": _baselines.MnetCV,
-    "SACE": _baselines.SACECV,
-    "GSACE": _baselines.GSACECV,
-    "Ridge": _baselines.RidgeCV,
-    "Liu": _baselines.LiuCV,
-    "SPPCR": _baselines.SPPCRCV,
-    "PLS": PLSCV,
+from ..families._binomial import Binomial
+from ..families._family import Family
+from ..families._gaussian import Gaussian
+from ._classifier import SPPCSOClassifier, SPPCSOClassifierCV
+from ._sppcso import SPPCSO, SPPCSOCV
+from .baselines import _binomial as binomial
+from .baselines import _gaussian as gaussian
+
+
+class Estimators(NamedTuple):
+    fixed: Any  # SPPCSO at given settings
+    tuned: dict[str, Any]
+
+
+ESTIMATORS: dict[type[Family], Estimators] = {
+    Gaussian: Estimators(
+        SPPCSO,
+        {
+            "SPPCSO": SPPCSOCV,
+            "Lasso": gaussian.LassoCV,
+            "AdaptiveLasso": gaussian.AdaptiveLassoCV,
+            "Enet": gaussian.ElasticNetCV,
+            "MCP": gaussian.MCPCV,
+            "SCAD": gaussian.SCADCV,
+            "Mnet": gaussian.MnetCV,
+            "SACE": gaussian.SACECV,
+            "GSACE": gaussian.GSACECV,
+            "Ridge": gaussian.RidgeCV,
+            "Liu": gaussian.LiuCV,
+            "SPPCR": gaussian.SPPCRCV,
+            "PLS": gaussian.PLSCV,
+        },
+    ),
+    Binomial: Estimators(
+        SPPCSOClassifier,
+        {
+            "SPPCSO": SPPCSOClassifierCV,
+            "Lasso": binomial.LogisticLassoCV,
+            "Enet": binomial.LogisticElasticNetCV,
+            "Ridge": binomial.LogisticRidgeCV,
+            "MCP": binomial.LogisticMCPCV,
+            "SCAD": binomial.LogisticSCADCV,
+        },
+    ),
 }
-COMPARED_BY_DEFAULT = tuple(name for name in METHODS if name != "PLS")
-
-CLASSIFIERS: dict[str, type[TunedModel]] = {
-    "SPPCSO": SPPCSOClassifierCV,
-    "Lasso": _logistic_baselines.LogisticLassoCV,
-    "Enet": _logistic_baselines.LogisticElasticNetCV,
-    "Ridge": _logistic_baselines.LogisticRidgeCV,
-    "MCP": _logistic_baselines.LogisticMCPCV,
-    "SCAD": _logistic_baselines.LogisticSCADCV,
+FAMILIES = {family.name: family for family in ESTIMATORS}
+METHODS = ESTIMATORS[Gaussian].tuned  # the paper's family has them all
+CLASSES = {
+    kind.__name__: kind
+    for fixed, tuned in ESTIMATORS.values()
+    for kind in (fixed, *tuned.values())
 }
+
+
+def method_of(estimator: Any) -> str | None:
+    """The name of the method that one of this package's tuned estimators fits."""
+    kinds = (pair for own in ESTIMATORS.values() for pair in own.tuned.items())
+    return next((name for name, kind in kinds if isinstance(estimator, kind)), None)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from sklearn.base import RegressorMixin
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
+from ..families._gaussian import Gaussian
 from ..inputs._parameters import BELOW_ONE
 from ..matrix._design import Regression
 from ._base import LinearModel
@@ -14,6 +15,8 @@ from ._tuned import TunedModel
 
 
 class Regressor(RegressorMixin, LinearModel):  # type: ignore[misc]
+    _family_type = Gaussian
+
     def predict(self, X: Any) -> Floats:
         """Predict y. A DataFrame must have the fitted columns, in their order."""
         return self._linear_predictor(X)
@@ -49,6 +52,11 @@ class TunedRegressor(Regressor, TunedModel):
 def half_width(model: LinearModel, level: float) -> float:
     """Half the width of a prediction interval."""
     level = BELOW_ONE.one("level", level)
+    if not isinstance(model, Regressor):
+        raise ValueError(
+            "an interval is for a numeric target; this model's is "
+            f"{model._family.description}"
+        )
     if not hasattr(model, "cv_residuals_"):
         raise ValueError(
             "This model has no held-out residuals to make intervals from: it was "

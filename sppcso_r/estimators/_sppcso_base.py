@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._integers import check_count
-from .._parallel import blas_threads
+from .._util._integers import check_count
+from .._util._parallel import blas_threads
 from ..core._certificate import warn_if_uncertified
 from ..core._shrinkage import cutoff_value, sppcr_factors
 from ..inputs._data import Data
@@ -22,14 +22,13 @@ from ..inputs._parameters import (
 from ..matrix._design import Design
 from ..matrix._working_set import WorkingSet
 from ..methods._method import Method, Point, Setting, TrainingSet
-from ..methods._sppcso import Components, SPPCSOMethod
-from ..methods._stages import sppcso_method
+from ..methods.sppcso._sppcso import Components, SPPCSOMethod
+from ..methods.sppcso._stages import sppcso_method
 from ..r._lasso import SOLVERS, choose_solver
 from ..tuning._adaptive import search_adaptively
-from ..tuning._choice import lowest_at_largest_cutoff
 from ..tuning._error_table import ErrorTable
 from ..tuning._grid import Grid
-from ..tuning._search import search_grid
+from ..tuning._search import lowest_at_largest_cutoff, search_grid
 from ._base import LinearModel
 from ._tuned import TunedModel
 
@@ -102,10 +101,13 @@ class FixedSPPCSO(_SPPCSOModel):
         `sample_weight` weights every mean, scale and loss. Whole numbers equal
         repeated rows.
         """
+        return self._fit(X, y, sample_weight=sample_weight)
+
+    def _fit(self: Fixed, X: Any, y: Any, **per_row: Any) -> Fixed:
         lam, theta = POSITIVE.one("lam", self.lam), UP_TO_ONE.one("theta", self.theta)
         setting = {"theta": theta, "cutoff": CUTOFF.one("cutoff", self.cutoff)}
         with blas_threads():
-            data, whole = self._read(X, y, sample_weight=sample_weight)
+            data, whole = self._read(X, y, **per_row)
             method = self._method_of([setting], whole.design)
             self._fit_once(data, whole, method, method.settings[0], lam)
         return self

@@ -6,22 +6,22 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import cpu_count, effective_n_jobs
 
-from .._errors import GridEdgeWarning
-from .._integers import check_n_jobs
-from .._parallel import Workers, blas_threads
-from .._progress import Progress
-from .._types import Floats, Indices
+from .._util._errors import GridEdgeWarning
+from .._util._integers import check_n_jobs
+from .._util._parallel import Workers, blas_threads
+from .._util._terminal import Progress
+from .._util._types import Floats, Indices
+from ..families._family import Split
 from ..inputs._containers import as_values
 from ..inputs._data import Data
 from ..inputs._parameters import POSITIVE, check_choice, check_flag
 from ..matrix._design import Design, Regression
 from ..methods._method import Method, Point, TrainingSet
-from ..tuning._choice import lowest, within_one_se
 from ..tuning._error_table import ErrorTable
 from ..tuning._grid import Grid
 from ..tuning._results import edge_of, results_frame, row_of
-from ..tuning._search import search_grid
-from ..tuning._splits import Split, make_splits
+from ..tuning._search import lowest, search_grid, within_one_se
+from ..tuning._splits import make_splits
 from ._base import LinearModel
 
 Tuned = TypeVar("Tuned", bound="TunedModel")
@@ -55,13 +55,14 @@ class TunedModel(LinearModel):
         sample_weight : sequence of n numbers, optional
             They weight every mean, scale and loss, the held-out errors too.
         """
+        return self._fit(X, y, groups=groups, sample_weight=sample_weight)
+
+    def _fit(self: Tuned, X: Any, y: Any, **per_row: Any) -> Tuned:
         check_choice("rule", self.rule, ("min", "1se"))
         n_jobs = check_n_jobs(self.n_jobs)
         progress = check_flag("progress", self.progress)
         with blas_threads():
-            data, whole = self._read(
-                X, y, sample_weight=sample_weight, groups=groups, cv=self.cv
-            )
+            data, whole = self._read(X, y, cv=self.cv, **per_row)
         method, threads = self._method(whole.design), 1
         if method.gains_from_threads(whole.design):
             n_jobs, threads = 1, min(effective_n_jobs(n_jobs), cpu_count())
@@ -102,8 +103,13 @@ class TunedModel(LinearModel):
         """Keep what is needed of the out-of-fold predictions at the chosen point."""
 
     def _splits(self, data: Data) -> list[Split]:
-        arguments = data.X, data.y, data.groups, self.random_state, data.weights
-        return make_splits(as_values(self.cv), *arguments)
+        family, y, cv = data.family, data.y_for_splitters, as_values(self.cv)
+        stratify = family.strata(data.y) is not None
+        splits = make_splits(
+            cv, data.X, y, data.groups, self.random_state, data.weights, stratify
+        )
+        family.check_folds(data.y, data.weights, splits)
+        return splits
 
     def _grid(self, method: Method, whole: TrainingSet) -> Grid:
         if self.lambdas is None:
@@ -123,7 +129,7 @@ class TunedModel(LinearModel):
                 f"The error is lowest at the edge of the grid, at its {end} lam "
                 f"({self.lam_min_:.4g}). A wider grid in `lambdas` may do better.",
                 GridEdgeWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
 
 

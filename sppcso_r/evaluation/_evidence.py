@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._integers import check_n_jobs
-from .._types import Floats
-from ..estimators._registry import CLASSIFIERS, METHODS
+from .._util._integers import check_n_jobs
+from .._util._types import Floats
+from ..estimators._registry import method_of
+from ..families._family import Response
 from ..inputs._containers import as_values
 from ..inputs._data import Data
 from ..matrix._design import Design
 from ..tuning._splits import group_codes
-from ._contributions import standardized_coef
 from ._held_out import RIVALS, HeldOut, held_out_errors
 from ._rows import column_names
-from ._sets import find_sets
 from ._spectrum import mean_spectrum
-from ._stability import Stability, stability_of_model
+from .stability._sets import find_sets, standardized_coef
+from .stability._stability import Stability, stability_of_model
 
 SPLITS, PAIRS = 10, 50
 
@@ -31,7 +31,8 @@ class Evidence:
 
     model: Any
     method: str
-    y: pd.Series  # with the rows' labels; two classes are a categorical
+    response: Response
+    y: pd.Series  # as people know it, with the rows' labels
     weights: Floats | None  # those of the classes included
     covariates: list[Any]
     n_groups: int | None
@@ -46,10 +47,6 @@ class Evidence:
     @property
     def target(self) -> str | None:
         return None if self.y.name is None else str(self.y.name)
-
-    @property
-    def is_binary(self) -> bool:
-        return hasattr(self.model, "classes_")
 
     @property
     def tuned(self) -> bool:
@@ -67,25 +64,28 @@ def gather_evidence(
     splits: int | None = None,
     *,
     sample_weight: Any = None,
+    **per_row: Any,
 ) -> Evidence:
     """Refit `model` on parts of the data that it was fitted on.
 
     The covariates and penalty factors are the model's own.
     """
     model, y = model._for_reading(), as_values(y)
-    data = model._check_data(X, y, sample_weight=sample_weight, groups=groups)
+    data = model._check_data(
+        X, y, sample_weight=sample_weight, groups=groups, **per_row
+    )
     _check_fitted_on(model, data)
     codes, design = (
         group_codes(data.groups, len(data.y)),
         data.training_set(True).design,
     )
-    kinds = [*METHODS.items(), *CLASSIFIERS.items()]
-    method = next((name for name, kind in kinds if isinstance(model, kind)), "SPPCSO")
+    method = method_of(model) or "SPPCSO"
     # The classes' weights go in with the rows', so that all methods are scored alike.
     plain = copy(model)
     if hasattr(plain, "class_weight"):
         plain.class_weight = None
-    options = {"groups": groups, "sample_weight": data.weights}
+    options = {"groups": groups, "sample_weight": data.weights, **per_row}
+    options["positive"] = data.family.labels.get("case")
     options.update(n_jobs=check_n_jobs(n_jobs), progress=progress)
     stability, held_out, refusals = None, None, {}
     try:
@@ -101,6 +101,7 @@ def gather_evidence(
     return Evidence(
         model=model,
         method=method,
+        response=data.response,
         y=_labelled_response(data, y),
         weights=data.weights,
         covariates=[covariate.name for covariate in data.covariates],
@@ -125,12 +126,9 @@ def _check_fitted_on(model: Any, data: Data) -> None:
 
 
 def _labelled_response(data: Data, y: Any) -> pd.Series:
-    values: Any = data.y
-    if (classes := data.response.classes) is not None:
-        values = pd.Categorical.from_codes(values.astype(int), classes)
     labelled = [v for v in (data.table, y) if isinstance(v, (pd.DataFrame, pd.Series))]
     index = labelled[0].index if labelled else None
-    return pd.Series(values, index, name=getattr(y, "name", None))
+    return pd.Series(data.family.observed(data.y), index, name=getattr(y, "name", None))
 
 
 def _count_missing(data: Data) -> int:

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..estimators._registry import CLASSIFIERS
+from ..estimators._registry import ESTIMATORS
 from ..inputs._data import Data
-from ._compare import compare
 from ._methods import make_estimator
 from ._options import Options, UnsupportedOption, fresh_copy, with_options
-from ._summary import summarize
+from .compare._compare import compare
+from .compare._summary import summarize
 
 RIVALS = ("Lasso", "Ridge", "PLS")
 _COVARIATES_ALONE = "Covariates alone"
@@ -32,10 +32,7 @@ def held_out_errors(
     model: Any, method: str, data: Data, y: Any, rivals: Sequence[str], **options: Any
 ) -> HeldOut:
     """`options` go to `compare`, whose splits are the same in every call."""
-    is_binary = data.response.classes is not None
-    options.update(missing=model.missing, return_splits=True)
-    options.update(family="binomial" if is_binary else "gaussian")
-    options.update(positive=model.case_ if is_binary else None)
+    options.update(missing=model.missing, return_splits=True, family=data.family.name)
     own = {method: _quiet_copy(model, method)}
     if names := [covariate.name for covariate in data.covariates]:
         own[_COVARIATES_ALONE] = _estimator("Mean", data, Options(covariates=names))
@@ -49,7 +46,8 @@ def held_out_errors(
     labels = {
         f"{name}, tuned" if name == method else name: name
         for name in rivals
-        if (name in CLASSIFIERS or not is_binary) and (name != method or not is_tuned)
+        if name in ESTIMATORS[type(data.family)].tuned
+        and (name != method or not is_tuned)
     }
     others, left_out = _rivals(labels, data)
     if others:
@@ -57,7 +55,7 @@ def held_out_errors(
         runs.append(compare(data.table, y, others, time_limit=limit, **options)[1])
     per_split = pd.concat(runs, ignore_index=True)
     baseline = _COVARIATES_ALONE if data.covariates else "Mean"
-    return HeldOut(summarize(per_split), per_split, baseline, left_out)
+    return HeldOut(summarize(per_split, data.family), per_split, baseline, left_out)
 
 
 def _quiet_copy(model: Any, method: str) -> Any:
@@ -89,6 +87,5 @@ def _rivals(labels: dict[str, str], data: Data) -> tuple[dict[str, Any], list[st
 
 
 def _estimator(name: str, data: Data, options: Options) -> Any:
-    is_binary = data.response.classes is not None
-    estimator = make_estimator(name, name, is_binary, options.change_columns)
+    estimator = make_estimator(name, name, type(data.family), options.change_columns)
     return with_options(name, estimator, options, data.labels, data.X.shape[1])

@@ -5,20 +5,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from sklearn.base import is_classifier, is_regressor
-from sklearn.dummy import DummyClassifier, DummyRegressor
 
-from ..estimators._registry import CLASSIFIERS, COMPARED_BY_DEFAULT, METHODS
-from ..estimators._sppcso import SPPCSO, SPPCSOCV
-from ..estimators._sppcso_classifier import SPPCSOClassifier, SPPCSOClassifierCV
+from ..estimators._registry import ESTIMATORS
+from ..families._family import Family
+from ..families._gaussian import Gaussian
 
 Methods = dict[str, Any]  # for each label, a method's name or an estimator
 
 _SELECTS_NOTHING = 1e150  # as a lam
 
 
-def default_methods(is_binary: bool) -> Methods:
-    return {name: name for name in (CLASSIFIERS if is_binary else COMPARED_BY_DEFAULT)}
+def default_methods(family: type[Family]) -> Methods:
+    return {name: name for name in ESTIMATORS[family].tuned if name != "PLS"}
 
 
 def label_methods(methods: Any) -> Methods:
@@ -50,51 +48,40 @@ def label_methods(methods: Any) -> Methods:
 
 
 def known_name(text: str) -> str:
-    known = _makers(is_binary=False, is_adjusted=False)
+    known = _makers(Gaussian, is_adjusted=False)
     for name in known:
         if name.lower() == text.strip().lower():
             return name
     raise ValueError(f"unknown method {text!r}; choose from {', '.join(known)}.")
 
 
-def classifies(method: Any) -> bool:
-    return _has_type(is_classifier, method)
-
-
-def make_estimator(label: str, method: Any, is_binary: bool, is_adjusted: bool) -> Any:
+def make_estimator(
+    label: str, method: Any, family: type[Family], is_adjusted: bool
+) -> Any:
     """Return the estimator of a name, or check that the user's suits the response."""
     if isinstance(method, str):
-        known = _makers(is_binary, is_adjusted)
-        if method not in known:
+        if method not in (known := _makers(family, is_adjusted)):
             raise ValueError(
-                f"{method} cannot fit a binary response; "
+                f"{method} cannot fit a {family.description} response; "
                 f"choose from {', '.join(known)}."
             )
         return known[method]()
-    if is_binary and _has_type(is_regressor, method):
-        raise ValueError(f"{label} is a regressor, but the response is binary.")
-    if not is_binary and classifies(method):
-        raise ValueError(f'{label} is a classifier, but family is "gaussian".')
+    family().check_estimator(label, method)
+    if (own := getattr(method, "_family_type", family)) is not family:
+        raise ValueError(f'{label} fits the family "{own.name}", not "{family.name}".')
     return method
 
 
-def _makers(is_binary: bool, is_adjusted: bool) -> dict[str, Callable[[], Any]]:
+def _makers(family: type[Family], is_adjusted: bool) -> dict[str, Callable[[], Any]]:
     """With covariates, "Mean" is the model that holds them and nothing else."""
-    empty = partial(SPPCSOClassifier if is_binary else SPPCSO, _SELECTS_NOTHING)
-    concave = partial(SPPCSOClassifierCV if is_binary else SPPCSOCV, concave=True)
-    if is_binary:
-        return {
-            **CLASSIFIERS,
-            "Concave": concave,
-            "Mean": empty if is_adjusted else DummyClassifier,
-        }
-    relaxed = partial(SPPCSOCV, relax=True)
-    mean = empty if is_adjusted else DummyRegressor
-    return {**METHODS, "Concave": concave, "Relaxed": relaxed, "Mean": mean}
-
-
-def _has_type(is_type: Callable[[Any], bool], method: Any) -> bool:
-    try:
-        return bool(is_type(method))
-    except AttributeError:  # from scikit-learn 1.8 on, for an object without tags
-        return False
+    fixed, tuned = ESTIMATORS[family]
+    makers: dict[str, Any] = {
+        **tuned,
+        "Concave": partial(tuned["SPPCSO"], concave=True),
+    }
+    if hasattr(fixed, "relax"):
+        makers["Relaxed"] = partial(tuned["SPPCSO"], relax=True)
+    makers["Mean"] = partial(fixed, _SELECTS_NOTHING)
+    if not is_adjusted and family().dummy() is not None:
+        makers["Mean"] = family().dummy
+    return makers

@@ -10,7 +10,7 @@ from sklearn.compose import TransformedTargetRegressor
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
-from .._types import Floats
+from .._util._types import Floats
 from ..estimators._base import LinearModel
 from ..inputs._columns import check_penalty_factor, positions_of
 from ..inputs._containers import as_values

@@ -11,11 +11,10 @@ from sklearn.dummy import DummyClassifier, DummyRegressor
 from sklearn.impute import SimpleImputer
 from sklearn.pipeline import Pipeline
 
-from .._types import Indices, Mask
+from .._util._types import Indices, Mask
 from ..estimators._base import LinearModel
+from ..families._family import Split
 from ..inputs._data import Data
-from ..tuning._splits import Split
-from ._methods import classifies
 from ._options import fresh_copy, weight_arguments
 from ._rows import column_names, has_missing_values, take_rows
 
@@ -33,14 +32,12 @@ def fit_rows(
     model.set_params(**dict.fromkeys(unseeded, seed))
     for tuner in _tuners(model):
         tuner.set_params(cv=folds)
-    y, weights = data.y[rows], {}
-    if classifies(model):  # its `class_weight` may name the user's labels
-        y = data.response.classes[y.astype(int)]
+    y, arguments = data.family.fit_arguments(data.y[rows], model)
     if has_missing_values(data):
         model = _with_means(model, data)
     if data.weights is not None:
-        weights = dict.fromkeys(weight_arguments(model), data.weights[rows])
-    return model.fit(take_rows(data, rows, model), y, **weights)
+        arguments |= dict.fromkeys(weight_arguments(model), data.weights[rows])
+    return model.fit(take_rows(data, rows, model), y, **arguments)
 
 
 def _tuners(model: Any) -> Iterator[Any]:

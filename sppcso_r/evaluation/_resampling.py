@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._integers import check_count
-from .._types import Indices
-from ..inputs._classes import check_folds
+from .._util._integers import check_count
+from .._util._types import Indices
+from ..families._family import Split
 from ..inputs._containers import as_values
 from ..inputs._data import Data
 from ..tuning._splits import (
-    Split,
     deal_classes,
     deal_groups,
     describe_leak,
@@ -32,15 +31,14 @@ class Resampler:
         n, self._data, groups = len(data.y), data, data.groups
         self._codes = group_codes(groups, n)
         self._rng = random_generator(random_state)
-        self._is_binary = data.response.classes is not None
+        self._strata = data.family.strata(data.y)
         has_weight = np.ones(n) if data.weights is None else data.weights
         self.rows = np.flatnonzero(has_weight)
         self._group_of = pd.factorize(self._codes[self.rows])[0]
         self._codes[self.rows] = self._group_of  # as if the other rows were not there
         self.n_groups = int(self._group_of.max()) + 1
         self.units = "rows" if groups is None else "groups"
-        if self._is_binary:
-            self._check_classes()
+        self._check_needed_rows()
 
     def seed(self) -> int:
         return int(self._rng.randint(2**31 - 1))
@@ -48,8 +46,8 @@ class Resampler:
     def folds(self, rows: Indices, n_folds: int) -> list[Split]:
         """Divide some rows. The folds hold positions in `rows`."""
         codes = self._codes[rows]
-        if self._is_binary:
-            return deal_classes(codes, self._data.y[rows], n_folds, self._rng)
+        if self._strata is not None:
+            return deal_classes(codes, self._strata[rows], n_folds, self._rng)
         return deal_groups(codes, n_folds, self._rng)
 
     def outer_splits(self, splits: Any, n_folds: int) -> list[Split]:
@@ -58,8 +56,7 @@ class Resampler:
             outer = self._repeated_folds(check_count("splits", splits, 2), n_folds)
         else:
             outer = self._given(splits)
-        if self._is_binary:
-            check_folds(self._data, outer)
+        self._data.family.check_folds(self._data.y, self._data.weights, outer)
         return outer
 
     def halves(self) -> Split:
@@ -67,8 +64,8 @@ class Resampler:
         size = self.n_groups // 2
         rank = self._rng.permutation(self.n_groups)
         half_of = rank // size
-        if self._is_binary:  # deal in turn: controls, then mixed groups, then cases
-            y = self._data.y[self.rows]
+        if self._strata is not None:  # deal in turn: 0s, then mixed groups, then 1s
+            y = self._strata[self.rows]
             controls, cases = (np.bincount(self._group_of, y == k) > 0 for k in (0, 1))
             order = np.lexsort((rank, cases.astype(int) - controls))
             half_of[order[rank[order] < 2 * size]] = np.arange(2 * size) % 2
@@ -81,14 +78,16 @@ class Resampler:
         while len(folds) < count and self.n_groups > n_folds:
             more = self.folds(self.rows, n_folds)
             # Balancing the classes of unequal groups may leave nothing to chance.
-            if self._is_binary and _test_sets(more) <= _test_sets(folds):
+            if self._strata is not None and _test_sets(more) <= _test_sets(folds):
                 break
             folds += more
         return [(self.rows[train], self.rows[test]) for train, test in folds[:count]]
 
     def _given(self, splits: Any) -> list[Split]:
         data = self._data
-        outer = given_splits("splits", splits, data.X, data.y, data.groups, True)
+        outer = given_splits(
+            "splits", splits, data.X, data.y_for_splitters, data.groups, True
+        )
         if len(outer) < 2:
             raise ValueError(f"splits must give at least 2 splits, not {len(outer)}.")
         refuse_weightless("splits", outer, data.weights)
@@ -97,12 +96,13 @@ class Resampler:
             raise ValueError(leak)
         return outer
 
-    def _check_classes(self) -> None:
-        y = self._data.y[self.rows]
-        for code, label in enumerate(self._data.response.classes.tolist()):
-            if (count := len(set(self._group_of[y == code]))) < FEWEST_IN_A_CLASS:
+    def _check_needed_rows(self) -> None:
+        for kind, members in self._data.family.needed_rows(
+            self._data.y[self.rows]
+        ).items():
+            if (count := len(set(self._group_of[members]))) < FEWEST_IN_A_CLASS:
                 raise ValueError(
-                    f"The class {label!r} is too small to refit on parts of the data: "
+                    f"{kind} is too small to refit on parts of the data: "
                     f"it has {count} of the {self.units}, and needs "
                     f"{FEWEST_IN_A_CLASS}."
                 )

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 from sklearn.dummy import DummyClassifier, DummyRegressor
 
-from .._types import Indices
+from .._util._types import Indices
 from ..estimators._base import LinearModel
 from ..inputs._data import Data
 from ..inputs._labels import for_sklearn, is_text

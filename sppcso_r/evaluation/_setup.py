@@ -1,19 +1,21 @@
 """Check the data and the methods together, before anything is fitted."""
 
 import warnings
-from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from ..estimators._registry import FAMILIES
+from ..families._binomial import Binomial
+from ..families._family import Family, is_a
+from ..families._gaussian import Gaussian
 from ..inputs._arrays import table_shape
-from ..inputs._classes import binary_response
 from ..inputs._containers import as_table, as_values
-from ..inputs._data import Data, check_data, numeric_response
+from ..inputs._data import Data, check_data
 from ..inputs._labels import column_labels
 from ..inputs._parameters import check_choice
-from ._methods import Methods, classifies, default_methods, make_estimator
+from ._methods import Methods, default_methods, make_estimator
 from ._options import Options, UnsupportedOption, as_keys, own_factors, with_options
 
 
@@ -24,7 +26,6 @@ def set_up(
     options: Options,
     family: str | None,
     missing: str,
-    positive: Any = None,
     **per_row: Any,
 ) -> tuple[Data, dict[str, Any]]:
     """Return the data, and for each label an estimator that has the options.
@@ -35,14 +36,13 @@ def set_up(
     table, y = as_table(X), as_values(y)
     labels, p = column_labels(table), table_shape(table)[1]
     options = options._replace(covariates=as_keys(options.covariates))
-    if positive is not None and family == "gaussian":
-        raise ValueError('positive names a class, but family is "gaussian".')
-    is_binary = positive is not None or _is_binary(y, methods or {}, family)
-    for method in filter(classifies, (methods or {}).values()):
-        positive = getattr(method, "positive", None) if positive is None else positive
+    kind = _family_of(y, methods or {}, family, per_row)
+    for name, method in product(kind.options, (methods or {}).values()):
+        if per_row.get(name) is None:  # a listed classifier may name the case
+            per_row[name] = getattr(method, name, None)
     estimators, refusals = {}, []
-    for label, method in (methods or default_methods(is_binary)).items():
-        estimator = make_estimator(label, method, is_binary, options.change_columns)
+    for label, method in (methods or default_methods(kind)).items():
+        estimator = make_estimator(label, method, kind, options.change_columns)
         try:
             estimators[label] = with_options(label, estimator, options, labels, p)
         except UnsupportedOption as refusal:
@@ -52,7 +52,6 @@ def set_up(
     factors = np.full(p, np.inf)
     for estimator in estimators.values():
         np.minimum(factors, own_factors(estimator, labels, p), out=factors)
-    read: Any = partial(binary_response, positive=positive)
     data = check_data(
         table,
         y,
@@ -60,7 +59,7 @@ def set_up(
         sample_weight=options.sample_weight,
         covariates=options.covariates,
         penalty_factor=factors,
-        read_response=read if is_binary else numeric_response,
+        family=kind,
         **per_row,
     )
     if refusals:
@@ -68,13 +67,22 @@ def set_up(
     return data, estimators
 
 
-def _is_binary(y: Any, methods: Methods, family: str | None) -> bool:
-    if family is not None:
-        return check_choice("family", family, ("gaussian", "binomial")) == "binomial"
-    if any(map(classifies, methods.values())):
-        return True
-    values = pd.Series(np.asarray(y, dtype=object).ravel(), dtype=object).dropna()
-    types = y.dtypes if isinstance(y, pd.DataFrame) else [getattr(y, "dtype", None)]
-    if any(isinstance(dtype, pd.CategoricalDtype) for dtype in types):
-        return True
-    return len(values) > 0 and all(isinstance(value, str) for value in values)
+def _family_of(
+    y: Any, methods: Methods, name: str | None, given: dict[str, Any]
+) -> type[Family]:
+    """The named family, else the one that an option, a listed method or y points to."""
+    asked = {
+        o: f for f in FAMILIES.values() for o in f.options if given.get(o) is not None
+    }
+    hints: list[type[Family]] = [
+        *asked.values(),
+        *(Binomial for method in methods.values() if is_a("classifier", method)),
+        *(getattr(method, "_family_type", Gaussian) for method in methods.values()),
+        *(family for family in FAMILIES.values() if family.claims(y)),
+    ]
+    family = next((hint for hint in hints if hint is not Gaussian), Gaussian)
+    if name is not None:
+        family = FAMILIES[check_choice("family", name, list(FAMILIES))]
+    for option in asked.keys() - family.options:
+        raise ValueError(f"{option} does not go with a {family.description} response.")
+    return family

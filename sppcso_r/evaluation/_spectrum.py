@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
+from .._util._types import Floats
 from ..inputs._data import Data
 from ..matrix._design import Design
 

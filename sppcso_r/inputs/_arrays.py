@@ -1,4 +1,4 @@
-"""Turn the caller's tables into arrays of numbers, or say what is wrong and where."""
+"""Check X, and keep it in its own storage and type."""
 
 import warnings
 from typing import Any
@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._types import Floats
+from .._util._numbers import as_array, as_numbers, check_type, refuse_non_finite
+from .._util._types import Floats
 from ..core._standardize import ROUNDING, rounding_of
-from ..r._objects import R_INTEGER_NA, is_r_na
 from ._parameters import check_choice
 
 _SAMPLE = 100  # rows and columns
@@ -17,7 +17,7 @@ _MISSING_CALLS = (-1, -9, -99, -127, -128, -999, 9, 99, 127, 255, 999)
 
 
 def shape_of(given: Any, name: str) -> tuple[int, ...]:
-    return tuple((given if hasattr(given, "shape") else _as_array(given, name)).shape)
+    return tuple((given if hasattr(given, "shape") else as_array(given, name)).shape)
 
 
 def table_shape(X: Any) -> tuple[int, int]:
@@ -60,38 +60,6 @@ def column_rounding(X: Any) -> Floats | None:
         t: rounding_of(t if isinstance(t, np.dtype) else float) for t in set(types)
     }
     return np.array([of_type[t] for t in types]) if len(of_type) > 1 else None
-
-
-def as_numbers(given: Any, name: str) -> Any:
-    """A real array, without a copy where possible. Missing values become NaN."""
-    if sparse.issparse(given):
-        raise TypeError(f"{name} is sparse, which only X may be; use .toarray().")
-    if isinstance(given, (pd.DataFrame, pd.Series)):
-        values = _pandas_values(given, name)
-    else:
-        values = _as_array(given, name)
-    _check_type(values.dtype, name, "biufO")
-    if values.dtype.kind == "O":
-        values = _objects_to_numbers(values, given, name)
-    elif values.dtype.kind == "i" and values.min(initial=0) <= R_INTEGER_NA:
-        values = np.where(values == R_INTEGER_NA, np.nan, values)
-    return values
-
-
-def _as_array(given: Any, name: str) -> Any:
-    try:
-        values = np.asarray(given)
-        # NumPy turns a whole list into text.
-        return np.asarray(given, dtype=object) if values.dtype.kind in "US" else values
-    except ValueError as error:
-        raise ValueError(f"The rows of {name} differ in length.") from error
-
-
-def _check_type(dtype: Any, name: str, kinds: str) -> None:
-    if dtype.kind == "c":
-        raise ValueError(f"Complex data not supported: {name} holds complex numbers.")
-    if dtype.kind not in kinds:
-        raise ValueError(f"{name} must hold numbers, not {dtype}.")
 
 
 def _is_sparse_frame(X: Any) -> bool:
@@ -143,76 +111,9 @@ def _warn_of_missing_calls(matrix: Any) -> None:
 
 
 def _compressed_columns(X: Any) -> Any:
-    _check_type(X.dtype, "X", "biuf")
+    check_type(X.dtype, "X", "biuf")
     matrix = sparse.csc_matrix(X)
     if not matrix.has_canonical_format:
         matrix = matrix.copy()
         matrix.sum_duplicates()
     return matrix
-
-
-def _pandas_values(given: Any, name: str) -> Any:
-    frame = given.to_frame() if given.ndim == 1 else given
-    types = frame.dtypes
-    for dtype in set(types):
-        if isinstance(dtype, pd.CategoricalDtype) or dtype.kind in "mM":
-            column = next(c for c, other in types.items() if str(other) == str(dtype))
-            kind = "dates or times" if dtype.kind in "mM" else "categories (a factor)"
-            where = name if given.ndim == 1 else f"Column {column!r} of {name}"
-            offer = "" if dtype.kind in "mM" else _offer(name)
-            raise ValueError(
-                f"{where} holds {kind}, not numbers. Encode it as numbers.{offer}"
-            )
-    if not all(isinstance(t, np.dtype) and t.kind in "biuf" for t in set(types)):
-        return given.to_numpy(dtype=object)
-    values = given.to_numpy(dtype=np.result_type(*set(types)))
-    is_integer = np.array([dtype.kind == "i" for dtype in types])
-    if values.dtype.kind == "f" and is_integer.any():
-        values = np.where((values == R_INTEGER_NA) & is_integer, np.nan, values)
-    return values
-
-
-def _offer(name: str) -> str:
-    return " To adjust for that column, name it in `covariates`." if name == "X" else ""
-
-
-def _objects_to_numbers(values: Any, given: Any, name: str) -> Floats:
-    numbers = np.empty(values.shape)
-    absent = np.asarray(pd.isna(values))
-    for at, value in np.ndenumerate(values):
-        if isinstance(value, (str, bytes)):
-            raise ValueError(
-                f"{name} has the text {value!r}{place(given, at)}.{_offer(name)}"
-            )
-        try:
-            numbers[at] = np.nan if absent[at] or is_r_na(value) else float(value)
-        except (TypeError, OverflowError) as error:
-            message = f"{name} has {value!r:.40}{place(given, at)}: {error}"
-            raise TypeError(message) from error
-    return numbers
-
-
-def refuse_non_finite(values: Any, given: Any, name: str, allow_nan: bool) -> None:
-    stored = values.data if sparse.issparse(values) else values
-    with np.errstate(all="ignore"):
-        if stored.dtype.kind != "f" or np.isfinite(stored.sum(dtype=float)):
-            return
-    bad = np.isinf(stored) if allow_nan else ~np.isfinite(stored)
-    if bad.any():
-        at: Any = np.unravel_index(bad.argmax(), bad.shape)
-        is_nan = np.isnan(stored[at])
-        if sparse.issparse(values):
-            at = values.indices[at], values.indptr.searchsorted(at[0], "right") - 1
-        what = "a missing value (NaN)" if is_nan else "infinity"
-        count = f", the first of {bad.sum()} such values" if bad.sum() > 1 else ""
-        cure = ' Drop the row, or use missing="mean".' if name == "X" and is_nan else ""
-        raise ValueError(f"{name} has {what}{place(given, at)}{count}.{cure}")
-
-
-def place(given: Any, at: tuple[Any, ...]) -> str:
-    """Name a cell by its labels if it has any, else by its position from 0."""
-    axes = given.axes if isinstance(given, (pd.DataFrame, pd.Series)) else None
-    labels = [axes[axis][i] if axes else i for axis, i in enumerate(at)]
-    texts = [repr(str(x)) if isinstance(x, str) else str(x) for x in labels]
-    words = [f"{word} {text}" for word, text in zip(("row", "column"), texts)]
-    return " in " + ", ".join(words) if words else ""

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._integers import is_whole
-from .._types import Floats, Indices
-from ._arrays import as_numbers
+from .._util._integers import is_whole
+from .._util._numbers import as_numbers
+from .._util._types import Floats, Indices
 from ._containers import as_values
 from ._labels import Labels, as_names
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._integers import is_whole
-from .._types import Floats, Indices, Mask
-from ._arrays import as_numbers, place, refuse_non_finite
+from .._util._integers import is_whole
+from .._util._numbers import as_numbers, place, refuse_non_finite
+from .._util._types import Floats, Indices, Mask
 
 
 class Covariate(NamedTuple):

@@ -2,28 +2,19 @@
 
 import re
 import warnings
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.exceptions import DataConversionWarning
 
-from .._types import Floats
-from ..core._loss import Loss, SquaredError
+from .._util._numbers import as_numbers, place, refuse_non_finite
+from .._util._types import Floats
+from ..families._family import Family, Response
+from ..families._gaussian import Gaussian
 from ..matrix._design import Design, Regression
-from ..matrix._sparse import SparseStorage
-from ..matrix._storage import DenseStorage
+from ..matrix._storage import DenseStorage, SparseStorage
 from ..methods._method import TrainingSet
-from ._arrays import (
-    as_numbers,
-    check_matrix,
-    column_rounding,
-    place,
-    refuse_non_finite,
-    shape_of,
-    table_shape,
-)
+from ._arrays import check_matrix, column_rounding, shape_of, table_shape
 from ._columns import check_penalty_factor, column_name, positions_of
 from ._containers import as_table, as_values
 from ._covariates import (
@@ -41,14 +32,6 @@ from ._labels import (
     column_labels,
     refuse_repeated_names,
 )
-
-
-class Response(NamedTuple):
-    """y as numbers. For a binary y, `classes` holds the labels of its 0 and its 1."""
-
-    y: Floats
-    loss: Loss
-    classes: Any = None
 
 
 class Data(NamedTuple):
@@ -73,6 +56,15 @@ class Data(NamedTuple):
         return self.response.y
 
     @property
+    def family(self) -> Family:
+        return self.response.family
+
+    @property
+    def y_for_splitters(self) -> Floats:
+        strata = self.family.strata(self.y)
+        return self.y if strata is None else strata
+
+    @property
     def names(self) -> Labels:
         return as_names(self.labels)
 
@@ -85,7 +77,7 @@ class Data(NamedTuple):
         regression = Regression(
             storage(self.X, self.rounding),
             self.y,
-            self.response.loss,
+            self.family,
             intercept,
             self.weights,
             np.hstack(values),
@@ -97,25 +89,6 @@ class Data(NamedTuple):
         return TrainingSet(design)
 
 
-def numeric_response(y: Any, weights: Floats | None) -> Response:
-    values = as_vector(as_numbers(y, "y").astype(float, copy=False))
-    refuse_non_finite(values, y, "y", allow_nan=False)
-    return Response(values, SquaredError())
-
-
-def as_vector(y: Any) -> Any:
-    if y.ndim == 2 and y.shape[1] == 1:
-        warnings.warn(
-            "A column-vector y was passed when a 1d array was expected.",
-            DataConversionWarning,
-            stacklevel=4,
-        )
-        return y[:, 0]
-    if y.ndim != 1:
-        raise ValueError(f"y must be a 1d array, but has shape {y.shape}.")
-    return y
-
-
 def check_data(
     X: Any,
     y: Any,
@@ -125,10 +98,13 @@ def check_data(
     covariates: Any = None,
     penalty_factor: Any = None,
     groups: Any = None,
-    read_response: Callable[[Any, Floats | None], Response] = numeric_response,
+    family: type[Family] = Gaussian,
     **per_row: Any,
 ) -> Data:
-    """`per_row` holds the other arguments that must be in the order of X's rows."""
+    """`per_row` holds the other arguments that must be in the order of X's rows.
+
+    The family's own options are among them.
+    """
     if y is None:
         raise ValueError("Fitting requires y to be passed, but the target y is None.")
     table, y, groups = as_table(X), as_values(y), as_values(groups)
@@ -148,7 +124,8 @@ def check_data(
     matrix, weights = check_matrix(rest, missing), check_weights(sample_weight, n)
     if (shape := shape_of(y, "y")) and shape[0] != n:
         raise ValueError(f"X has {n} rows, but y has {shape[0]} values.")
-    response = read_response(y, weights)
+    own = {name: as_values(per_row.get(name)) for name in family.options}
+    response = family.read(y, weights, **own)
     check_aligned(X=table, y=y, sample_weight=sample_weight, groups=groups, **per_row)
     if weights is None and _look_like_weights(groups):
         warnings.warn(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
 from ..core._standardize import moments, standardize, unit_of
 
 _INDEPENDENT = 1e-7  # as in R's lm

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats, Indices
-from ..core._loss import Loss
+from .._util._types import Floats, Indices
 from ..core._standardize import standardize
-from ._blocks import blocks
+from ..families._family import Family
 from ._covariates import Covariates
 from ._moments import column_moments
 from ._solution import Path, Solution
-from ._storage import DenseStorage, Storage
+from ._storage import DenseStorage, Storage, blocks
 
 
 class Regression(NamedTuple):
@@ -24,7 +23,7 @@ class Regression(NamedTuple):
 
     X: Storage
     y: Floats
-    loss: Loss
+    family: Family
     intercept: bool
     weights: Floats | None
     covariates: Floats
@@ -53,9 +52,9 @@ class Design:
     """
 
     def __init__(self, regression: Regression, rows: Indices | None = None) -> None:
-        X, y, loss, intercept, given, covariates, penalty_factor, levels = regression
+        X, y, family, intercept, given, covariates, penalty_factor, levels = regression
         rows = np.arange(len(y)) if rows is None else rows
-        self.regression, self.loss = regression, loss
+        self.regression, self.family = regression, family
         self.rows = rows = rows if given is None else rows[given[rows] > 0]
         self.n, self.p = len(rows), X.shape[1]
         weights = regression.weights_of(rows)
@@ -67,9 +66,9 @@ class Design:
             X, rows, weights, self.covariates.basis[rows], intercept
         )
         self._penalize(penalty_factor)
-        self.null_coef, self.y = loss.null_model(y[rows], self.unpenalized(), weights)
-        self.y_unit = loss.unit(self.y)
-        self.penalty_scale = loss.penalty_scale(y[rows], weights)
+        self.loss = family.loss(y[rows], weights)
+        self.null_coef, self.y = self.loss.null_model(self.unpenalized())
+        self.y_unit = self.loss.unit(self.y)
 
     def with_penalty_factor(self, penalty_factor: Floats) -> "Design":
         other = copy(self)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
 from ._design import Design
 from ._solution import Solution
 

@@ -3,11 +3,10 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from .._types import Floats, Indices
-from ._blocks import blocks
+from .._util._types import Floats, Indices
 from ._design import Design
 from ._matrix import Matrix
-from ._storage import DenseStorage
+from ._storage import DenseStorage, blocks
 
 _COPY_LIMIT = 1_000_000  # numbers that a design may copy; five folds' worth in all
 

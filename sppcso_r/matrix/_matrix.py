@@ -6,12 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._cached import cached_property
-from .._types import Floats, Indices
-from ._blocks import BLOCK
+from .._util._types import Floats, Indices, cached_property
 from ._design import Design
 from ._duplicates import Duplicates
-from ._storage import Storage
+from ._storage import BLOCK, Storage
 
 
 class Matrix(ABC):

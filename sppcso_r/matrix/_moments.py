@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
 from ..core._standardize import moments, standardize
-from ._blocks import BLOCK, blocks
-from ._storage import Storage
+from ._storage import BLOCK, Storage, blocks
 
 _EXPLAINED = 1e-10  # a column of which the covariates leave less counts as constant
 _CANCELLATION = 64  # how much larger than their difference two plain sums may be

@@ -3,45 +3,53 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
+from ..families._loss import Expansion
 from ._matrix import Matrix
 
 
 class ReweightedMatrix(Matrix):
-    """`base` with its rows weighted by `curvature`, and `response` for its y.
+    """The least-squares problem in which `near` stands for the loss at `eta`.
 
-    The unpenalized columns are no longer orthogonal to the others under the new
-    weights, so they are projected out again. All vectors are on the scale of `base`.
+    The unpenalized columns are not orthogonal to the others under its curvature, so
+    they are projected out again.
     """
 
     def __init__(
-        self, base: Matrix, unpenalized: Floats, curvature: Floats, response: Floats
+        self, base: Matrix, unpenalized: Floats, eta: Floats, near: Expansion
     ) -> None:
-        self._base, self._root = base, np.sqrt(curvature)
-        self._basis, self._triangle = np.linalg.qr(unpenalized * self._root[:, None])
-        super().__init__(base.design, base.storage, self._reweigh(response))
+        self._base, self._near = base, near
+        self._root = np.sqrt(base.design.loss.shares)  # `base` has it in its rows
+        self._basis, self._triangle = np.linalg.qr(near.whiten(unpenalized.T).T)
+        self._response = near.whiten(eta) + near.target
+        super().__init__(base.design, base.storage, self._projected(self._response))
         self.duplicates = base.duplicates
 
     def columns(self, chosen: Indices) -> Floats:
-        return self._reweigh(self._base.columns(chosen))
+        return self._projected(
+            self._near.whiten(self._base.columns(chosen) / self._root)
+        )
 
     def before_pass(self, residual: Floats) -> Floats:
-        return self._base.before_pass(self._root * residual)
+        return self._base.before_pass(self._for_base(residual))
 
     def after_pass(self, products: Floats, residual: Floats) -> Floats:
-        return self._base.after_pass(products, self._root * residual)
+        return self._base.after_pass(products, self._for_base(residual))
 
     def correlate(self, residual: Floats) -> Floats:
-        return self._base.correlate(self._root * residual)
+        return self._base.correlate(self._for_base(residual))
 
-    def unpenalized_coef(self, remainder: Floats) -> Floats:
-        """The weighted fit of the unpenalized columns to what the others leave."""
-        coef: Floats = (self._root * remainder) @ self._basis
+    def unpenalized_coef(self, penalized_eta: Floats) -> Floats:
+        """The fit of the unpenalized columns to what the others leave."""
+        coef: Floats = (self._response - self._near.whiten(penalized_eta)) @ self._basis
         if len(coef):
             coef = lapack.dtrtrs(self._triangle, coef)[0]
         return coef
 
-    def _reweigh(self, lines: Floats) -> Floats:
-        weighted: Floats = lines * self._root
-        weighted -= weighted @ self._basis @ self._basis.T
-        return weighted
+    def _for_base(self, residual: Floats) -> Floats:
+        on_base: Floats = self._near.spread(residual) / self._root
+        return on_base
+
+    def _projected(self, lines: Floats) -> Floats:
+        left: Floats = lines - lines @ self._basis @ self._basis.T
+        return left

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
 
 
 class Solution(NamedTuple):

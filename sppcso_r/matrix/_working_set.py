@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
 from ._matrix import Matrix
 
 _SMALL = 100_000  # numbers in a matrix and its Gram matrix

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._cached import cached_property
-from .._types import Floats
+from .._util._types import Floats, cached_property
 from ..matrix._design import Design
 from ..matrix._forms import matrix_for
 from ..matrix._matrix import Matrix

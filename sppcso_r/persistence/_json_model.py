@@ -40,6 +40,7 @@ def model_to_json(record: ModelRecord) -> str:
         "format": FORMAT,
         "version": record.version,
         "estimator": record.estimator,
+        "family": record.family.name,
         "parameters": {k: encode(v) for k, v in parameters.items()},
         **{name: kind(fitted.pop(name)) for name, kind in _PLAIN.items()},
         **{name: float(fitted.pop(name)) for name in _NUMBERS},

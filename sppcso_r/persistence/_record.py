@@ -3,6 +3,8 @@
 import re
 from typing import Any, NamedTuple
 
+from ..families._family import Family
+from ..families._gaussian import Gaussian
 from ..inputs._labels import as_names
 
 FITTED_NAME = re.compile(r"[a-z][a-z0-9_]*_")
@@ -14,11 +16,12 @@ class ModelRecord(NamedTuple):
     estimator: str
     parameters: dict[str, Any]
     fitted: dict[str, Any]
+    family: type[Family] = Gaussian  # for writing; in a file, the estimator tells it
 
     @property
     def version(self) -> int:
         """The oldest format that can hold the model. Format 1 is a plain sum."""
-        return 2 if self.text_covariates() or "classes" in self.fitted else 1
+        return max(self.family.file_version, 2 if self.text_covariates() else 1)
 
     def text_covariates(self) -> dict[int, dict[str, float]]:
         """The effects of their levels, by the covariates' positions."""

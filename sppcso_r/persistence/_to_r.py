@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._files import FilePath, write_atomically
-from .._paths import r_script_path
-from ..r._bridge import call
+from .._util._files import FilePath, r_script_path, write_atomically
+from ..r.session._bridge import call
 from ._json_model import model_to_json
 from ._record import ModelRecord
 
@@ -49,6 +48,7 @@ def _fields(record: ModelRecord, shown: ModelRecord) -> dict[str, Any]:
     return {
         **{in_r: fitted[name] for name, in_r in _R_NAMES.items() if name in fitted},
         "method": record.estimator,
+        "family": record.family.name,
         "format": record.version,
         "xnames": record.names(),
         "covariates": np.array(fitted.get("covariates", []), int) + 1,

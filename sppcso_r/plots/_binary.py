@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.metrics import auc, roc_curve
 
-from .._integers import check_count
-from .._types import Floats
-from ..inputs._classes import binary_response, is_sorted
+from .._util._integers import check_count
+from .._util._types import Floats
+from ..families._binomial import Binomial, is_sorted
 from ..inputs._containers import as_values
 from ..inputs._data import check_weights
 from ..inputs._labels import check_aligned
@@ -115,7 +115,8 @@ def _read(
         observed=observed, probability=probability, sample_weight=sample_weight
     )
     given = check_weights(sample_weight, len(observed))
-    is_case, _, classes = binary_response(observed, given, positive)
+    is_case, family = Binomial.read(observed, given, positive=positive)
+    classes = list(family.labels.values())
     chance = np.asarray(probability, dtype=float)
     if chance.shape[1:] == (2,):
         chance = chance[:, int(positive is None or is_sorted(classes))]

@@ -149,11 +149,8 @@ def plot_coefficients(
     colors = [BLUE if value > 0 else ORANGE for value in shown]
     ax.barh(range(len(shown)), shown.to_numpy(), color=colors)
     label_rows(ax, list(shown.index))
-    label = "coefficient"
-    if hasattr(model, "classes_"):
-        label = f"log odds of {short(model.case_)}"
     unit = "standard deviation" if standardized else "unit"
-    ax.set_xlabel(f"{label} per {unit}", **PLAIN)
+    ax.set_xlabel(f"{short(model._family.scale, 44)} per {unit}", **PLAIN)
     if shown.empty:
         say(ax, "No column is selected")
     else:

@@ -8,7 +8,6 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from ._style import GREY, axes, fitted, lam_axis, legend, title
 
 _MOST_CURVES = 6
-_LOSSES = {"mse": "mean squared error", "deviance": "deviance"}
 
 
 def plot_cv(model: Any, ax: Any = None, *, zoom: bool = True) -> Any:
@@ -29,7 +28,7 @@ def plot_cv(model: Any, ax: Any = None, *, zoom: bool = True) -> Any:
     matplotlib axes
     """
     results = fitted(model, "cv_results_", "a model tuned by cross-validation")
-    loss = next(name for name in _LOSSES if f"mean_{name}" in results)
+    loss = model._family.error_name
     results = results.rename(columns={f"mean_{loss}": "error", f"se_{loss}": "se"})
     best = results.iloc[model.best_index_]
     results = results[np.isfinite(results["error"])].sort_values("lam")
@@ -75,7 +74,7 @@ def plot_cv(model: Any, ax: Any = None, *, zoom: bool = True) -> Any:
         _zoom(ax, [chosen, *(curves[name] for name in others)], ceiling)
     elif chosen["error"].max() > 30 * chosen["error"].min() > 0:
         ax.set_yscale("log")
-    ax.set_ylabel(f"cross-validated {_LOSSES[loss]}")
+    ax.set_ylabel(f"cross-validated {model._family.measures[loss]}")
     return ax
 
 

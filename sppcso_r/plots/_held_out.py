@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FixedLocator
 
-from ..evaluation._scoring import is_too_slow
+from ..evaluation.compare._scoring import is_too_slow
+from ..evaluation.compare._summary import measures_of
 from ..inputs._containers import as_values
 from ..inputs._labels import check_aligned
 from ._style import BLUE, GREY, ORANGE, PLAIN, axes, fitted, label_rows, short
@@ -62,8 +63,8 @@ def plot_comparison(table: Any, ax: Any = None) -> Any:
     matplotlib axes
     """
     reference = fitted(table, "reference", "the table from compare").iloc[0]
-    loss = "mse" if "mse" in table else "deviance"
-    error = "squared error" if loss == "mse" else loss
+    loss, error = next(iter(measures_of(table).items()))
+    error = error.removeprefix("mean ")
     table = table.sort_values(loss, kind="stable")
     ax = axes(ax, len(table) + 2)
     if table["diff"].notna().any():

@@ -5,12 +5,11 @@ from typing import Any
 
 from matplotlib.transforms import ScaledTranslation
 
-from .._integers import check_count
+from .._util._integers import check_count
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#9aa0a6"
 # Without these, matplotlib reads a name that holds `$` as a formula.
 PLAIN = {"parse_math": False, "usetex": False}
-_LONGEST_NAME = 32
 _NARROW = 6  # inches; a legend beside the axes would take half of such a figure
 
 
@@ -44,12 +43,12 @@ def fitted(model: Any, attribute: str, needed: str) -> Any:
     return getattr(model, attribute)
 
 
-def short(name: object) -> str:
+def short(name: object, longest: int = 32) -> str:
     """Return a name on one line, keeping both ends of a long one."""
     text = "".join(c if c.isprintable() else " " for c in str(name))
-    if len(text) <= _LONGEST_NAME:
+    if len(text) <= longest:
         return text
-    return f"{text[:_LONGEST_NAME - 12]}…{text[-11:]}"
+    return f"{text[:longest - 12]}…{text[-11:]}"
 
 
 def label_rows(ax: Any, names: Sequence[object]) -> None:

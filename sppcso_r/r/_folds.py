@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._integers import check_count
-from .._types import Indices
-from ._bridge import call
+from .._util._integers import check_count
+from .._util._types import Indices
+from .session._bridge import call
 
 _LARGEST_R_INTEGER = 2**31 - 1
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import RUnavailableError, SolverFallbackWarning
-from .._types import Floats
-from ._bridge import call, require, versions
+from .._util._errors import RUnavailableError, SolverFallbackWarning
+from .._util._types import Floats
+from .session._bridge import call, require, versions
 
 SOLVERS = ("auto", "picasso", "glmnet")
 MAGNIFY = 1e6  # a penalty to rescale to, since picasso ignores violations below 1e-8

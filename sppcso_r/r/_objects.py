@@ -7,21 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-R_INTEGER_NA = -(2**31)  # how rpy2 and reticulate hand over R's NA
-
 
 class LabelledSparse(sparse.csc_matrix):  # type: ignore[misc]
     """R's sparse matrix, with its row and column names where pandas has them."""
 
     index: Any = None
     columns: Any = ()
-
-
-def is_r_na(value: Any) -> bool:
-    kind = type(value)
-    if kind.__module__.startswith("rpy2") and kind.__name__.startswith("NA"):
-        return True
-    return isinstance(value, (int, np.integer)) and value == R_INTEGER_NA
 
 
 def from_r(value: Any, keep_sparse: bool = False) -> Any:
@@ -35,7 +26,7 @@ def from_r(value: Any, keep_sparse: bool = False) -> Any:
     if not isinstance(value, r_object):
         return value
 
-    from ._bridge import call
+    from .session._bridge import call
 
     parts = call("objects.R", "describe_object", value, keep_sparse)
     kind = parts["kind"][0]

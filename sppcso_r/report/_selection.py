@@ -1,7 +1,7 @@
 """The selected sets and columns, as the rows and lists that the templates show."""
 
 from ..evaluation._evidence import Evidence
-from ..evaluation._sets import MOST_SETS, NEAR_COPY
+from ..evaluation.stability._sets import MOST_SETS, NEAR_COPY
 
 
 class Selection:

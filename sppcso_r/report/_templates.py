@@ -1,15 +1,34 @@
-"""Fill the templates. Every value is escaped, so users' text stays text."""
+"""Fill the templates, and draw their pictures. Every value is escaped."""
 
 import base64
+import io
 import math
 import numbers
+import warnings
 from typing import Any
 
 import jinja2
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..plots._style import height_for
+
+_WIDTH = 5  # inches: narrow, so that the labels can still be read on a phone
 
 
 def render(template: str, **values: Any) -> str:
     return _ENVIRONMENT.get_template(template).render(values)
+
+
+def macros(template: str, **values: Any) -> Any:
+    """The macros and variables that a template defines, given these values."""
+    return _ENVIRONMENT.get_template(template).make_module(values)
+
+
+def _moments(values: Any, weights: Any) -> tuple[float, float]:
+    mean = np.average(values, weights=weights)
+    return mean, np.sqrt(np.average((values - mean) ** 2, weights=weights))
 
 
 def _readable(value: object) -> object:
@@ -50,5 +69,27 @@ _ENVIRONMENT = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_ENVIRONMENT.filters.update(number=number, exp=_exp, counted=_count, base64=_base64)
-_ENVIRONMENT.tests["instance"] = isinstance
+_ENVIRONMENT.filters.update(
+    number=number, exp=_exp, counted=_count, base64=_base64, moments=_moments
+)
+
+
+def draw(
+    plot: str, *values: Any, bars: int = 0, height: float = 4.4, **options: Any
+) -> bytes:
+    """Call a function of `plots` without pyplot, so that no figure is left open."""
+    size = _WIDTH, height_for(bars) if bars else height
+    figure = Figure(figsize=size, layout="constrained")
+    ax = figure.subplots()
+    ax.spines[["top", "right"]].set_visible(False)
+    getattr(plots, plot)(*values, ax=ax, **options)
+    with warnings.catch_warnings():
+        # The font lacks some scripts; the tables show those names in full.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")
+        return png(figure, dpi=150)
+
+
+def png(figure: Figure, dpi: int = 110) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi, bbox_inches="tight")
+    return buffer.getvalue()

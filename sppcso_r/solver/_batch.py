@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from .._types import Floats
+from .._util._types import Floats
 from ..matrix._matrix import Matrix, correlate_together
 from ..matrix._working_set import WorkingSet
 from ..r._lasso import LassoCall, solve_lassos

@@ -2,7 +2,7 @@
 
 from scipy.linalg import lapack
 
-from .._types import Floats
+from .._util._types import Floats
 
 
 def cholesky(

@@ -6,7 +6,7 @@ is left is a small Lasso for the solver.
 
 import numpy as np
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
 from ..r._lasso import MAGNIFY, LassoCall
 from ._batch import Steps
 from ._cholesky import cholesky, solve_lower

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import block_diag
 
-from .._types import Floats
+from .._util._types import Floats
 from ..r._lasso import MAGNIFY, LassoCall, solve_lassos
 
 _MOST_ROWS = 128  # beyond that, sweeps over the zeros cost more than another call

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._types import Floats, Indices
-from ..core._augment import augmented_design, solver_lambda
+from .._util._types import Floats, Indices
 from ..core._certificate import KKT_TOLERANCE
+from ..core._shrinkage import augmented_design, solver_lambda
 from ..matrix._solution import Solution
 from ..r._lasso import LassoCall
 from ._batch import Steps

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
 from ..core._certificate import KKT_TOLERANCE, kkt_excess, kkt_violation, rounding_error
 from ._batch import Correlation, Steps
 from ._problem import Problem

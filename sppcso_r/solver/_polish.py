@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats, Indices, Mask
+from .._util._types import Floats, Indices, Mask
 from ..core._certificate import rounding_error
 from ._cholesky import cholesky, solve_factored
 from ._problem import Problem

@@ -7,7 +7,7 @@ no cost. The solution of least norm is unique, and gives equal columns equal sha
 import numpy as np
 from scipy.optimize import nnls
 
-from .._types import Floats, Indices
+from .._util._types import Floats, Indices
 from ..core._shrinkage import spectrum
 from ._optimality import Optimality
 from ._polish import Polished

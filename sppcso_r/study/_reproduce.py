@@ -5,25 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from .._files import check_outputs, write_atomically
-from .._progress import Progress
+from .._util._files import check_outputs, write_atomically
+from .._util._terminal import Progress
 from ..datasets._probe_filter import ProbeFilter
 from ..datasets._real_data import fetch_rat
-from ._designs import RealData
-from ._document import Block, Picture, to_html, to_markdown
-from ._execute import Records, execute
-from ._job import Job, versions
-from ._plan import Plan
-from ._results import Results
-from ._sections import describe
-from ._store import STORE_NAME, Store, differences
+from .pages._page import Page
+from .pages._results import Results
+from .run._designs import RealData
+from .run._execute import Records, execute
+from .run._job import Job, versions
+from .run._plan import Plan
+from .run._store import STORE_NAME, Store, differences
 
 _OUTPUTS = ("results.csv", "readings.csv", "runs.csv", "results.md", "results.html")
 
 
 def reproduce(
     plan: Plan, folder: Path, n_jobs: int = -1, scheduler: str | None = None
-) -> tuple[Results, list[Block]]:
+) -> tuple[Results, Page]:
     """Complete the runs stored in `folder`, and write the tables and pages there."""
     if n_jobs == 0:
         raise ValueError("--jobs cannot be 0; -1 uses every core")
@@ -42,9 +41,9 @@ def reproduce(
     else:
         plan = _stored_part(plan, store)
     results = Results(plan, store.read())
-    blocks = describe(results, store.versions)
-    _write(folder, results, blocks)
-    return results, blocks
+    page = Page.of(results, store.versions)
+    _write(folder, results, page)
+    return results, page
 
 
 def _stored_part(plan: Plan, store: Store) -> Plan:
@@ -89,12 +88,11 @@ def _rat_table() -> RealData:
     return by_variance.fit_transform(X.to_numpy()), y.to_numpy()
 
 
-def _write(folder: Path, results: Results, blocks: list[Block]) -> None:
+def _write(folder: Path, results: Results, page: Page) -> None:
     frames: list[Any] = [results.cells, results.readings, results.runs]
     contents = [frame.to_csv(index=False, lineterminator="\n") for frame in frames]
-    for name, text in zip(_OUTPUTS, [*contents, to_markdown(blocks), to_html(blocks)]):
+    for name, text in zip(_OUTPUTS, [*contents, page.markdown(), page.html]):
         write_atomically(folder / name, text)
-    for block in blocks:
-        if isinstance(block, Picture):
-            (folder / block.path).parent.mkdir(exist_ok=True)
-            write_atomically(folder / block.path, block.png)
+    for name, png in page.pictures.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        write_atomically(folder / name, png)

@@ -9,7 +9,7 @@ from itertools import compress, islice
 
 import numpy as np
 
-from .._types import Floats, Mask
+from .._util._types import Floats, Mask
 from ._conventions import MISSING_WORDS
 
 _PLAIN_SIGNS = str.maketrans("−–－．，", "---.,")

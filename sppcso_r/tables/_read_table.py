@@ -5,17 +5,17 @@ from typing import IO
 
 import pandas as pd
 
-from .._files import FilePath
-from ._body import table_from_rows
-from ._frames import h5ad_table, parquet_table
-from ._geo import series_rows
+from .._util._files import FilePath
 from ._options import ReadOptions, respell_flags
-from ._rows import Rows
-from ._samples import with_samples
-from ._source import Format, memory_for, open_source, source_name
 from ._suspects import checked_numbers
 from ._table import Table
-from ._text_rows import text_rows
+from .formats._body import table_from_rows
+from .formats._frames import h5ad_table, parquet_table
+from .formats._geo import series_rows
+from .formats._rows import Rows
+from .formats._source import Format, memory_for, open_source, source_name
+from .formats._text_rows import text_rows
+from .layout._samples import with_samples
 
 _KEYWORDS = {
     "id": "id_column",
@@ -116,7 +116,7 @@ def read_cells(path: FilePath, options: ReadOptions) -> Table:
         with open_source(path) as (stream, kind):
             if kind in ("rds", "rda"):
                 # Imported here, as is openpyxl, so that text files do not wait for it.
-                from ._r_table import r_table
+                from .formats._r_table import r_table
 
                 table = r_table(source, stream, kind, options, notes)
             elif kind in ("parquet", "h5ad"):
@@ -137,7 +137,7 @@ def _rows(
 ) -> tuple[Rows, str | None]:
     if kind == "text":
         return text_rows(stream, options, notes)
-    from ._xlsx_rows import xlsx_rows
+    from .formats._xlsx_rows import xlsx_rows
 
     return xlsx_rows(stream, options, notes), None
 

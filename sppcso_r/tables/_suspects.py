@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._types import Floats
+from .._util._types import Floats
 from ._conventions import MISSING_NUMBERS
 from ._names import counted, listed
 from ._table import Table
 
 # Enough cells to tell the size of each sample.
-_GLANCE = 200_000
+_ENOUGH_CELLS = 200_000
 
 
 def checked_numbers(table: Table, columns: Sequence[int], advice: str = "") -> Floats:
@@ -24,7 +24,7 @@ def checked_numbers(table: Table, columns: Sequence[int], advice: str = "") -> F
 
 
 def _note_far_samples(table: Table, values: Floats) -> None:
-    step = max(values.shape[1] // max(_GLANCE // len(values), 20), 1)
+    step = max(values.shape[1] // max(_ENOUGH_CELLS // len(values), 20), 1)
     sizes = np.abs(values[:, ::step])
     is_known = sizes > 0
     counts = is_known.sum(axis=1)
@@ -32,8 +32,8 @@ def _note_far_samples(table: Table, values: Floats) -> None:
     decades = np.log10(np.where(is_known, sizes, 1)).sum(axis=1)[rows] / counts[rows]
     order = np.argsort(decades)
     # Samples belong together until a factor of ten lies between two neighbours.
-    crowds = np.split(rows[order], np.flatnonzero(np.diff(decades[order]) >= 1) + 1)
-    largest = max(crowds, key=len)
+    clusters = np.split(rows[order], np.flatnonzero(np.diff(decades[order]) >= 1) + 1)
+    largest = max(clusters, key=len)
     if len(rows) / 2 < len(largest) < len(rows):
         names = listed(map(table.sample, np.setdiff1d(rows, largest).tolist()), 30)
         table.note(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from .._types import Floats, Mask
+from .._util._types import Floats, Mask
 from ._names import clean, counted, listed, positions, quoted, suggestion
 from ._numbers import Formula, columns_with_numbers, is_number, resembles_number
 from ._options import ReadOptions

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._terminal import aligned
+from .._util._terminal import aligned
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")

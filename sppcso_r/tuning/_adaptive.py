@@ -4,17 +4,21 @@ Margins are in standard errors: the noisier the folds, the more a curve can dip 
 two evaluated points. benchmarks/search_quality.py measures what they cost.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .._types import Indices
+from .._util._types import Floats, Indices
 from ..methods._method import Point
-from ..methods._sppcso import SPPCSOMethod
-from ._choice import lowest, lowest_at_largest_cutoff, within_one_se
+from ..methods.sppcso._sppcso import SPPCSOMethod
 from ._error_table import ErrorTable
-from ._search import search_grid, still_falling
-from ._variants import BestVariants
+from ._search import (
+    lowest,
+    lowest_at_largest_cutoff,
+    search_grid,
+    still_falling,
+    within_one_se,
+)
 
 _SMALL_GRID = 40  # points; so few are all evaluated
 _STRIDE = 0.25  # decades of lam between the first points
@@ -33,7 +37,7 @@ def search_adaptively(table: ErrorTable, method: SPPCSOMethod) -> None:
     if table.grid.lambdas.size <= _SMALL_GRID * method.n_variants:
         return search_grid(table)
     search = _Search(table, method)
-    search.scout()
+    search.begin()
     while search.table.evaluate(search.next_points()):
         pass
     while search.table.evaluate(search.towards_one_se()):
@@ -42,7 +46,10 @@ def search_adaptively(table: ErrorTable, method: SPPCSOMethod) -> None:
 
 
 class _Search:
-    """A family is one cutoff's settings. The largest theta leads it along lam."""
+    """The settings of one cutoff form a group.
+
+    The one with the largest theta is its lead, which is always followed along lam.
+    """
 
     def __init__(self, table: ErrorTable, method: SPPCSOMethod) -> None:
         self._all, self._method, size = table, method, method.n_variants
@@ -50,17 +57,17 @@ class _Search:
         self.table, self.cutoffs = BestVariants(table, size), cutoffs
         self._is_huge = min(table.whole.n, table.whole.p) > _HUGE
         order = np.argsort(-thetas)
-        self.families = {c: order[cutoffs[order] == c] for c in np.unique(cutoffs)}
-        self.depth = dict.fromkeys(self.families, table.grid.first)
+        self.groups = {c: order[cutoffs[order] == c] for c in np.unique(cutoffs)}
+        self.depth = dict.fromkeys(self.groups, table.grid.first)
         steps = -np.diff(np.log10(table.grid.lambdas[0]))
         stride = round(_STRIDE / max(steps.mean(), 1e-9)) if len(steps) else 1
         self.stride = int(np.clip(stride, 1, len(steps) // 4 + 1))
         self.stride_down = self.stride
 
-    def scout(self) -> None:
-        """Walk down the cheapest path, nearly the Lasso's; start all at its minimum."""
-        table, smallest = self.table, min(self.families)
-        lead = self.families[smallest][0]
+    def begin(self) -> None:
+        """Go down the smallest cutoff's cheap path. The others start at its minimum."""
+        table, smallest = self.table, min(self.groups)
+        lead = self.groups[smallest][0]
         last = table.grid.first - 1  # all the way, since the error can dip twice
         if self._is_huge:
             self._walk_until_rising(lead, last)
@@ -72,8 +79,8 @@ class _Search:
         # A larger cutoff can select far more, so a cautious search starts further up.
         start = max(lowest(table.mean)[1] - (self.stride - self.stride_down), 0)
         table.evaluate(
-            (family[0], min(start, self.depth[cutoff] - 1))
-            for cutoff, family in self.families.items()
+            (group[0], min(start, self.depth[cutoff] - 1))
+            for cutoff, group in self.groups.items()
         )
 
     def _walk_until_rising(self, lead: int, last: int) -> None:
@@ -93,23 +100,23 @@ class _Search:
         chosen, se = self.cutoffs[pick[0]], self.table.se[best]
         limit = mean[best] + se
         close_call = self._method.has_further_stages or any(
-            abs(np.nanmin(mean[family]) - limit) < _CLOSE_CALL * se
-            for cutoff, family in self.families.items()
+            abs(np.nanmin(mean[group]) - limit) < _CLOSE_CALL * se
+            for cutoff, group in self.groups.items()
             if cutoff >= chosen
         )
-        for cutoff, family in self.families.items():
+        for cutoff, group in self.groups.items():
             if cutoff == chosen:
                 target, rise = mean[pick], _RISE * se
             elif cutoff > chosen:  # it would be preferred, if it got under the limit
-                low = np.nanmin(mean[family])
+                low = np.nanmin(mean[group])
                 target, rise = low if low < limit + _CONTENDER * se else limit, 0.0
             elif close_call:  # it matters only by lowering the limit
                 target, rise = mean[best], 0.0
             else:
                 target, rise = mean[pick] - (1 - _CLOSE_CALL) * se, 0.0
             yield from self._along_lam(cutoff, target, se, rise)
-            if len(family) > 1 and np.nanmin(mean[family]) < target + 2 * se:
-                yield from self._along_theta(family, se)
+            if len(group) > 1 and np.nanmin(mean[group]) < target + 2 * se:
+                yield from self._along_theta(group, se)
 
     def towards_one_se(self) -> list[Point]:
         """The next lambdas to try above the one-standard-error choice."""
@@ -124,14 +131,14 @@ class _Search:
     def _along_lam(
         self, cutoff: float, target: float, se: float, rise: float
     ) -> Iterator[Point]:
-        family, mean = self.families[cutoff], self.table.mean
-        row, level = lowest(mean[family])
-        lead, best = family[0], family[row]
-        walkers = {lead, best}
-        if rise and len(family) > 2:
-            if np.fmin.reduce(mean[family[1:]], axis=None) < target + _MILD * se:
-                walkers.add(family[-1])
-        for setting in walkers:
+        group, mean = self.groups[cutoff], self.table.mean
+        row, level = lowest(mean[group])
+        lead, best = group[0], group[row]
+        followed = {lead, best}
+        if rise and len(group) > 2:
+            if np.fmin.reduce(mean[group[1:]], axis=None) < target + _MILD * se:
+                followed.add(group[-1])
+        for setting in followed:
             levels = np.flatnonzero(self.table.tried[setting])
             if not len(levels):
                 yield setting, level
@@ -141,8 +148,8 @@ class _Search:
             goal = target + (errors.min() - mean[best, level]) * (setting == lead)
             gaps = np.diff(levels) - 1
             dips = _DIP * se * np.sqrt(gaps) + 0.003 * target
-            hopeful = np.minimum(errors[:-1], errors[1:]) - dips < goal
-            for at in np.flatnonzero(hopeful & (gaps > 0)):
+            promising = np.minimum(errors[:-1], errors[1:]) - dips < goal
+            for at in np.flatnonzero(promising & (gaps > 0)):
                 yield setting, (levels[at] + levels[at + 1]) // 2
             reach = max(errors.min() + rise * (setting == lead), goal + _RISE * se / 2)
             if errors[0] <= reach:
@@ -155,24 +162,24 @@ class _Search:
 
     def _below(self, cutoff: float, setting: int) -> Point:
         """A stride under a setting's last lam. The grid grows as the full one would."""
-        table, family = self.table, self.families[cutoff]
-        errors = np.fmin.reduce(table.mean[family, : self.depth[cutoff]])
+        table, group = self.table, self.groups[cutoff]
+        errors = np.fmin.reduce(table.mean[group, : self.depth[cutoff]])
         if still_falling(errors, table.grid.decade):
             deeper = self.depth[cutoff] + table.grid.decade // 2
             self.depth[cutoff] = min(deeper, table.mean.shape[1])
         last = np.flatnonzero(table.tried[setting])[-1]
         return setting, min(last + self.stride_down, self.depth[cutoff] - 1)
 
-    def _along_theta(self, family: Indices, se: float) -> Iterator[Point]:
+    def _along_theta(self, group: Indices, se: float) -> Iterator[Point]:
         """The error is smooth in theta, so go downhill at the best lambdas."""
-        mean = self.table.mean[family]
+        mean = self.table.mean[group]
         lows, lead, best = np.fmin.reduce(mean), mean[0], lowest(mean)
         matters = best[0] > 0
         margin = _THETA_GAIN * se * (1 if matters else 0.3)
-        hopeful = lows <= mean[best] + margin
+        promising = lows <= mean[best] + margin
         if matters:
-            hopeful |= lead <= np.nanmin(lead) + margin
-        for level in np.flatnonzero(hopeful):
+            promising |= lead <= np.nanmin(lead) + margin
+        for level in np.flatnonzero(promising):
             rows = np.flatnonzero(~np.isnan(mean[:, level]))
             row = rows[mean[rows, level].argmin()]
             if matters and rows[-1] == 0:
@@ -183,5 +190,31 @@ class _Search:
                 steps = [row - 1, row + 1]
             else:
                 steps = []
-            for step in np.clip(steps, 0, len(family) - 1):
-                yield family[step], int(level)
+            for step in np.clip(steps, 0, len(group) - 1):
+                yield group[step], int(level)
+
+
+class BestVariants:
+    """An error table in which each run of `size` settings shows as its best."""
+
+    def __init__(self, table: ErrorTable, size: int) -> None:
+        self._table, self._size = table, size
+        self.grid = table.grid._replace(lambdas=table.grid.lambdas[::size])
+        self.tried, self.nonzero = table.tried[::size], table.nonzero[::size]
+        self.mean: Floats = table.mean[::size].copy()
+        self.se: Floats = table.se[::size].copy()
+
+    def evaluate(self, asked: Iterable[Point]) -> bool:
+        table, size = self._table, self._size
+        points = [point for point in asked if not self.tried[point]]
+        table.evaluate((s * size + v, k) for s, k in points for v in range(size))
+        for setting, level in points:
+            first = setting * size
+            best = first + int(np.argmin(table.mean[first : first + size, level]))
+            self.mean[setting, level] = table.mean[best, level]
+            self.se[setting, level] = table.se[best, level]
+        return bool(points)
+
+    def point_of(self, point: Point) -> Point:
+        """Where a point of the whole table shows here."""
+        return point[0] // self._size, point[1]

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._errors import CertificateWarning
-from .._parallel import Workers
-from .._types import Floats, Indices
+from .._util._errors import CertificateWarning
+from .._util._parallel import Workers
+from .._util._types import Floats, Indices
 from ..core._certificate import warn_if_uncertified
+from ..families._family import Split
 from ..matrix._design import Design
 from ..methods._method import Method, Point, TrainingSet
 from ._fold import Fold, FoldResult, Score, score_folds
 from ._grid import Grid
-from ._splits import Split
 
 
 class ErrorTable:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats, Indices
-from ..matrix._blocks import blocks
+from .._util._types import Floats, Indices
 from ..matrix._solution import Path, Solution
+from ..matrix._storage import blocks
 from ..methods._method import Method, Point, TrainingSet
 
 _MOST_KEPT = 1000  # held-out rows of a fold whose predictions are kept for each fit
@@ -41,25 +41,36 @@ class Fold(NamedTuple):
         So sites cannot steer the tuning. The predictions that are kept do not use it.
         """
         design, shares = self.training.design, self.weights / self.weights.sum()
-        y, loss = design.regression.y[self.test] / self.unit, design.loss
-        unknown = design.covariates.unknown_directions(design.rows, self.test)
+        family, n_test = design.family, len(self.test)
+        rows = family.scored_rows(design.rows, self.test)
+        y, weights = design.regression.y[
+            rows
+        ] / self.unit, design.regression.weights_of(rows)
+        unknown = design.covariates.unknown_directions(design.rows, rows)
+        loss = family.loss(y, weights) if unknown.size else None
         # A method that keeps its solutions can predict again at no cost.
         keep = len(y) <= _MOST_KEPT and not self.training.solved
         scores: list[Score] = []
         for some in blocks(len(path.values), len(y), least=_LEAST_LINES):
             part = path.take(range(len(path.values))[some])
-            predictions = design.predict(self.test, part)
+            predictions = design.predict(rows, part)
             etas = predictions / self.unit
-            if unknown.size:
-                etas += [loss.best_shift(y, eta, unknown, shares) for eta in etas]
-            errors = loss.held_out(y, etas)
+            if loss is not None:
+                etas += [
+                    unknown @ loss.minimize(unknown, eta, tolerance=1e-11)
+                    for eta in etas
+                ]
+            errors = family.errors(y, etas, weights, n_test)
             scores += map(
                 Score,
                 (errors @ shares).tolist(),
                 (errors**2 @ shares).tolist(),
                 np.count_nonzero(part.values, axis=1).tolist(),
-                [loss.measures(y, eta, shares) for eta in etas],
-                [line if keep else None for line in predictions],
+                [
+                    family.tuning_measures(y[:n_test], eta[:n_test], shares)
+                    for eta in etas
+                ],
+                [line[:n_test] if keep else None for line in predictions],
             )
         return scores
 

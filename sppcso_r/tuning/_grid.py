@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats
+from .._util._types import Floats
 from ..methods._method import Method, TrainingSet
 
 _SMALL = 0.3  # times the median penalty factor
@@ -25,11 +25,11 @@ class Grid(NamedTuple):
         if (lambdas := method.all_lambdas(design)) is not None:
             return cls.given(lambdas, count, has_top=True, has_bottom=True)
         tops, decade = method.largest_lambdas(whole), method.steps_per_decade
-        most = design.loss.most_decades(design.n, design.p)
+        most = design.family.most_decades(design.n, design.p)
         lead = round(decade * _head_start(whole))
         ratios = 10.0 ** (-np.arange(lead + most * decade + 1) / decade)
         first = lead + min(method.first_decades, most) * decade + 1
-        ends_by_design = not design.loss.is_quadratic  # before the classes separate
+        ends_by_design = not design.loss.is_quadratic  # before a fit explains every row
         return cls(_below(tops, ratios), first, decade, True, ends_by_design)
 
     @classmethod

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
+from .._util._types import Floats
 from ..core._shrinkage import cutoff_value
 from ..methods._method import Point
 from ._error_table import ErrorTable
@@ -14,7 +14,7 @@ from ._search import still_falling
 
 def results_frame(table: ErrorTable) -> pd.DataFrame:
     """`cv_results_`: a row for each point that has an error."""
-    scored, name = ~np.isnan(table.mean), table.whole.loss.name
+    scored, name = ~np.isnan(table.mean), table.whole.family.error_name
     settings = pd.DataFrame(table.method.settings)
     if "cutoff" in settings:
         n = table.whole.total_weight

@@ -8,11 +8,10 @@ import pandas as pd
 from sklearn.model_selection import KFold
 from sklearn.utils import check_random_state
 
-from .._integers import check_count, is_whole
-from .._types import Floats, Indices
-from ..r._objects import is_r_na
-
-Split = tuple[Indices, Indices]
+from .._util._integers import check_count, is_whole
+from .._util._numbers import is_r_na
+from .._util._types import Floats, Indices
+from ..families._family import Split
 
 
 def make_splits(

@@ -103,7 +103,7 @@ def test_a_binary_target(study):
     assert out.split()[:6] == "method deviance (se) auc (se) error_rate".split()
     assert "with their weights" in " ".join(out.split())
     status, _, err = command(labels, "--relax")
-    assert status == 2 and "--relax is not available" in err
+    assert status == 2 and "Relaxed cannot fit a binary" in err
 
 
 def test_ctrl_c_prints_what_has_finished(run, monkeypatch):

@@ -155,7 +155,7 @@ def test_predict_gives_the_class_and_its_probability(run):
     assert_allclose(result["probability"], model.predict_proba(X).max(axis=1))
     assert_allclose(result["case_probability"], model.predict_proba(X)[:, 1])
     assert_array_equal(result["class"] == "case", result["case_probability"] > 0.5)
-    assert "has classes" in run(f"{PREDICT} --interval 0.9", status=2).err
+    assert "is binary" in run(f"{PREDICT} --interval 0.9", status=2).err
 
 
 def test_predict_with_faults_in_covariates(run):

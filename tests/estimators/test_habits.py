@@ -324,7 +324,7 @@ def test_a_sparse_frame_of_nan_gets_advice_that_works():
 
 def test_a_model_is_not_held_to_the_limits_of_a_table(tmp_path, monkeypatch):
     SPPCSO().fit(X, y).save(tmp_path / "m.json")
-    monkeypatch.setattr("sppcso_r.tables._source.MAX_CELLS", 5)
+    monkeypatch.setattr("sppcso_r.tables.formats._source.MAX_CELLS", 5)
     assert load(tmp_path / "m.json").n_features_in_ == 20
 
 

@@ -99,8 +99,8 @@ def test_covariates_are_least_squares_on_what_the_columns_leave():
 def test_the_first_lasso_is_glmnets():
     from rpy2.rinterface import evalr
 
-    from sppcso_r.r._bridge import require
-    from sppcso_r.r._convert import to_r
+    from sppcso_r.r.session._bridge import require
+    from sppcso_r.r.session._convert import to_r
 
     require("glmnet")
     from rpy2 import rinterface

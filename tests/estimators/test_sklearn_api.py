@@ -14,7 +14,10 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier, SPPCSOClassifierCV
-from sppcso_r.estimators._registry import CLASSIFIERS, METHODS
+from sppcso_r.estimators._registry import ESTIMATORS, METHODS
+from sppcso_r.families._binomial import Binomial
+
+CLASSIFIERS = ESTIMATORS[Binomial].tuned
 
 FEW = {"lambdas": [0.3, 0.01], "cv": 2, "mixing": 0.5, "d": 0.5, "initial": "ridge"}
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import correlated_data, standardized
 
-from sppcso_r.core._loss import SquaredError
 from sppcso_r.core._standardize import moments
-from sppcso_r.matrix import _blocks, _moments, _storage
+from sppcso_r.families._gaussian import Gaussian
+from sppcso_r.matrix import _moments, _storage
 from sppcso_r.matrix._design import Design, Regression
 from sppcso_r.matrix._forms import matrix_for
 from sppcso_r.matrix._storage import DenseStorage
@@ -20,14 +20,14 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(_blocks, "BLOCK", 60)
+    monkeypatch.setattr(_storage, "BLOCK", 60)
     monkeypatch.setattr(_storage, "BLOCK", 4000)
     monkeypatch.setattr(_moments, "BLOCK", 60)
 
 
 def matrix_of(X, y):
     n, p = X.shape
-    plain = SquaredError(), True, None, np.empty((n, 0)), np.ones(p)
+    plain = Gaussian(), True, None, np.empty((n, 0)), np.ones(p)
     return matrix_for(Design(Regression(DenseStorage(X), y, *plain)))
 
 
@@ -103,7 +103,7 @@ def test_a_working_set_answers_alike_whatever_it_held(seed, sizes):
 
 @given(st.integers(0, 5000), st.integers(1, 10**7), st.integers(1, 9))
 def test_blocks_cover_every_item_once(count, width, least):
-    parts = [range(count)[part] for part in _blocks.blocks(count, width, least)]
+    parts = [range(count)[part] for part in _storage.blocks(count, width, least)]
     assert all(parts)
     assert [item for part in parts for item in part] == list(range(count))
 
@@ -118,7 +118,7 @@ def test_duplicates_are_found_among_columns_that_are_close_by_chance():
 
 @pytest.mark.parametrize("blocks", [2, 6, 10])
 def test_rows_compressed_in_blocks_keep_the_inner_products(monkeypatch, blocks):
-    monkeypatch.setattr(_blocks, "BLOCK", 1)
+    monkeypatch.setattr(_storage, "BLOCK", 1)
     X, y = correlated_data(0, 8 * 5 * blocks, 5)
     matrix = matrix_of(X, y)
     rows = matrix.columns(np.arange(5))

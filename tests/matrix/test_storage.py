@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier
-from sppcso_r.matrix import _forms, _moments, _sparse
-from sppcso_r.r._bridge import require
+from sppcso_r.matrix import _forms, _moments, _storage
+from sppcso_r.r.session._bridge import require
 
 pytestmark = pytest.mark.filterwarnings(
     "error::UserWarning", "ignore::sppcso_r.GridEdgeWarning"
@@ -63,7 +63,7 @@ def test_one_fit_equals_the_dense_copys(kind, seed, shape, intercept, binary):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_forms, "_COPY_LIMIT", 0)
         patch.setattr(_moments, "BLOCK", 0)
-        patch.setattr(_sparse, "_PART", 200)
+        patch.setattr(_storage, "_PART", 200)
         model.fit(kind(X), y, sample_weight=weights)
     assert_allclose(model.coef_, expected, atol=1e-8)
     assert_allclose(model._linear_predictor(kind(X)), predicted, atol=1e-8)

@@ -10,8 +10,8 @@ from sklearn.exceptions import NotFittedError
 
 from sppcso_r import SPPCSO, SPPCSOCV, load
 from sppcso_r.estimators._registry import METHODS
-from sppcso_r.r._bridge import require
-from sppcso_r.r._convert import to_r
+from sppcso_r.r.session._bridge import require
+from sppcso_r.r.session._convert import to_r
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppcso_r.GridEdgeWarning")
 X, y = small_data()

@@ -11,7 +11,8 @@ from r_helpers import DATA, SOURCE, embedded_r, new_r, small_data
 from sklearn.base import clone, is_classifier
 
 from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier, SPPCSOClassifierCV, load
-from sppcso_r.estimators._registry import CLASSIFIERS
+from sppcso_r.estimators._registry import ESTIMATORS
+from sppcso_r.families._binomial import Binomial
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppcso_r.GridEdgeWarning")
 
@@ -75,9 +76,11 @@ def test_a_model_comes_back_whole(fitted, name, file, tmp_path):
     assert json.loads((tmp_path / "again.json").read_text())["version"] == version
 
 
-@pytest.mark.parametrize("method", CLASSIFIERS)
+@pytest.mark.parametrize("method", ESTIMATORS[Binomial].tuned)
 def test_every_classifier_goes_to_r_and_back(method, tmp_path):
-    model = CLASSIFIERS[method](lambdas=[0.2, 0.1], cv=3).fit(GENES, STATUS)
+    model = (
+        ESTIMATORS[Binomial].tuned[method](lambdas=[0.2, 0.1], cv=3).fit(GENES, STATUS)
+    )
     loaded = reopened(model, tmp_path, "m.rds")
     assert (type(loaded), loaded.get_params()) == (type(model), model.get_params())
     assert_array_equal(loaded.predict_proba(GENES), model.predict_proba(GENES))

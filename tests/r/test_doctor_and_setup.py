@@ -12,17 +12,17 @@ import pytest
 from r_helpers import link_r_packages, r_with_only
 
 from sppcso_r.cli._main import main
-from sppcso_r.r import _install_commands
-from sppcso_r.r._diagnosis import judge_blas
-from sppcso_r.r._diagnosis_r import describe_r, installed_version
-from sppcso_r.r._install_commands import (
+from sppcso_r.r.install import _commands
+from sppcso_r.r.install._commands import (
     in_conda,
     package_command,
     rpy2_fits,
     rpy2_requirement,
     system_command,
 )
-from sppcso_r.r._rscript import find_rscript
+from sppcso_r.r.install._describe import describe_r, installed_version
+from sppcso_r.r.install._diagnosis import judge_blas
+from sppcso_r.r.install._rscript import find_rscript
 
 CHECKOUT = Path(__file__).parents[2]
 # Root writes to read-only folders unless it gives that right up.
@@ -106,7 +106,7 @@ def finding(result, subject):
 
 
 def test_doctor_reports_the_versions_that_fits_use(capsys):
-    from sppcso_r.r._bridge import require, versions
+    from sppcso_r.r.session._bridge import require, versions
 
     require("picasso"), require("glmnet"), require("ncvreg")
     assert main(["doctor"]) == 0
@@ -210,7 +210,7 @@ def test_the_reference_blas_gets_a_warning_and_a_cure():
 
 @pytest.mark.parametrize("platform, start", [("darwin", "brew"), ("win32", "winget")])
 def test_other_systems_get_their_own_commands(monkeypatch, platform, start):
-    monkeypatch.setattr(_install_commands.shutil, "which", lambda name: None)
+    monkeypatch.setattr(_commands.shutil, "which", lambda name: None)
     monkeypatch.setattr(sys, "platform", platform)
     monkeypatch.setattr(sys, "prefix", "/no/conda")
     assert system_command("R").startswith(start)
@@ -250,7 +250,7 @@ def test_setup_makes_a_user_library_that_the_embedded_r_finds(machine, repositor
     assert result.returncode == 0, result.stderr
     (line,) = result.stdout.splitlines()
     assert line.startswith(f"tiny: 1.2 in {machine.home}")
-    code = "from sppcso_r.r._bridge import require; print(require('tiny'))"
+    code = "from sppcso_r.r.session._bridge import require; print(require('tiny'))"
     assert machine.python("-c", code).stdout == "1.2\n"
 
     again = machine.sppcso("setup", "tiny", "--repos", machine.site)

@@ -12,8 +12,7 @@ from sppcso_r.baselines import PLSCV, LassoCV, RidgeCV
 from sppcso_r.evaluation import _evidence, _held_out
 from sppcso_r.evaluation._evidence import gather_evidence
 from sppcso_r.report import _report
-from sppcso_r.report._report import report_page
-from sppcso_r.report._summary import terminal_summary
+from sppcso_r.report._report import report_page, terminal_summary
 
 NAMES = ["<b>x</b>", "=1+1", 'a"b', "β-actin", r"$\nope$", "_under", "基因", "<script>"]
 rng = np.random.default_rng(0)

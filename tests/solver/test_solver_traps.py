@@ -15,8 +15,8 @@ from sppcso_r import (
     sppcso_path,
 )
 from sppcso_r.baselines import MCPCV, LassoCV
-from sppcso_r.r._bridge import require
 from sppcso_r.r._lasso import LassoCall, solve_lassos
+from sppcso_r.r.session._bridge import require
 from sppcso_r.solver import _lasso
 
 

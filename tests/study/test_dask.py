@@ -10,9 +10,10 @@ from distributed import Client, LocalCluster
 from sppcso_r import SPPCSOCV, compare
 from sppcso_r.cli._main import main
 from sppcso_r.datasets import make_example1
-from sppcso_r.study import _job, _reproduce
-from sppcso_r.study._execute import execute
-from sppcso_r.study._store import Store
+from sppcso_r.study import _reproduce
+from sppcso_r.study.run import _job
+from sppcso_r.study.run._execute import execute
+from sppcso_r.study.run._store import Store
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,6 @@
 import pytest
 
-from sppcso_r.study._plan import make_plan
+from sppcso_r.study.run._plan import make_plan
 
 
 def test_at_most_cuts_only_the_larger_studies():

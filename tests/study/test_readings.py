@@ -3,9 +3,9 @@ import pytest
 
 from sppcso_r.baselines import GSACECV, MCPCV, SACECV, LassoCV
 from sppcso_r.datasets import make_example1
-from sppcso_r.r._bridge import call
-from sppcso_r.study._methods import FITS
-from sppcso_r.study._run import Run, score
+from sppcso_r.r.session._bridge import call
+from sppcso_r.study.run._methods import FITS
+from sppcso_r.study.run._run import Run, score
 
 
 @pytest.fixture(scope="module")

@@ -13,13 +13,15 @@ import pytest
 
 from sppcso_r import SPPCSOCV
 from sppcso_r.cli._main import main
-from sppcso_r.study import _job, _methods, _reproduce
-from sppcso_r.study._designs import Samples
-from sppcso_r.study._plan import Plan
-from sppcso_r.study._results import Results
-from sppcso_r.study._run import Run, score
-from sppcso_r.study._theory import conditions
-from sppcso_r.study._tunings import describe_tunings
+from sppcso_r.study import _reproduce
+from sppcso_r.study.pages._page import Page
+from sppcso_r.study.pages._results import Results
+from sppcso_r.study.pages._tables import error_grid, recovery_grid
+from sppcso_r.study.run import _job, _methods
+from sppcso_r.study.run._designs import Samples
+from sppcso_r.study.run._plan import Plan
+from sppcso_r.study.run._run import Run, score
+from sppcso_r.study.run._theory import conditions
 
 LASSO = ["example2", "--methods", "Lasso"]
 
@@ -196,7 +198,8 @@ def test_the_tunings_are_set_beside_the_published_sppcso_and_the_best_rival():
         for key, names in plan.fits().items()
         for name in names
     }
-    _, _, mse, _, recovery = describe_tunings(Results(plan, records))
+    results = Results(plan, records)
+    mse, recovery = error_grid(results.standings), recovery_grid(results.baseline_cells)
     assert mse.rows[1] == [
         "example1",
         "sigma=1",
@@ -282,3 +285,11 @@ def test_the_conditions_on_a_design_solved_by_hand():
     noisy = conditions(X, np.array([3.0, 3, 0]), np.array([9.0, 0]), 0.5, 0.001)
     assert (noisy["noise_condition"], noisy["penalty_condition"]) == (0, 1)
     assert noisy["bound_1"] == 0
+
+
+def test_text_stays_text_in_every_form_of_the_page():
+    plan, text = Plan(("figures",)), '"><script>|*alert*</script>'
+    record = {"failure": text, "seconds": 1.0}
+    page = Page.of(Results(plan, {("figures", "sigma=1", 0, "curves"): record}), {})
+    assert "<script" not in page.html and page.html.count("&lt;script&gt;") == 2
+    assert page.markdown().count(r"\<script>\|\*alert") == page.text().count(text) == 2

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sppcso_r.study._results import published_cells
-from sppcso_r.study._verdict import Published, estimate, judge, judge_pairs
+from sppcso_r.study.pages._results import published_cells
+from sppcso_r.study.pages._verdict import Published, estimate, judge, judge_pairs
 
 DRAWS = {
     "estimation_error": lambda rng, n: rng.gamma(20, 0.05, n),

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from sppcso_r.tables._dataset import read_dataset
 from sppcso_r.tables._options import ReadOptions
+from sppcso_r.tables.dataset._dataset import read_dataset
 
 TABLE = "rat,weight,g1,g2\na,1.5,2,3\nb,2.5,4,5\nc,3.5,6,7\n"
 GENES = "gene\ta\tb\tc\ng1\t2\t4\t6\ng2\t3\t5\t7\n"

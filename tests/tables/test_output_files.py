@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from sppcso_r._files import check_outputs, write_atomically
+from sppcso_r._util._files import check_outputs, write_atomically
 from sppcso_r.tables._write_table import table_to_csv, table_to_text
 
 

@@ -13,9 +13,9 @@ import openpyxl
 import pytest
 
 from sppcso_r import read_table
-from sppcso_r.r._rscript import find_rscript
-from sppcso_r.tables import _cells, _source
-from sppcso_r.tables._dataset import read_dataset
+from sppcso_r.r.install._rscript import find_rscript
+from sppcso_r.tables.dataset._dataset import read_dataset
+from sppcso_r.tables.formats import _cells, _source
 
 ROWS = [["sample", "y", "x"], ["a", 1.5, 0.125], ["b", -2, 1.234], ["c", 3, 4]]
 EXPECTED = {"y": {"a": 1.5, "b": -2, "c": 3}, "x": {"a": 0.125, "b": 1.234, "c": 4}}

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sppcso_r.tables._dataset import read_dataset
-from sppcso_r.tables._new_samples import read_new_samples
 from sppcso_r.tables._options import ReadOptions
+from sppcso_r.tables.dataset._dataset import read_dataset
+from sppcso_r.tables.dataset._new_samples import read_new_samples
 
 FILES = Path(__file__).parents[1] / "data" / "files"
 TURNED = ReadOptions(transpose=True)

@@ -1,0 +1,1 @@
+"""The held-out error of several methods."""

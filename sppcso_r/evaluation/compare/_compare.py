@@ -1,0 +1,197 @@
+"""Tune several methods inside the same outer splits, and score them on the rest."""
+
+import warnings
+from contextlib import closing
+from typing import Any
+
+import pandas as pd
+
+from ..._util._integers import check_count, check_n_jobs
+from ...families._family import Family, is_a
+from ...inputs._parameters import POSITIVE
+from .._methods import label_methods
+from .._options import Options
+from .._resampling import Resampler
+from .._setup import set_up
+from ._running import score_methods
+from ._scoring import OuterSplit
+from ._summary import summarize
+
+OUTER_FOLDS = 5
+FEWEST_ROWS = 6
+FEWEST_GROUPS = 3  # one to test on, two to tune with
+
+
+class ComparisonInterrupted(KeyboardInterrupt):
+    """Ctrl-C came when some of the methods had finished."""
+
+    def __init__(self, table: Any, per_split: Any, labels: list[str]) -> None:
+        super().__init__(table, per_split, labels)
+        self.table, self.per_split = table, per_split
+        self.unfinished = [label for label in labels if label not in table.index]
+
+    def __str__(self) -> str:
+        return f"These methods had finished (see .table):\n{self.table.iloc[:, :2]}"
+
+
+def compare(
+    X: Any,
+    y: Any,
+    methods: Any = None,
+    *,
+    splits: Any = 10,
+    cv: int = 5,
+    groups: Any = None,
+    sample_weight: Any = None,
+    covariates: Any = None,
+    penalty_factor: Any = None,
+    family: str | None = None,
+    positive: Any = None,
+    missing: str = "error",
+    random_state: Any = 0,
+    n_jobs: int | None = None,
+    time_limit: float | None = None,
+    progress: bool = False,
+    return_splits: bool = False,
+) -> Any:
+    """Compare methods by their error on rows that took no part in tuning.
+
+    Parameters
+    ----------
+    X : array, sparse matrix or DataFrame of shape (n_samples, n_features)
+    y : array of shape (n_samples,)
+    methods : list or dict, optional
+        Names, scikit-learn estimators and ``(label, either)`` pairs; or a dict from
+        labels to either. The default is SPPCSO, Lasso, AdaptiveLasso, Enet, MCP, SCAD,
+        Mnet, SACE, GSACE, Ridge, Liu and SPPCR. Other names are Concave, Relaxed, PLS,
+        and Mean for the model without any column but the covariates. A binary response
+        has SPPCSO, Lasso, Enet, Ridge, MCP, SCAD, Concave and Mean. The reference is
+        the method labelled SPPCSO, else the first.
+    splits : int, splitter, list of (train, test), or a fold label for each row
+        A count takes that many splits of repeated 5-fold cross-validation.
+    cv : int
+        The number of inner folds. They replace every method's own ``cv``.
+    groups : array of shape (n_samples,), optional
+        Rows with the same label stay together, in the outer and the inner folds.
+    sample_weight : array of shape (n_samples,), optional
+        Weights every fit and every held-out error. Rows of weight 0 take no part.
+    covariates, penalty_factor : optional
+        As in `SPPCSO`, for every method. A listed method that cannot take an option
+        is an error; one of the default methods is left out, with a warning.
+    family : {"gaussian", "binomial"}, optional
+        By default the response is binary if it is text or categorical, or if a
+        classifier is among the methods. The splits are then stratified.
+    positive : label, optional
+        The class that is the case, which makes the response binary. By default it is
+        that of a listed classifier, else the second in y's own or in sorted order.
+    missing : {"error", "mean"}
+        With "mean", NaN in X becomes the column's mean over the training rows.
+    random_state : int, RandomState or None
+        Seeds the splits, and any estimator that has no seed of its own.
+    n_jobs : int, optional
+        The number of workers, as in joblib.
+    time_limit : float, optional
+        The seconds that each method gets for all its splits. Then it is stopped, and
+        its unfinished splits count as failed. The fits run in worker processes.
+    progress : bool
+        Show the running method and the count of fits on standard error.
+    return_splits : bool
+        Also return the result of every fit.
+
+    Returns
+    -------
+    table : DataFrame
+        One row a method: ``mse``, ``mse_se``, ``mae``, ``mae_se``; ``diff`` (its mse
+        minus that of ``reference``) with the 95% interval ``diff_low``,
+        ``diff_high``; ``n_selected``; ``agreement`` (mean Jaccard index of two
+        splits' selections); ``seconds``; the counts ``failed`` and ``warned``, and
+        the first ``message``. A method that failed in any split has NaN figures.
+        A binary response has ``deviance``, ``auc`` and ``error_rate`` in place of
+        ``mse`` and ``mae``, and ``attrs["classes"]`` names the control and the case.
+    per_split : DataFrame
+        Only with ``return_splits=True``: one row for each method and split, with its
+        ``test_rows`` and their ``predictions`` (the probability of the case).
+
+    Raises
+    ------
+    KeyboardInterrupt
+        The cheap methods run first. If some had finished at Ctrl-C, the exception
+        shows them, and has the attributes ``table`` and ``per_split``.
+
+    Notes
+    -----
+    Training sets overlap, so standard errors and intervals use Nadeau and Bengio's
+    variance, ``(1/J + n_test/n_train) s**2`` for J splits.
+    """
+    listed = None if methods is None else label_methods(methods)
+    options = Options(sample_weight, covariates, penalty_factor)
+    data, estimators = set_up(
+        X,
+        y,
+        listed,
+        options,
+        family,
+        missing,
+        positive=positive,
+        groups=groups,
+        splits=splits,
+    )
+    _refuse_without_probabilities(estimators)
+    cv, n_jobs = check_count("cv", cv, 2), check_n_jobs(n_jobs)
+    if time_limit is not None:
+        time_limit = POSITIVE.one("time_limit", time_limit)
+    outer = _outer_splits(Resampler(data, random_state), splits, cv)
+    rows: list[dict[str, Any]] = []
+    stages = score_methods(estimators, data, outer, n_jobs, time_limit, progress)
+    try:
+        with closing(stages):
+            for finished in stages:
+                rows += finished
+    except KeyboardInterrupt:
+        if not rows:
+            raise
+        tables = _tables(rows, list(estimators), data.family)
+        raise ComparisonInterrupted(*tables, list(estimators)) from None
+    table, per_split = _tables(rows, list(estimators), data.family)
+    for label, row in table[table["failed"] > 0].iterrows():
+        warnings.warn(
+            f"{label} failed in {row['failed']} of {len(outer)} splits: "
+            f"{row['message']}",
+            stacklevel=2,
+        )
+    return (table, per_split) if return_splits else table
+
+
+def _tables(
+    rows: list[dict[str, Any]], labels: list[str], family: Family
+) -> tuple[Any, Any]:
+    """Return the summary and `per_split`, with the methods in the caller's order."""
+    rows = sorted(rows, key=lambda row: (row["split"], labels.index(row["method"])))
+    per_split = pd.DataFrame(rows)
+    table = summarize(per_split, family)
+    if labels := list(family.labels.values()):
+        table.attrs["classes"] = per_split.attrs["classes"] = labels
+    return table, per_split
+
+
+def _refuse_without_probabilities(estimators: dict[str, Any]) -> None:
+    for label, estimator in estimators.items():
+        if is_a("classifier", estimator) and not hasattr(estimator, "predict_proba"):
+            raise ValueError(
+                f"{label} has no predict_proba, which the deviance needs. "
+                "scikit-learn's CalibratedClassifierCV can give it one."
+            )
+
+
+def _outer_splits(resampler: Resampler, splits: Any, cv: int) -> list[OuterSplit]:
+    n_rows, n_groups = len(resampler.rows), resampler.n_groups
+    if n_rows < FEWEST_ROWS or n_groups < FEWEST_GROUPS:
+        raise ValueError(
+            f"a comparison needs at least {FEWEST_ROWS} rows in {FEWEST_GROUPS} "
+            f"groups, but there are {n_rows} in {n_groups}."
+        )
+    outer = resampler.outer_splits(splits, OUTER_FOLDS)
+    return [
+        OuterSplit(number, train, test, resampler.folds(train, cv), resampler.seed())
+        for number, (train, test) in enumerate(outer)
+    ]

@@ -1,0 +1,103 @@
+"""Fit one method in one outer split, and score it on the held-out rows."""
+
+import threading
+import time
+import warnings
+from contextlib import nullcontext
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._util._types import Floats, Indices
+from ...families._family import Split
+from ...inputs._data import Data
+from .._refitting import fit_rows, selected_columns
+from .._rows import column_names, held_out_rows
+
+
+class OuterSplit(NamedTuple):
+    """What all methods share in one split. The inner `folds` index `train`."""
+
+    number: int
+    train: Indices
+    test: Indices
+    folds: list[Split]
+    seed: int
+
+
+class TimeLimit(Exception):
+    """Recorded for a fit that was stopped, or not begun, when the time was up."""
+
+
+def is_too_slow(error: str) -> bool:
+    return error.startswith(f"{TimeLimit.__name__}:")
+
+
+def score(label: str, estimator: Any, data: Data, split: OuterSplit) -> dict[str, Any]:
+    """Return a row of `per_split`. A failure is recorded there, and not raised."""
+    start = time.perf_counter()
+    # Catching warnings is not safe among threads; there they are shown as they come.
+    alone = threading.current_thread() is threading.main_thread()
+    catcher: Any = warnings.catch_warnings(record=True) if alone else nullcontext([])
+    with catcher as caught:
+        try:
+            row = _fit_and_score(label, estimator, data, split)
+        except Exception as fault:  # whatever it is, the other methods go on
+            row = failure(label, data, split, fault)
+    row["seconds"] = time.perf_counter() - start
+    row["warning"] = "; ".join(dict.fromkeys(str(w.message) for w in caught))
+    return row
+
+
+def failure(
+    label: str, data: Data, split: OuterSplit, fault: BaseException
+) -> dict[str, Any]:
+    scores = dict.fromkeys(data.family.measures, np.nan)
+    row = _record(label, split, scores, np.full(len(split.test), np.nan), None)
+    return {**row, "error": f"{type(fault).__name__}: {fault}"}
+
+
+def _fit_and_score(
+    label: str, estimator: Any, data: Data, split: OuterSplit
+) -> dict[str, Any]:
+    model = fit_rows(estimator, data, split.train, split.folds, split.seed)
+    family, n_test = data.family, len(split.test)
+    rows = family.scored_rows(split.train, split.test)
+    y, X = data.y[rows], held_out_rows(data, split.train, rows, model)
+    predictions = family.predictions(model, X, y).astype(float)
+    if not np.isfinite(predictions).all():
+        raise ValueError("it predicted NaN or infinity")
+    weights = np.ones(len(rows)) if data.weights is None else data.weights[rows]
+    eta, shares = family.link(y, predictions), weights[:n_test] / weights[:n_test].sum()
+    scores = {
+        family.error_name: float(
+            family.errors(y, eta[None], weights, n_test)[0] @ shares
+        ),
+        **family.other_measures(y[:n_test], eta[:n_test], shares),
+    }
+    mask = selected_columns(model, column_names(data))
+    selected = None if mask is None else np.flatnonzero(mask)
+    return _record(label, split, scores, predictions[:n_test], selected)
+
+
+def _record(
+    label: str,
+    split: OuterSplit,
+    scores: dict[str, float],
+    predictions: Floats,
+    selected: Indices | None,
+) -> dict[str, Any]:
+    return {
+        "method": label,
+        "split": split.number,
+        "n_train": len(split.train),
+        "n_test": len(split.test),
+        **scores,
+        "n_selected": np.nan if selected is None else len(selected),
+        "seconds": np.nan,
+        "error": "",
+        "warning": "",
+        "test_rows": split.test,
+        "predictions": predictions,
+        "selected": selected,
+    }

@@ -1,0 +1,281 @@
+"""How often each column is selected when the model is refitted on half the rows."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._util._integers import check_count, check_n_jobs
+from ..._util._parallel import run_tasks
+from ..._util._types import Indices, Mask
+from ...estimators._base import LinearModel
+from ...estimators._registry import method_of
+from ...families._family import Split
+from ...inputs._data import Data
+from ...inputs._parameters import POSITIVE, Range
+from .._methods import known_name
+from .._options import Options
+from .._refitting import fit_rows, selection_of
+from .._resampling import Resampler
+from .._rows import column_names
+from .._setup import set_up
+from ._sets import find_sets, standardized_coef
+from ._settings import at_tuned_settings, is_tuned, lam_of, refit_lam, stricter
+
+FEWEST_FOR_HALVES = 4
+_THRESHOLD = Range(lambda value: 0.5 < value <= 1, "above 0.5 and at most 1")
+_DENSE = ("Ridge", "Liu", "SPPCR", "PLS")
+
+Refit = tuple[Indices, list[Split], int]  # rows, their inner folds, and a seed
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """The result of :func:`stability_selection`.
+
+    Attributes
+    ----------
+    frequencies : Series
+        The share of half-samples that selected each column, in the order of X.
+    threshold : float
+        The frequency from which a column counts as stable.
+    selected : list
+        The columns that reach the threshold, most frequent first.
+    mean_selected : float
+        The mean number of columns that one half-sample selected.
+    error_bound : float
+        A bound on the expected number of false selections in ``selected``.
+    estimator : estimator
+        What was fitted on each half-sample.
+    model_lam, refit_lam : float or None
+        The penalty of the model on all rows, and of the refits. They are known for
+        this package's estimators, without ``retune``.
+    """
+
+    frequencies: Any
+    threshold: float
+    selected: list[Any]
+    mean_selected: float
+    error_bound: float
+    estimator: Any
+    model_lam: float | None = None
+    refit_lam: float | None = None
+    _sets: Any = field(default=None, repr=False)
+
+    @property
+    def sets(self) -> pd.DataFrame:
+        """The sets of near copies around the model's columns, by falling effect.
+
+        Each has a ``name``, a ``leader``, and the ``members`` whose absolute
+        correlation with it is at least 0.9. ``frequency`` is the share of half-samples
+        that selected any member. ``effect`` is the standard deviation of what the
+        members add to the prediction, or to the log odds.
+        """
+        if self._sets is None:
+            raise AttributeError(
+                "This result was saved by a version that did not find sets. Rerun "
+                "stability_selection to get them."
+            )
+        return self._sets
+
+    @property
+    def is_stricter(self) -> bool:
+        """Whether the refits used a larger penalty than the model on all rows."""
+        return (self.refit_lam or 0) > (self.model_lam or 0)
+
+    @property
+    def bound_is_informative(self) -> bool:
+        """Whether the bound allows fewer false columns than are ``selected`` at all."""
+        return self.error_bound < len(self.selected)
+
+
+def stability_selection(
+    X: Any,
+    y: Any,
+    estimator: Any = "SPPCSO",
+    *,
+    n_pairs: int = 50,
+    threshold: float = 0.75,
+    max_false: float | None = None,
+    retune: bool = False,
+    cv: int = 5,
+    groups: Any = None,
+    sample_weight: Any = None,
+    covariates: Any = None,
+    penalty_factor: Any = None,
+    family: str | None = None,
+    missing: str = "error",
+    random_state: Any = 0,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Stability:
+    """Refit on complementary halves of the rows, and count the selections.
+
+    Parameters
+    ----------
+    X : array, sparse matrix or DataFrame of shape (n_samples, n_features)
+    y : array of shape (n_samples,)
+    estimator : str or estimator
+        A method's name, as in :func:`compare`, or any estimator or pipeline that has
+        ``get_support()`` or ``coef_`` once fitted.
+    n_pairs : int
+        The number of random halvings; each gives two fits.
+    threshold : float in (0.5, 1]
+        The frequency from which a column counts as stable.
+    max_false : float, optional
+        Raise ``lam`` until ``error_bound`` is at most this. The ``lam`` that predicts
+        best often selects so many columns that the bound says little. Only for this
+        package's estimators, and not with ``retune``.
+    retune : bool
+        By default this package's tuned estimators are tuned once, on all rows, and
+        refitted at those settings (at ``lam_1se_``, if the tuned model keeps over a
+        quarter of the columns). True tunes them in every half-sample, which is
+        much slower. Any other estimator is always fitted as it is given.
+    sample_weight, covariates, penalty_factor, family
+        As in :func:`compare`. A covariate is never selected, and is in no set.
+    cv, groups, missing, random_state, n_jobs, progress
+        As in :func:`compare`. With groups, a half-sample is half of the groups. With a
+        binary response, it has half of each class.
+
+    Returns
+    -------
+    Stability
+        With ``sets``, ``frequencies``, ``selected``, ``error_bound`` and more.
+
+    Notes
+    -----
+    The bound is Meinshausen and Bühlmann's ``q**2 / ((2 * threshold - 1) * p)``, for
+    q of p varying columns selected on average. It assumes independent rows (or
+    groups), that no irrelevant column is selected more often than q/p, and settings
+    that do not depend on rows outside the half-sample. An irrelevant column that is
+    correlated with a relevant one breaks the second; tuning once bends the third.
+    """
+    if isinstance(estimator, str):
+        label = estimator = known_name(estimator)
+    elif hasattr(estimator, "fit") and not isinstance(estimator, type):
+        label = type(estimator).__name__
+    else:
+        raise ValueError(f"estimator must be a name or an estimator: {estimator!r}.")
+    options = Options(sample_weight, covariates, penalty_factor)
+    data, estimators = set_up(
+        X, y, {label: estimator}, options, family, missing, groups=groups
+    )
+    estimator = estimators[label]
+    if max_false is not None:
+        max_false = POSITIVE.one("max_false", max_false)
+        is_sparse = (
+            isinstance(estimator, LinearModel) and method_of(estimator) not in _DENSE
+        )
+        if retune or not is_sparse:
+            raise ValueError(
+                "max_false needs one of this package's sparse methods, without retune."
+            )
+    resampler = Resampler(data, random_state)
+    halves = _HalfSamples(data, resampler, n_pairs, cv, threshold, n_jobs, progress)
+    model = fit_rows(estimator, data, *halves.whole)
+    if is_tuned(estimator) and not retune:
+        estimator = at_tuned_settings(model, refit_lam(model))
+    return halves.assess(model, estimator, max_false)
+
+
+def stability_of_model(
+    model: LinearModel,
+    X: Any,
+    y: Any,
+    *,
+    n_pairs: int = 50,
+    groups: Any = None,
+    sample_weight: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+    **family_options: Any,
+) -> Stability:
+    """The same for a model that is fitted on X and y already, and is not tuned anew."""
+    fixed, options = at_tuned_settings(model, refit_lam(model)), Options(sample_weight)
+    methods = {type(model).__name__: fixed}
+    data, _ = set_up(
+        X, y, methods, options, None, model.missing, groups=groups, **family_options
+    )
+    resampler = Resampler(data, random_state=0)
+    halves = _HalfSamples(data, resampler, n_pairs, n_jobs=n_jobs, progress=progress)
+    return halves.assess(model, fixed)
+
+
+class _HalfSamples:
+    def __init__(
+        self,
+        data: Data,
+        resampler: Resampler,
+        n_pairs: int,
+        cv: int = 5,
+        threshold: float = 0.75,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        n_pairs, cv = check_count("n_pairs", n_pairs, 1), check_count("cv", cv, 2)
+        self._threshold = _THRESHOLD.one("threshold", threshold)
+        self._data, self._n_jobs, self._progress = data, check_n_jobs(n_jobs), progress
+        if resampler.n_groups < FEWEST_FOR_HALVES:
+            raise ValueError(
+                f"stability selection needs at least {FEWEST_FOR_HALVES} "
+                f"{resampler.units}, not {resampler.n_groups}."
+            )
+        seed = resampler.seed()
+        self.whole: Refit = resampler.rows, resampler.folds(resampler.rows, cv), seed
+        self._halves: list[Refit] = [
+            (rows, resampler.folds(rows, cv), resampler.seed())
+            for _ in range(n_pairs)
+            for rows in resampler.halves()
+        ]
+        self._design = data.training_set(intercept=True).design
+
+    def assess(
+        self, model: Any, estimator: Any, max_false: float | None = None
+    ) -> Stability:
+        """Refit `estimator` on every half. The sets are those of `model`."""
+        data, design, limit = self._data, self._design, max_false or np.inf
+        coef = standardized_coef(model, data, design)
+        # A few halves find the neighbourhood cheaply.
+        while max_false and self._bound(self._select(estimator, 6)) > limit:
+            estimator = stricter(estimator)
+        while self._bound(masks := self._select(estimator)) > limit:
+            estimator = stricter(estimator)
+        labels = data.names or column_names(data)
+        index = pd.Index(labels, tupleize_cols=False)
+        frequencies = pd.Series(masks.mean(axis=0), index, name="frequency")
+        stable = frequencies[frequencies >= self._threshold]
+        has_lam = isinstance(estimator, LinearModel) and not is_tuned(estimator)
+        return Stability(
+            frequencies=frequencies,
+            threshold=self._threshold,
+            selected=list(stable.sort_values(ascending=False, kind="stable").index),
+            mean_selected=float(frequencies.sum()),
+            error_bound=self._bound(masks),
+            estimator=estimator,
+            model_lam=model.lam_ if has_lam else None,
+            refit_lam=lam_of(estimator) if has_lam else None,
+            _sets=find_sets(design, coef, masks, labels),
+        )
+
+    def _select(self, estimator: Any, count: int | None = None) -> Mask:
+        tasks = [(estimator, self._data, *half) for half in self._halves[:count]]
+        with warnings.catch_warnings():
+            # A rare level causes these in a half. The fit on all rows has its own.
+            warnings.filterwarnings("ignore", "The covariate .* (repeats|separates)")
+            return np.array(
+                run_tasks(_refit, tasks, self._n_jobs, self._progress, "Half-samples")
+            )
+
+    def _bound(self, masks: Mask) -> float:
+        # Constant columns and covariates are never candidates, and must not make the
+        # bound look better.
+        p = max(np.count_nonzero(self._design.x_scale), 1)
+        return float(masks.mean(axis=0).sum() ** 2 / ((2 * self._threshold - 1) * p))
+
+
+def _refit(
+    estimator: Any, data: Data, rows: Indices, folds: list[Split], seed: int
+) -> Mask:
+    return selection_of(fit_rows(estimator, data, rows, folds, seed), data)

@@ -1,0 +1,167 @@
+"""All that the rest of the package may ask about a kind of response."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from scipy import stats
+from sklearn import base
+
+from .._util._types import Floats, Indices, Mask
+from ._loss import Loss
+
+Split = tuple[Indices, Indices]  # training rows and test rows
+
+_FALSE_ALARMS = 0.01  # the chance that normal noise alone makes some row an outlier
+
+
+class Response(NamedTuple):
+    """y as numbers, with a line for each row, in the layout that its family chooses."""
+
+    y: Floats
+    family: "Family"
+
+
+class Family(ABC):
+    """A subclass may hold what it learnt from y, such as the labels of two classes."""
+
+    name: ClassVar[str]  # as R spells it
+    description: ClassVar[str]  # completes "the response is ..."
+    loss: ClassVar[type[Loss]]
+    options: ClassVar[tuple[str, ...]] = ()  # the arguments of `read`, beside y
+    file_version: ClassVar[int] = 3  # the oldest format that can hold such a model
+
+    # The held-out measures and their words. The first is the error that tuning lowers.
+    measures: ClassVar[dict[str, str]] = {"deviance": "deviance"}
+    ratio: ClassVar[str | None] = None  # what exp(coefficient) is the ratio of
+    linear_method: ClassVar[str] = "predict"  # by which any estimator gives its eta
+
+    @property
+    @abstractmethod
+    def scale(self) -> str:
+        """What a coefficient adds to, for the label of an axis."""
+
+    # Reading y
+
+    @classmethod
+    @abstractmethod
+    def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
+        """Check the user's y, and turn it into numbers."""
+
+    @classmethod
+    def claims(cls, y: Any) -> bool:
+        """Whether y can only be meant as this kind of response."""
+        return False
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """The values of y that have a role, such as "case"."""
+        return {}
+
+    def observed(self, y: Floats) -> Any:
+        """One value for each row, as people know it."""
+        return y if y.ndim == 1 else y[:, 0]
+
+    # Folds
+
+    def strata(self, y: Floats) -> Floats | None:
+        """A 0 or a 1 for each row, if the folds should be balanced on them."""
+        return None
+
+    def needed_rows(self, y: Floats) -> dict[str, Mask]:
+        """The kinds of row that every fit needs some of, by what to call them."""
+        return {}
+
+    def check_folds(
+        self, y: Floats, weights: Floats | None, splits: Sequence[Split]
+    ) -> None:
+        for kind, members in self.needed_rows(y).items():
+            members = members & (weights is None or weights > 0)
+            for number, (train, _) in enumerate(splits):
+                if not members[train].any():
+                    raise ValueError(
+                        f"{kind} is too small for the folds: split {number} has none "
+                        f"of its {members.sum()} rows to train on. It needs rows, and "
+                        "groups, in two folds at least."
+                    )
+
+    def most_decades(self, n: int, p: int) -> int:
+        """How far the default grid goes: further down, a fit explains every row."""
+        return 3 if p >= n else 4
+
+    # Scoring a fold
+
+    @property
+    def error_name(self) -> str:
+        return next(iter(self.measures))
+
+    def quoted_error(self, error: Any) -> Any:
+        """The error in the form that a report quotes."""
+        return error
+
+    def scored_rows(self, train: Indices, test: Indices) -> Indices:
+        """The rows whose predictions score a fold, beginning with its test rows."""
+        return test
+
+    @abstractmethod
+    def errors(self, y: Floats, etas: Floats, weights: Floats, n_test: int) -> Floats:
+        """Each test row's error, for each line of `etas`. All are of `scored_rows`."""
+
+    def other_measures(
+        self, y: Floats, eta: Floats, shares: Floats
+    ) -> dict[str, float]:
+        """The rest of `measures`, from the test rows alone."""
+        return {}
+
+    def tuning_measures(
+        self, y: Floats, eta: Floats, shares: Floats
+    ) -> dict[str, float]:
+        """Those of them that `cv_results_` lists."""
+        return self.other_measures(y, eta, shares)
+
+    def residuals(self, y: Floats, predictions: Floats) -> Floats:
+        """How badly each row is predicted: 0 if one row cannot show that."""
+        return np.zeros(len(y))
+
+    def outlier_limit(self, residuals: Floats) -> float:
+        """Bonferroni's limit, on a scale that the extreme rows cannot inflate."""
+        sizes, n = np.abs(residuals), len(residuals)
+        # Where most rows are predicted exactly, as with counts, the median says little.
+        scale = max(np.quantile(sizes, q) / stats.halfnorm.ppf(q) for q in (0.5, 0.8))
+        # A quantile gives the scale as exactly as half the rows would.
+        return float(scale * stats.t.isf(_FALSE_ALARMS / (2 * n), df=n / 2))
+
+    # Other libraries
+
+    def glmnet_arguments(self, y: Floats) -> dict[str, Any]:
+        return {"y": y}
+
+    def check_estimator(self, label: str, estimator: Any) -> None:
+        """Refuse another library's estimator that cannot fit this response."""
+        if is_a("classifier", estimator):
+            raise ValueError(f'{label} is a classifier, but family is "{self.name}".')
+
+    def dummy(self) -> Any:
+        """scikit-learn's model without any column, if it has one for this response."""
+        return None
+
+    def fit_arguments(self, y: Floats, estimator: Any) -> tuple[Any, dict[str, Any]]:
+        """Undo `read`: the y, and the other arguments, for any estimator's `fit`."""
+        return y, {}
+
+    def predictions(self, model: Any, X: Any, y: Floats) -> Any:
+        """Any fitted estimator's predictions. Of y, only an offset is used."""
+        return np.reshape(model.predict(X), len(y))
+
+    def link(self, y: Floats, predictions: Floats) -> Floats:
+        """Turn such predictions into the linear predictor."""
+        return predictions
+
+
+def is_a(kind: str, estimator: Any) -> bool:
+    """Whether scikit-learn takes it for a "classifier", or for a "regressor"."""
+    try:
+        return bool(getattr(base, f"is_{kind}")(estimator))
+    except AttributeError:  # from scikit-learn 1.8 on, for an object without tags
+        return False

@@ -1,0 +1,148 @@
+"""The Lasso, the elastic net and ridge, from glmnet."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._util._types import Floats
+from ...core._certificate import kkt_violation, rounding_error
+from ...matrix._design import Design
+from ...matrix._solution import Path, Solution
+from ...matrix._working_set import WorkingSet
+from ...r.session._bridge import call
+from ...solver._batch import run_alone
+from ...solver._lasso import solve_from
+from ...solver._newton import minimize
+from ...solver._problem import Problem, RidgePenalty
+from .._method import Setting, TrainingSet
+from ._path_method import DenseCopy, Limits, PathMethod, PathSolver, Reached, approach
+from ._spectral import decompose
+
+
+class GlmnetMethod(PathMethod):
+    """A setting may hold `mixing`, glmnet's alpha."""
+
+    package = "glmnet"
+
+    def __init__(self, settings: Sequence[Setting], limits: Limits) -> None:
+        super().__init__(settings)
+        self.limits = limits
+        # At glmnet's own threshold, a small lam hardly moves the fit before it.
+        self.has_cheap_tail = limits.tol >= 1e-7
+
+    def path_solver(self, design: Design) -> PathSolver:
+        dense = DenseCopy(design)
+        factors = design.penalty_factor[dense.columns]
+        return lambda setting, lambdas: dense.path(
+            *glmnet_path(dense, factors, lambdas, self.limits, setting.get("mixing", 1))
+        )
+
+    def fit(
+        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
+    ) -> Solution:
+        """glmnet's own threshold leaves correlated columns well off, so we certify."""
+        design, matrix = training.design, training.matrix
+        lam, mixing, ridge = float(lambdas[level]), setting.get("mixing", 1), None
+        path = approach(lambdas, level, matrix.lambda_max / mixing)
+        start = self.path_solver(design)(setting, path).last()
+        if mixing < 1 and design.y.any():
+            weight = lam * (1 - mixing) / _spread(training)
+            ridge = RidgePenalty(matrix, weight * design.penalty_factor)
+        problem = Problem(WorkingSet(matrix), lam * mixing, ridge)
+        steps = minimize(problem, matrix.duplicates.merge(start), solve_from)
+        return matrix.duplicates.share(run_alone("glmnet", steps))
+
+
+def _spread(training: TrainingSet) -> float:
+    """For least squares glmnet scales y, which divides its ridge term by this."""
+    if not training.design.loss.is_quadratic:
+        return 1.0
+    unit = training.design.y_unit
+    return unit * float(np.linalg.norm(training.matrix.y / unit))
+
+
+class GlmnetRidgeMethod(GlmnetMethod):
+    """Ridge does not mind a rotation, so glmnet gets the principal components.
+
+    They are no more than the rows, and are uncorrelated, which makes it converge fast.
+    """
+
+    def all_lambdas(self, design: Design) -> Floats:
+        # No eigenvalue exceeds p, so at the last value hardly anything is left.
+        return design.loss.size * 10.0 ** np.arange(-5, np.log10(design.p) + 2, 0.1)
+
+    def path_solver(self, design: Design) -> PathSolver:
+        rotated = _Rotated(design)
+        return lambda setting, lambdas: rotated.path(
+            *rotated.ridges(lambdas, self.limits)
+        )
+
+    def fit(
+        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
+    ) -> Solution:
+        """Newton's steps remove what glmnet's threshold left."""
+        rotated, loss, lam = (
+            _Rotated(training.design),
+            training.design.loss,
+            lambdas[level],
+        )
+        beta, _ = rotated.ridges(
+            approach(lambdas, level, training.design.p), self.limits
+        )
+        columns = np.hstack([rotated.free, rotated.X])
+        ridge = lam * (np.arange(columns.shape[1]) >= len(rotated.null_coef))
+        start = beta[:, -1] if beta.size else rotated.null
+        model = loss.minimize(columns, 0.0, ridge, start, 1e-12 * lam / loss.size)
+        # No column's gradient exceeds this length, whatever the rotation.
+        length = np.linalg.norm(
+            loss.expand(columns @ model).gradient @ columns - ridge * model
+        )
+        violation = kkt_violation(
+            np.array([length]), lam, loss.size * rounding_error(1.0, model)
+        )
+        return rotated.path(model[:, None]).last()._replace(violation=violation)
+
+
+class _Rotated(DenseCopy):
+    def __init__(self, design: Design) -> None:
+        super().__init__(design)
+        self._directions = decompose(design.weighted(self.X))[2]
+        self.X = self.X @ self._directions.T
+
+    def ridges(self, lambdas: Floats, limits: Limits) -> Reached:
+        return glmnet_path(self, np.ones(self.X.shape[1]), lambdas, limits, 0)
+
+    def path(self, beta: Floats, beyond_end: int = 0) -> Path:
+        free, beta = np.vsplit(beta, [len(self.null_coef)])
+        return super().path(np.vstack([free, self._directions.T @ beta]), beyond_end)
+
+
+def glmnet_path(
+    dense: DenseCopy,
+    factors: Floats,
+    lambdas: Floats,
+    limits: Limits,
+    mixing: float = 1,
+) -> Reached:
+    """A column whose factor is infinite takes no part."""
+    family, used = dense.design.family, np.isfinite(factors)
+
+    def solve() -> dict[str, Any]:
+        reply: dict[str, Any] = call(
+            *("solvers.R", "glmnet_path", dense.X if used.all() else dense.X[:, used]),
+            *(
+                dense.free,
+                dense.intercept,
+                dense.weights,
+                factors[used],
+                lambdas / dense.unit,
+            ),
+            *(*limits, float(mixing), family.name, family.glmnet_arguments(dense.y)),
+        )
+        beta = np.zeros((len(dense.null), reply["beta"].shape[1]))
+        beta[np.append(np.ones(len(dense.null_coef), bool), used)] = reply["beta"]
+        return {**reply, "beta": beta}
+
+    top = dense.lambda_max if used.any() else 0.0
+    return dense.follow(solve, lambdas, top / mixing if mixing else top and np.inf)

@@ -1,0 +1,1 @@
+"""SPPCSO's two Lassos, and its further stages."""

@@ -1,0 +1,1 @@
+"""Finding, examining and installing R and its packages."""

@@ -1,0 +1,1 @@
+"""The R that runs inside this process."""

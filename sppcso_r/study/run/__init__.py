@@ -1,0 +1,1 @@
+"""Fit the studies' runs, and store them."""

@@ -1,0 +1,1 @@
+"""From tables to the data of one fit, or of a prediction."""

@@ -1,0 +1,218 @@
+"""Read the columns that a saved model needs, and no others."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._util._files import FilePath
+from ..._util._types import Mask
+from .._names import clean, counted, folded, listed, quoted, suggestion
+from .._numbers import to_number
+from .._options import ReadOptions
+from .._suspects import checked_numbers
+from .._table import Table
+from ..formats._source import memory_for
+from ._variables import Variable, all_notes, read_files
+
+
+def read_new_samples(
+    path: FilePath,
+    options: ReadOptions,
+    labels: Sequence[Any],
+    needed: Mask,
+    missing: str,
+    *,
+    levels: Mapping[int, Collection[str]] = {},
+    allow_unseen: bool = False,
+    response: FilePath | None = None,
+    response_options: ReadOptions = ReadOptions(),
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return the `needed` ones of a model's columns, and notes on the reading.
+
+    A column may be in either file. Those whose positions are in `levels` hold text.
+    Without `labels`, columns go by position. Missing values stay missing.
+    """
+    numbers = {_name(x): float(x) for x in labels if isinstance(x, Real)}
+    names = list(map(_name, labels))
+    wanted = tuple(map(clean, names))
+    variables = tuple(wanted[at] for at in levels if names)
+    tables = read_files(
+        path,
+        replace(options, wanted=wanted, variables=variables),
+        response,
+        replace(response_options, wanted=wanted, variables=variables),
+        may_drop=missing != "error",
+    )
+    table, selected = tables[0], np.flatnonzero(needed).tolist()
+    if _goes_by_position(table, wanted):
+        found = _by_position(table, len(needed), selected)
+    else:
+        found = _by_name(tables, wanted, numbers, selected)
+    is_text = np.isin(selected, list(levels))
+    with memory_for(table.source, table.values.size):
+        X = _values(tables, found, is_text)
+    for at in np.flatnonzero(is_text):
+        X[at] = _known_levels(found[at], levels[selected[at]], allow_unseen)
+    X.columns = [names[at] if names else one.name for at, one in zip(selected, found)]
+    holes = X.isna().to_numpy(dtype=bool)
+    # Text has no mean to fill in.
+    refused = holes & {"error": True, "mean": is_text, "drop": False}[missing]
+    if refused.any():
+        row, at = np.argwhere(refused)[0]
+        holder, column = found[at]
+        raise holder.fault(
+            f"missing value in {holder.where(row, column)}. Use "
+            + "--missing mean to fill in training means, or " * (not is_text[at])
+            + "--missing drop to give such samples no prediction"
+            + f". {holder.missing_codes}".rstrip()
+        )
+    if holes.any() and missing == "drop":
+        lacking = counted(int(holes.any(axis=1).sum()), "sample")
+        table.note(f"No prediction for {lacking} with missing values.")
+    elif holes.any():
+        filled = counted(int(holes.sum()), "missing value")
+        table.note(f"Filled {filled} with the training means.")
+    return X, all_notes(tables)
+
+
+def _name(label: Any) -> str:
+    """The label 1100.0 is most often written 1100."""
+    return str(label).removesuffix(".0") if isinstance(label, Real) else str(label)
+
+
+def _values(tables: list[Table], found: list[Variable], is_text: Mask) -> pd.DataFrame:
+    numbers = np.full((len(tables[0].values), len(found)), np.nan)
+    for table in tables:
+        here = [at for at, one in enumerate(found) if one.table is table]
+        here = [at for at in here if not is_text[at]]
+        numbers[:, here] = checked_numbers(table, [found[at].column for at in here])
+    return pd.DataFrame(numbers, tables[0].index())
+
+
+def _known_levels(
+    covariate: Variable, levels: Collection[str], allow_unseen: bool
+) -> Any:
+    """Return the column in the model's spelling, in which batch 2.0 is "2"."""
+    known = {f"{level}.0": [level] for level in levels if level.lstrip("-").isdigit()}
+    for spelling in map(clean, levels):
+        known[spelling] = [level for level in levels if clean(level) == spelling]
+    table, cells = covariate.table, covariate.labels()
+    for row, cell in enumerate(cells):
+        if cell is None or len(found := known.get(cell, [])) == 1:
+            continue
+        holds = f"{table.where(row, covariate.column)} holds {quoted(cell)}"
+        if found:
+            raise table.fault(
+                f"{holds}, which could be any of the model's levels {listed(found)}: a "
+                "file's cells are read without outer spaces. Predict in Python, or "
+                "refit with the levels renamed"
+            )
+        if not allow_unseen:
+            raise table.fault(
+                f"{holds}, a level that training never saw. It saw {listed(levels)}. "
+                "--unseen average predicts it at the average level"
+            )
+    if unseen := sorted(set(cells) - {None, *known}):
+        table.note(f"Predicted at the average level: {listed(unseen)}.")
+    return np.array([known.get(cell, [cell])[0] for cell in cells], dtype=object)
+
+
+def _goes_by_position(table: Table, names: tuple[str, ...]) -> bool:
+    """Without a header, the target's absence shifts the numbers of later columns."""
+    if not table.options.no_header or table.transposed:
+        return not names
+    is_whole = set(names) <= set(table.names) and len(table.data_columns()) > len(names)
+    if names and is_whole:
+        table.note(
+            "The columns were taken to be numbered as when the model was fitted."
+        )
+    return not (names and is_whole)
+
+
+def _by_name(
+    tables: list[Table],
+    names: tuple[str, ...],
+    numbers: dict[str, float],
+    selected: list[int],
+) -> list[Variable]:
+    """The names in `numbers` were numbers in the fit, and match any spelling."""
+    own, needed = set(names), [names[at] for at in selected]
+    exact, loose = zip(*(_columns_by_name(table, own) for table in tables))
+    by_number = [_columns_by_number(table) for table in tables if numbers]
+
+    def candidates(name: str) -> list[Variable]:
+        tried = [*(one[name] for one in exact), *(one[folded(name)] for one in loose)]
+        tried += [one[numbers[name]] for one in by_number if name in numbers]
+        return next((columns for columns in tried if columns), [])
+
+    found = list(map(candidates, needed))
+    if absent := [name for name, columns in zip(needed, found) if not columns]:
+        raise _lacking(tables, absent, own)
+    for name, (first, *others) in zip(needed, found):
+        if others:
+            places = [one.table.column_place(one.column) for one in (first, others[0])]
+            raise first.table.fault(
+                f"the name {quoted(name)} is repeated, in {' and '.join(places)}, but "
+                "the model has one such column. Remove or rename the others"
+            )
+    respelt = [name for name, (one,) in zip(needed, found) if one.name != name]
+    if len({(id(one.table), one.column) for (one,) in found}) < len(needed):
+        raise tables[0].fault(
+            f"it has {listed(respelt)} only in other letter cases, which do not tell "
+            "the columns apart. Spell them as the model does"
+        )
+    if respelt := [name for name in respelt if name not in numbers]:
+        tables[0].note(f"Matched in another letter case: {listed(respelt)}.")
+    return [one for (one,) in found]
+
+
+def _columns_by_name(
+    table: Table, own: set[str]
+) -> tuple[dict[str, list[Variable]], dict[str, list[Variable]]]:
+    exact, loose = defaultdict(list), defaultdict(list)
+    for column, written in enumerate(table.names):
+        for name in {written, table.name(column)}:
+            exact[name].append(Variable(table, column))
+            # CAT cannot stand in for Cat if the model knows both.
+            if name not in own:
+                loose[folded(name)].append(Variable(table, column))
+    return exact, loose
+
+
+def _columns_by_number(table: Table) -> dict[float, list[Variable]]:
+    columns = defaultdict(list)
+    for column, name in enumerate(table.names):
+        columns[to_number(name.replace(",", "."), ".")].append(Variable(table, column))
+    return columns
+
+
+def _lacking(tables: list[Table], absent: list[str], own: set[str]) -> ValueError:
+    table = tables[0]
+    names = [name for holder in tables for name in holder.names]
+    advice = suggestion(absent[0], [name for name in names if name not in own] or names)
+    if len(tables) == 1:
+        advice += " Columns in a second file can be added with --response."
+    if set(absent) & set(table.samples or ()):
+        switch = "leave out" if table.transposed else "add"
+        advice = f"Samples have such names: {switch} --transpose."
+    return ValueError(
+        f"{table.source} lacks {counted(len(absent), 'column')} that the model needs: "
+        f"{listed(absent)}. {advice}"
+    )
+
+
+def _by_position(table: Table, count: int, selected: list[int]) -> list[Variable]:
+    columns = table.data_columns()
+    if len(columns) != count:
+        raise ValueError(
+            f"the model or the file has no column names, so {table.source} must have "
+            f"exactly its {count:,} columns, in order; it has {len(columns):,}"
+            + ". --drop leaves one out" * (len(columns) > count)
+        )
+    table.note("There are no column names to match, so the columns' order was used.")
+    return [Variable(table, columns[at]) for at in selected]

@@ -1,0 +1,91 @@
+"""Named variables, numbers or text, from the data file or the response file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._util._files import FilePath
+from ..._util._types import Floats
+from .._names import clean, folded, quoted, suggestion
+from .._options import ReadOptions
+from .._read_table import read_cells
+from .._suspects import checked_numbers
+from .._table import Table
+from ._matching import matched
+
+
+class Variable(NamedTuple):
+    """One column of one file."""
+
+    table: Table
+    column: int
+
+    @property
+    def name(self) -> str:
+        return self.table.name(self.column)
+
+    @property
+    def is_text(self) -> bool:
+        return self.table.is_text(self.column)
+
+    def numbers(self, advice: str = "") -> Floats:
+        """Return the numbers, with NaN for a missing one; refuse any text."""
+        return checked_numbers(self.table, [self.column], advice)[:, 0]
+
+    def labels(self) -> NDArray[Any]:
+        """Return the cells as they are spelled, with None for a missing one."""
+        table, column = self
+        labels = np.array(table.labels(column), dtype=object)
+        is_missing = np.isnan(table.values[:, column])
+        is_missing[list(table.text(column))] = False
+        # "None" is a missing number, but it is a treatment.
+        if "none" not in map(folded, table.options.na_values):
+            is_missing &= [label.lower() != "none" for label in labels]
+        labels[is_missing] = None
+        return labels
+
+
+def read_files(
+    path: FilePath,
+    options: ReadOptions,
+    response: FilePath | None,
+    response_options: ReadOptions,
+    may_drop: bool,
+) -> list[Table]:
+    """Return the data file and any response file, with the same samples in each row."""
+    if path == response == "-":
+        raise ValueError("only one of FILE and --response can be standard input")
+    table = read_cells(path, options)
+    if response is None:
+        return [table]
+    codes = response_options.na_values or options.na_values
+    second = read_cells(
+        response, replace(response_options, na_values=codes, is_response=True)
+    )
+    return list(matched(table, second, may_drop))
+
+
+def all_notes(tables: Sequence[Table]) -> list[str]:
+    """Return the notes on the data file, and then those on the response file."""
+    return tables[0].notes + [
+        f"{table.source}: {table.options.with_own_flags(note)}"
+        for table in tables[1:]
+        for note in table.notes
+    ]
+
+
+def find_variable(tables: Sequence[Table], name: str) -> Variable:
+    """Look in each file in turn; the gene CAT is not the variable cat of the second."""
+    holders = [table for table in tables if clean(name) in table.names]
+    holders = holders or [table for table in tables if table.columns_named(name)]
+    if not holders and len(tables) > 1:
+        names = [name for table in reversed(tables) for name in table.names if name]
+        files = " or ".join(table.source for table in tables)
+        raise ValueError(
+            f"there is no column {quoted(name)} in {files}. {suggestion(name, names)}"
+        )
+    table = (holders or tables)[0]
+    return Variable(table, table.find(name))

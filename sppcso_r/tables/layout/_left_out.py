@@ -1,0 +1,88 @@
+"""Leave out what is neither sample nor predictor, as --keep and --drop allow."""
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from .._conventions import AXIS, is_id_name, recognized
+from .._names import listed, quoted, repeated, suggestion
+from .._table import Table
+
+
+def without_extras(table: Table, annotation: dict[int, str]) -> Table:
+    """Remove rows and set columns aside, and say so.
+
+    `annotation` says what some rows are known to be; "" is padding, or the names.
+    """
+    samples = table.samples or []
+    rows = _unnamed_axis(table) | recognized(samples, "samples")
+    if table.transposed:
+        rows |= recognized(samples, "header") | annotation
+    columns = recognized(table.names, "predictors")
+    columns = {at: what for at, what in columns.items() if at not in table.aside}
+    table.aside |= set(columns)
+    _rename_repeats(table)
+    for name in table.options.keep:
+        kept_columns, kept_rows = _locate(table, name)
+        table.aside -= set(kept_columns)
+        rows = {at: what for at, what in rows.items() if at not in kept_rows}
+    dropped: set[int] = set()
+    for name in table.options.drop:
+        dropped_columns, dropped_rows = _locate(table, name)
+        table.aside |= set(dropped_columns)
+        dropped.update(() if dropped_columns else dropped_rows)
+    _say(table, rows, table.sample)
+    _say(table, {at: columns[at] for at in table.aside & set(columns)}, table.name)
+    if names := [table.sample(at) for at in sorted(dropped - set(rows))]:
+        table.note(f"Left out these samples, as asked: {listed(names, 30)}.")
+    if names := [name for at, name in table.renamed.items() if at not in table.aside]:
+        table.note(
+            f"Repeated names were numbered in the file's order: {listed(names)}."
+        )
+    gone = dropped.union(rows)
+    if len(gone) == len(table.values):
+        raise ValueError("no sample with numbers is left")
+    return table.take([at for at in range(len(table.values)) if at not in gone])
+
+
+def _unnamed_axis(table: Table) -> dict[int, str]:
+    """Find a second header: no sample's name, over numbers that only rise or fall."""
+    if table.transposed or not table.samples or len(table.samples) < 3:
+        return {}
+    name = table.samples[0]
+    if (name and not is_id_name(name)) or not all(table.samples[1:]):
+        return {}
+    first, second = (np.diff(row[np.isfinite(row)]) for row in table.values[:2])
+    is_axis = len(first) > 3 and abs(np.sign(first).sum()) == len(first)
+    is_usual = abs(np.sign(second).sum()) == len(second)
+    return {0: AXIS} if is_axis and not is_usual else {}
+
+
+def _rename_repeats(table: Table) -> None:
+    """Put the count in each name, so that a new file must have as many to match."""
+    named = [name for at, name in enumerate(table.names) if at not in table.aside]
+    if twice := set(repeated(filter(None, named))):
+        totals, seen = Counter(named), Counter[str]()
+        for at, name in enumerate(table.names):
+            if name in twice and at not in table.aside:
+                seen[name] += 1
+                table.renamed[at] = f"{name} ({seen[name]} of {totals[name]})"
+
+
+def _locate(table: Table, name: str) -> tuple[list[int], list[int]]:
+    columns, rows = table.columns_named(name), table.rows_named(name)
+    if not columns and not rows:
+        names = [*map(table.name, range(len(table.names))), *(table.samples or [])]
+        raise ValueError(
+            f"there is no column {quoted(name)}, and no such sample. "
+            + suggestion(name, names)
+        )
+    return columns, rows
+
+
+def _say(table: Table, extras: dict[int, str], name: Callable[[int], str]) -> None:
+    order = sorted(extras)
+    for what in filter(None, dict.fromkeys(extras[at] for at in order)):
+        names = listed((name(at) for at in order if extras[at] == what), 30)
+        table.note(f"Left out as {what}: {names}; --keep brings one back.")

@@ -1,0 +1,1 @@
+"""Python against plain R."""

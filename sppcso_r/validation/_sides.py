@@ -1,0 +1,160 @@
+"""The two sides of `validate`. Each gives flat arrays, under the same names."""
+
+import platform
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+import sklearn
+
+from .. import __version__
+from .._util._errors import GridEdgeWarning, RError, RWarning
+from .._util._files import r_script_path
+from .._util._types import Floats, Indices
+from ..estimators._functions import sppcso_path
+from ..estimators._registry import ESTIMATORS
+from ..inputs._data import Data
+from ..r.install._describe import read_facts
+from ..r.install._rscript import run_rscript
+
+
+class Case(NamedTuple):
+    """What both sides fit. `options` are the estimators' own, as the user gave them."""
+
+    data: Data
+    options: dict[str, Any]
+    relax: list[float]
+    folds: Indices
+    thetas: tuple[float, ...]
+    n_lambdas: int
+
+
+class Side(NamedTuple):
+    """A model is its intercept, its coefficients, and the effects of its levels."""
+
+    results: dict[str, Floats]
+    versions: dict[str, str]
+
+
+def fit_in_python(case: Case) -> tuple[Side, dict[str, float]]:
+    """Also return the settings that the default tuning chose."""
+    tuned = _tune(
+        case,
+        thetas=case.thetas,
+        cutoffs=(1.0,),
+        search="grid",
+        n_lambdas=case.n_lambdas,
+        lambda_min_ratio=0.01,
+    )
+    default, loss = _tune(case), case.data.family.error_name
+    order = [name for name in ("relax", "theta") if name in tuned.cv_results_]
+    curve = tuned.cv_results_.sort_values("lam", ascending=False)
+    curve = curve.sort_values(order, kind="stable")
+    lambdas = np.unique(curve["lam"])[::-1]
+    path, lasso_supports = _path(case, lambdas, tuned.theta_, tuned.relax_)
+    results = {
+        "lambdas": lambdas,
+        "cv_mean": curve[f"mean_{loss}"].to_numpy(),
+        "cv_se": curve[f"se_{loss}"].to_numpy(),
+        "theta": tuned.theta_,
+        "relax": tuned.relax_,
+        "lam_min": tuned.lam_min_,
+        "lam_1se": tuned.lam_1se_,
+        "tuned": _numbers(tuned, case.data),
+        "path": path,
+        "lasso_supports": lasso_supports,
+        "default": _numbers(default, case.data),
+    }
+    versions = {
+        "sppcso-r": __version__,
+        "Python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+        "scikit-learn": sklearn.__version__,
+        **tuned.versions_,
+    }
+    flat = {name: np.ravel(value, order="F") for name, value in results.items()}
+    names = ("lam", "theta", "cutoff", "relax")
+    return Side(flat, versions), {name: getattr(default, f"{name}_") for name in names}
+
+
+def _tune(case: Case, **grid: Any) -> Any:
+    data, arguments = case.data, case.options | grid
+    arguments["cv"] = case.folds
+    if any(case.relax):
+        arguments["relax"] = case.relax
+    model = ESTIMATORS[type(data.family)].tuned["SPPCSO"](**arguments)
+    with warnings.catch_warnings():
+        # Where the minimum lies has no bearing on whether the two sides agree.
+        warnings.simplefilter("ignore", GridEdgeWarning)
+        return model.fit(data.table, data.y, sample_weight=data.weights)
+
+
+def _path(
+    case: Case, lambdas: Floats, theta: float, relax: float
+) -> tuple[Floats, Any]:
+    """The models and the first Lassos' supports, with a column for each lam."""
+    data, options = case.data, case.options
+    given = {"X": data.table, "y": data.y, "sample_weight": data.weights}
+    if not data.family.loss.is_quadratic:  # sppcso_path is for least squares
+        fixed = ESTIMATORS[type(data.family)].fixed
+        fits = [fixed(lam, theta, **options).fit(**given) for lam in lambdas]
+        models = np.column_stack([_numbers(fit, data) for fit in fits])
+        return models, np.column_stack([fit.lasso_support_ for fit in fits])
+    path = sppcso_path(**given, lambdas=lambdas, theta=theta, relax=relax, **options)
+    effects = [] if path.covariate_coefs is None else path.covariate_coefs.to_numpy()
+    rows = [path.intercepts, path.coefs, *_of_levels(effects, data)]
+    return np.vstack(rows), path.lasso_supports
+
+
+def _numbers(model: Any, data: Data) -> Floats:
+    effects = _of_levels(model.covariate_coef_, data)
+    return np.array([model.intercept_, *model.coef_, *effects])
+
+
+def _of_levels(rows: Any, data: Data) -> list[Any]:
+    """Leave out the rows of numeric covariates, which are among the coefficients."""
+    is_level = [bool(c.levels) for c in data.covariates for _ in c.values.T]
+    return [row for row, keep in zip(rows, is_level, strict=True) if keep]
+
+
+def fit_in_r(case: Case, setting: dict[str, float]) -> Side:
+    """Tune as Python did, and fit once at the default tuning's `setting`."""
+    data = case.data
+    x, factors = np.array(data.X, dtype=float), data.penalty_factor.copy()
+    for covariate in data.covariates:
+        # Text goes as the number of its level. A row without weight may have none: 0.
+        numbers = np.arange(covariate.values.shape[1], 0, -1)
+        x[:, covariate.position] = covariate.values @ numbers
+        factors[covariate.position] = 1.0
+    return _run_r(
+        data.family.name,
+        x=x,
+        y=data.y,
+        weights=[] if data.weights is None else data.weights,
+        covariates=[c.position + 1 for c in data.covariates],
+        text=[c.position + 1 for c in data.covariates if c.levels],
+        factors=[] if (factors == 1).all() else factors,
+        relax=case.relax,
+        folds=case.folds,
+        thetas=case.thetas,
+        n_lambdas=case.n_lambdas,
+        setting=list(setting.values()),
+    )
+
+
+def _run_r(family: str, **inputs: Any) -> Side:
+    with tempfile.TemporaryDirectory(prefix="sppcso-") as name:
+        folder = Path(name)
+        for key, value in inputs.items():
+            np.ravel(value, order="F").astype(float).tofile(folder / f"{key}.in")
+        run = run_rscript("validate.R", r_script_path(), folder, family)
+        if run.returncode != 0:
+            raise RError(f"sppcso.R failed in a separate R: {run.stderr.strip()}")
+        if run.stderr.strip():
+            warnings.warn(f"sppcso.R: {run.stderr.strip()}", RWarning, stacklevel=2)
+        results = {file.stem: np.fromfile(file) for file in folder.glob("*.out")}
+    return Side(results, read_facts(run.stdout))
