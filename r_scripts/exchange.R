@@ -66,8 +66,8 @@ read_model <- function(path, s, script_path) {
 describe_model <- function(saved, s, script) {
   cv <- if (inherits(saved, "cv.sppcso")) saved
   fit <- if (is.null(cv)) saved else cv$sppcso.fit
-  if (!isTRUE(fit$format %in% 1:2)) {
-    stop("its format is not version 1 or 2; a newer sppcso-r may read it")
+  if (!isTRUE(fit$format %in% 1:3)) {
+    stop("its format is not version 1, 2 or 3; a newer sppcso-r may read it")
   }
   check_fit(fit, cv)
   s <- chosen_lambda(fit, cv, s)

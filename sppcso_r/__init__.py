@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from .estimators._functions import augment as augment
     from .estimators._functions import sppcso_path as sppcso_path
     from .estimators._load import load as load
+    from .estimators._poisson import SPPCSOPoisson as SPPCSOPoisson
+    from .estimators._poisson import SPPCSOPoissonCV as SPPCSOPoissonCV
     from .estimators._sppcso import SPPCSO as SPPCSO
     from .estimators._sppcso import SPPCSOCV as SPPCSOCV
     from .estimators._classifier import SPPCSOClassifier as SPPCSOClassifier
@@ -45,6 +47,8 @@ _HOMES = {
     "SPPCSOCV": ".estimators._sppcso",
     "SPPCSOClassifier": ".estimators._classifier",
     "SPPCSOClassifierCV": ".estimators._classifier",
+    "SPPCSOPoisson": ".estimators._poisson",
+    "SPPCSOPoissonCV": ".estimators._poisson",
     "SolverFallbackWarning": "._util._errors",
     "augment": ".estimators._functions",
     "compare": ".evaluation.compare._compare",

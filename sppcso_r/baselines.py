@@ -9,9 +9,11 @@ A setting such as `gamma` or `mixing` is held fixed if it is one value and tuned
 is a sequence; the choice is in `gamma_` or `mixing_`.
 ``MCPCV.fixed(lam, gamma=3)`` fits with no tuning.
 
-The ``Logistic`` ones are classifiers like `SPPCSOClassifierCV`.
+The ``Logistic`` ones are classifiers like `SPPCSOClassifierCV`, and the ``Poisson``
+ones fit counts like `SPPCSOPoissonCV`.
 """
 
+from .estimators._poisson import PoissonElasticNetCV, PoissonLassoCV, PoissonRidgeCV
 from .estimators.baselines._binomial import (
     LogisticElasticNetCV,
     LogisticLassoCV,
@@ -48,6 +50,9 @@ __all__ = [
     "MCPCV",
     "MnetCV",
     "PLSCV",
+    "PoissonElasticNetCV",
+    "PoissonLassoCV",
+    "PoissonRidgeCV",
     "RidgeCV",
     "SACECV",
     "SCADCV",

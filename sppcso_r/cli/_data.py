@@ -65,7 +65,7 @@ def add_data_arguments(parser: argparse.ArgumentParser, required: bool = True) -
 
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the flags for weights, covariates and a binary target."""
+    """Add the flags for weights, covariates and the kind of target."""
     add = parser.add_argument_group(
         "study (columns may be in either file)"
     ).add_argument
@@ -78,9 +78,10 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--family",
-        choices=["gaussian", "binomial"],
-        help="fit a measurement, or two classes (default: binomial for a text target)",
+        choices=["gaussian", "binomial", "poisson"],
+        help="fit a measurement, two classes or counts (default: binomial for text)",
     )
+    add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
     add(
         "--positive",
         metavar="VALUE",
@@ -166,11 +167,9 @@ def read_data(args: argparse.Namespace) -> "Dataset":
     A binary target comes as a categorical, whose second level is the case.
     """
     from ..tables.dataset._dataset import read_dataset
-    from ..tables.dataset._target import with_family
+    from ..tables.dataset._target import chosen_family, with_family
 
-    family, positive = args.family, args.positive
-    if family == "gaussian" and positive is not None:
-        raise ValueError("--positive names a class, but --family gaussian has none")
+    family = chosen_family(args.family, vars(args))
     data = read_dataset(
         args.file,
         args.target,
@@ -181,9 +180,10 @@ def read_data(args: argparse.Namespace) -> "Dataset":
         groups=args.groups,
         weights=args.weights,
         covariates=args.covariates,
-        allow_labels=family != "gaussian",
+        allow_labels=family in (None, "binomial"),
+        beside={"offset": args.offset},
     )
-    data = with_family(data, family, positive)
+    data = with_family(data, family, args.positive)
     print_notes(data.notes)
     return data
 

@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="add a prediction interval that covers this share of new samples, such "
         "as 0.9; the model must have been tuned",
     )
+    add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
     add(
         "--lam", type=_lam, help="for a fit made in R: a number, lambda.min, lambda.1se"
     )
@@ -58,6 +59,7 @@ def run(args: argparse.Namespace) -> int:
         missing=args.missing,
         unseen=args.unseen,
         interval=args.interval,
+        offset=args.offset,
     )
     print_notes(notes)
     if table.index.name in table.columns:

@@ -153,7 +153,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
             columns.update(zip([f"{ratio}_ratio", f"{ratio}_ratio_per_sd"], ratios))
         return columns
 
-    def _prediction_columns(self, eta: Floats) -> dict[str, Any]:
+    def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
         """What `sppcso predict` prints."""
         return {"prediction": eta}
 

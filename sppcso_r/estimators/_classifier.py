@@ -64,7 +64,7 @@ class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc
         """Return the share of rows that are classified correctly."""
         return float(super().score(*self._aligned(X, y, sample_weight)))
 
-    def _prediction_columns(self, eta: Floats) -> dict[str, Any]:
+    def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
         return {
             "class": np.array(list(map(str, self.classes_)), object)[
                 (eta > 0).astype(int)

@@ -24,12 +24,17 @@ def predict_file(
     missing: str | None = None,
     unseen: str | None = None,
     interval: float | None = None,
+    offset: str | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return a row of predictions for each sample, and notes on the reading.
 
     With ``missing="drop"``, the row of a sample that lacks a value is empty.
     """
     model = copy(model._for_reading()).set_params(unseen=unseen or model.unseen)
+    if offset is not None and "offset" not in model._family.options:
+        raise ValueError(
+            f"--offset does not go with a {model._family.description} target"
+        )
     width = None if interval is None else half_width(model, interval)
     missing, needed = missing or model.missing, model.support_.copy()
     needed[list(model.covariates_)] = True
@@ -41,12 +46,15 @@ def predict_file(
         missing,
         levels=model._record().text_covariates(),
         allow_unseen=model.unseen == "average",
+        extra=[] if offset is None else [offset],
         response=response,
         response_options=response_options,
     )
     counted = X.notna().to_numpy(bool).all(axis=1) | (missing != "drop")
-    link = _linear_predictor(model, X[counted].set_axis(np.flatnonzero(needed), axis=1))
-    columns = model._prediction_columns(link)
+    rows = X[counted]
+    offsets = None if offset is None else rows.pop(rows.columns[-1]).to_numpy()
+    link = _linear_predictor(model, rows.set_axis(np.flatnonzero(needed), axis=1))
+    columns = model._prediction_columns(link, offset=offsets)
     if width is not None:
         columns.update(lower=link - width, upper=link + width)
     if "case" in (labels := model._family.labels):

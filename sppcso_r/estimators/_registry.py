@@ -5,7 +5,15 @@ from typing import Any, NamedTuple
 from ..families._binomial import Binomial
 from ..families._family import Family
 from ..families._gaussian import Gaussian
+from ..families._poisson import Poisson
 from ._classifier import SPPCSOClassifier, SPPCSOClassifierCV
+from ._poisson import (
+    PoissonElasticNetCV,
+    PoissonLassoCV,
+    PoissonRidgeCV,
+    SPPCSOPoisson,
+    SPPCSOPoissonCV,
+)
 from ._sppcso import SPPCSO, SPPCSOCV
 from .baselines import _binomial as binomial
 from .baselines import _gaussian as gaussian
@@ -44,6 +52,15 @@ ESTIMATORS: dict[type[Family], Estimators] = {
             "Ridge": binomial.LogisticRidgeCV,
             "MCP": binomial.LogisticMCPCV,
             "SCAD": binomial.LogisticSCADCV,
+        },
+    ),
+    Poisson: Estimators(
+        SPPCSOPoisson,
+        {
+            "SPPCSO": SPPCSOPoissonCV,
+            "Lasso": PoissonLassoCV,
+            "Enet": PoissonElasticNetCV,
+            "Ridge": PoissonRidgeCV,
         },
     ),
 }

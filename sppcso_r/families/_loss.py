@@ -52,12 +52,16 @@ class Loss(ABC):
         """The unit of y in which held-out errors can neither overflow nor vanish."""
         return 1.0
 
+    def first_guess(self) -> Floats | float:
+        """An eta from which Newton's method has not far to go."""
+        return 0.0
+
     def null_model(self, basis: Floats) -> tuple[Floats, Floats]:
         """The coefficients and residuals of the unpenalized columns alone.
 
         Under the weights, the columns of `basis` are orthonormal.
         """
-        coef = self.minimize(basis)
+        coef = self.minimize(basis, start=(self.shares * self.first_guess()) @ basis)
         return coef, self.expand(basis @ coef).gradient / self.shares
 
     def minimize(

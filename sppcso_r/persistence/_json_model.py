@@ -16,7 +16,7 @@ from ._json_values import decode, encode, label
 from ._record import FITTED_NAME, ModelRecord
 
 FORMAT = "sppcso-model"
-NEWEST_VERSION = 2
+NEWEST_VERSION = 3
 
 # The fields that hold the fitted attribute of the same name.
 _NUMBERS = ("intercept", "lam")

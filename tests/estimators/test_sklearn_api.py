@@ -14,8 +14,10 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier, SPPCSOClassifierCV
+from sppcso_r.estimators._poisson import SPPCSOPoisson, SPPCSOPoissonCV
 from sppcso_r.estimators._registry import ESTIMATORS, METHODS
 from sppcso_r.families._binomial import Binomial
+from sppcso_r.families._poisson import Poisson
 
 CLASSIFIERS = ESTIMATORS[Binomial].tuned
 
@@ -44,6 +46,9 @@ RIVALS = rivals(METHODS)
         SPPCSOClassifierCV([0.1, 0.02], 0.9, 1, cv=2),
         *RIVALS,
         *rivals(CLASSIFIERS),
+        SPPCSOPoisson(),
+        SPPCSOPoissonCV([0.1, 0.02], 0.9, 1, cv=2),
+        *rivals(ESTIMATORS[Poisson].tuned),
     ],
     ids=lambda model: type(model).__name__,
 )

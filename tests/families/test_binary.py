@@ -108,7 +108,7 @@ def test_max_false_works_for_a_classifier():
         (y, {"methods": "Relaxed"}, "Relaxed cannot fit a binary"),
         (y, {"methods": LinearRegression()}, "is a regressor, but"),
         (y, {"methods": LinearSVC()}, "no predict_proba"),
-        (y, {"family": "poisson"}, "family must be"),
+        (y, {"family": "gamma"}, "family must be"),
         (y, {"family": "gaussian"}, "y has the text"),
         (IS_CASE, {"family": "gaussian", "methods": MODEL}, "is a classifier, but"),
         (["a"] * 80, {}, "only one class"),

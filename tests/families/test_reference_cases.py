@@ -8,7 +8,9 @@ import pytest
 from conftest import DATA
 from numpy.testing import assert_allclose
 
-from sppcso_r import SPPCSO, SPPCSOClassifier, sppcso_path
+from sppcso_r import sppcso_path
+from sppcso_r.estimators._registry import ESTIMATORS
+from sppcso_r.estimators._registry import FAMILIES as FAMILY_NAMED
 from sppcso_r.matrix import _forms
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -17,7 +19,7 @@ CASES = json.loads((DATA / "extended.expected.json").read_text())["fits"]
 FAMILIES = json.loads((DATA / "families.expected.json").read_text())["fits"]
 RESPONSES = pd.read_csv(DATA / "responses.csv")
 CASES += FAMILIES
-CASES = [case for case in CASES if case["family"] in ("gaussian", "binomial")]
+CASES = [case for case in CASES if case["family"] != "cox"]
 
 
 def arguments_of(case, X):
@@ -35,18 +37,18 @@ def test_one_fit(small_case, monkeypatch, case, solver, copy_limit):
     monkeypatch.setattr(_forms, "_COPY_LIMIT", copy_limit)
     X, y, _ = small_case
     options, weights = arguments_of(case, X)
-    kind, y = (
-        (SPPCSO, y)
-        if case["family"] == "gaussian"
-        else (
-            SPPCSOClassifier,
-            RESPONSES["case"] if case in FAMILIES else y > y.median(),
-        )
-    )
-    model = kind(case["lam"], solver=solver, **options).fit(X, y, sample_weight=weights)
+    kind, per_row = ESTIMATORS[FAMILY_NAMED[case["family"]]].fixed, {}
+    if case["family"] == "binomial":
+        y = RESPONSES["case"] if case in FAMILIES else y > y.median()
+    elif case["family"] == "poisson":
+        y, per_row = RESPONSES["count"], {"offset": np.log(RESPONSES["exposure"])}
+    elif case["family"] == "cox":
+        y = RESPONSES[["time", "event"]]
+    model = kind(case["lam"], solver=solver, **options)
+    model.fit(X, y, sample_weight=weights, **per_row)
     expected = pd.Series(case["coef"]).reindex(X.columns, fill_value=0)
     assert_allclose(model.coef_, expected, rtol=1e-8, atol=0)
-    assert model.intercept_ == pytest.approx(case["intercept"], rel=1e-8)
+    assert model.intercept_ == pytest.approx(case.get("intercept", 0), rel=1e-8)
     assert list(X.columns[model.lasso_support_]) == case["lasso_support"]
     assert set(model.summary().index) == set(case["coef"]) - set(case["covariates"])
     assert list(model.covariate_coef_.index) == case["covariates"]

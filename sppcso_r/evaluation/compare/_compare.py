@@ -47,6 +47,7 @@ def compare(
     penalty_factor: Any = None,
     family: str | None = None,
     positive: Any = None,
+    offset: Any = None,
     missing: str = "error",
     random_state: Any = 0,
     n_jobs: int | None = None,
@@ -78,12 +79,14 @@ def compare(
     covariates, penalty_factor : optional
         As in `SPPCSO`, for every method. A listed method that cannot take an option
         is an error; one of the default methods is left out, with a warning.
-    family : {"gaussian", "binomial"}, optional
+    family : {"gaussian", "binomial", "poisson"}, optional
         By default the response is binary if it is text or categorical, or if a
         classifier is among the methods. The splits are then stratified.
     positive : label, optional
         The class that is the case, which makes the response binary. By default it is
         that of a listed classifier, else the second in y's own or in sorted order.
+    offset : array of shape (n_samples,), optional
+        The logarithm of each row's exposure, which makes the response counts.
     missing : {"error", "mean"}
         With "mean", NaN in X becomes the column's mean over the training rows.
     random_state : int, RandomState or None
@@ -133,6 +136,7 @@ def compare(
         family,
         missing,
         positive=positive,
+        offset=offset,
         groups=groups,
         splits=splits,
     )

@@ -106,6 +106,7 @@ def stability_selection(
     covariates: Any = None,
     penalty_factor: Any = None,
     family: str | None = None,
+    offset: Any = None,
     missing: str = "error",
     random_state: Any = 0,
     n_jobs: int | None = None,
@@ -133,7 +134,7 @@ def stability_selection(
         refitted at those settings (at ``lam_1se_``, if the tuned model keeps over a
         quarter of the columns). True tunes them in every half-sample, which is
         much slower. Any other estimator is always fitted as it is given.
-    sample_weight, covariates, penalty_factor, family
+    sample_weight, covariates, penalty_factor, family, offset
         As in :func:`compare`. A covariate is never selected, and is in no set.
     cv, groups, missing, random_state, n_jobs, progress
         As in :func:`compare`. With groups, a half-sample is half of the groups. With a
@@ -160,7 +161,7 @@ def stability_selection(
         raise ValueError(f"estimator must be a name or an estimator: {estimator!r}.")
     options = Options(sample_weight, covariates, penalty_factor)
     data, estimators = set_up(
-        X, y, {label: estimator}, options, family, missing, groups=groups
+        X, y, {label: estimator}, options, family, missing, groups=groups, offset=offset
     )
     estimator = estimators[label]
     if max_false is not None:

@@ -1,6 +1,6 @@
 """From tables to the predictors, response and other variables of one fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -49,16 +49,18 @@ def read_dataset(
     weights: str | None = None,
     covariates: Sequence[str] = (),
     allow_labels: bool = False,
+    beside: Mapping[str, str | None] = {},
 ) -> Dataset:
     """Read the predictors from `path`, and the target from there or `response`.
 
     Groups, weights and covariates may be in either file. With `allow_labels`, a
-    target of two text values is returned as text.
+    target of two text values is returned as text. `beside` names the columns that
+    belong to the target, such as its offset, by their role.
     """
     if response is None and target is None:
         raise ValueError("name the column to predict with --target")
     wanted = () if target is None else (target,)
-    asked = (*wanted, *filter(None, [groups, weights]), *covariates)
+    asked = (*wanted, *filter(None, [groups, weights, *beside.values()]), *covariates)
     tables = read_files(
         path,
         replace(options, wanted=wanted if response is None else (), variables=asked),
@@ -76,8 +78,13 @@ def read_dataset(
     labels = grouping and gaps.checked(grouping, _group_labels(grouping))
     shares = weighting and gaps.checked(weighting, _weights(weighting))
     adjusting = [find_variable(tables, name) for name in covariates]
-    if twice := repeated(variable.name for variable in [outcome, *adjusting]):
+    parts = {role: find_variable(tables, name) for role, name in beside.items() if name}
+    if twice := repeated(v.name for v in [outcome, *parts.values(), *adjusting]):
         raise ValueError(f"{listed(twice)} is named twice as target or covariate")
+    per_row = {
+        role: gaps.checked(part, part.numbers() if role == "offset" else part.labels())
+        for role, part in parts.items()
+    }
     adjusted = {
         variable.name: gaps.checked(variable, variable.labels())
         if variable.is_text
@@ -87,7 +94,7 @@ def read_dataset(
     for variable in adjusting:
         check = _note_respelt_levels if variable.is_text else _note_numbered_levels
         check(variable, adjusted[variable.name])
-    for variable in filter(None, [grouping, weighting, *adjusting]):
+    for variable in filter(None, [grouping, weighting, *parts.values(), *adjusting]):
         variable.table.aside.add(variable.column)
 
     with memory_for(table.source, table.values.size):
@@ -112,6 +119,9 @@ def read_dataset(
         list(adjusted),
         [summary, *all_notes(tables)],
         "mean" if missing == "mean" else "error",
+        per_row={
+            r: pd.Series(v[kept], index, name=parts[r].name) for r, v in per_row.items()
+        },
     )
 
 

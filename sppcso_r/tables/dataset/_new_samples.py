@@ -17,7 +17,7 @@ from .._options import ReadOptions
 from .._suspects import checked_numbers
 from .._table import Table
 from ..formats._source import memory_for
-from ._variables import Variable, all_notes, read_files
+from ._variables import Variable, all_notes, find_variable, read_files
 
 
 def read_new_samples(
@@ -29,13 +29,15 @@ def read_new_samples(
     *,
     levels: Mapping[int, Collection[str]] = {},
     allow_unseen: bool = False,
+    extra: Sequence[str] = (),
     response: FilePath | None = None,
     response_options: ReadOptions = ReadOptions(),
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the `needed` ones of a model's columns, and notes on the reading.
 
     A column may be in either file. Those whose positions are in `levels` hold text.
-    Without `labels`, columns go by position. Missing values stay missing.
+    Without `labels`, columns go by position. Missing values stay missing. The `extra`
+    columns of numbers come last, and have no mean to fill in.
     """
     numbers = {_name(x): float(x) for x in labels if isinstance(x, Real)}
     names = list(map(_name, labels))
@@ -49,25 +51,28 @@ def read_new_samples(
         may_drop=missing != "error",
     )
     table, selected = tables[0], np.flatnonzero(needed).tolist()
+    others = [find_variable(tables, name) for name in extra]
+    for other in others:
+        other.table.aside.add(other.column)
     if _goes_by_position(table, wanted):
         found = _by_position(table, len(needed), selected)
     else:
         found = _by_name(tables, wanted, numbers, selected)
+    found, selected = found + others, selected + [-1] * len(others)
     is_text = np.isin(selected, list(levels))
     with memory_for(table.source, table.values.size):
         X = _values(tables, found, is_text)
     for at in np.flatnonzero(is_text):
         X[at] = _known_levels(found[at], levels[selected[at]], allow_unseen)
-    X.columns = [names[at] if names else one.name for at, one in zip(selected, found)]
     holes = X.isna().to_numpy(dtype=bool)
-    # Text has no mean to fill in.
-    refused = holes & {"error": True, "mean": is_text, "drop": False}[missing]
+    has_no_mean = is_text | np.less(selected, 0)
+    refused = holes & {"error": True, "mean": has_no_mean, "drop": False}[missing]
     if refused.any():
         row, at = np.argwhere(refused)[0]
         holder, column = found[at]
         raise holder.fault(
             f"missing value in {holder.where(row, column)}. Use "
-            + "--missing mean to fill in training means, or " * (not is_text[at])
+            + "--missing mean to fill in training means, or " * (not has_no_mean[at])
             + "--missing drop to give such samples no prediction"
             + f". {holder.missing_codes}".rstrip()
         )

@@ -1,7 +1,8 @@
-"""Decide whether a target is a measurement or two classes, and which is the case."""
+"""Decide what kind of response a target is, and put it into the form that fits take."""
 
 import re
 import shlex
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,8 @@ from .._names import counted, folded, listed, positions, quoted
 from .._numbers import to_number
 from ._dataset import Dataset
 
+# The families that take each flag. Alone, it means the first.
+_FAMILIES_OF = {"offset": ["poisson"], "positive": ["binomial"]}
 _CONTROL = re.compile(
     r"(.*[\W_])?(controls?|ctrl?|ctl|healthy|normal|negative|neg|untreated|unaffected"
     r"|uninfected|placebo|vehicle|mock|sham|benign|baseline|wt|wild.?type)([\W_].*)?"
@@ -18,14 +21,42 @@ _CONTROL = re.compile(
 )
 
 
+def chosen_family(named: str | None, flags: Mapping[str, Any]) -> str | None:
+    """The family that the flags ask for, if any."""
+    given = [flag for flag in _FAMILIES_OF if flags[flag] is not None]
+    family = named or next((_FAMILIES_OF[flag][0] for flag in given), None)
+    for flag in given:
+        if family not in _FAMILIES_OF[flag]:
+            raise ValueError(f"--{flag} does not go with --family {family}")
+    return family
+
+
 def with_family(data: Dataset, family: str | None, positive: str | None) -> Dataset:
+    if family == "poisson":
+        return _as_counts(data)
+    return _as_numbers_or_classes(data, family, positive)
+
+
+def _as_counts(data: Dataset) -> Dataset:
+    notes = list(data.notes)
+    if (data.y % 1).any():
+        notes.append("The target is fitted as counts, but is not all whole numbers.")
+    if "offset" in data.per_row:
+        name = quoted(data.per_row["offset"].name)
+        notes.append(f"The offset {name} is taken to be the logarithm of the exposure.")
+    return replace(data, family="poisson", notes=notes)
+
+
+def _as_numbers_or_classes(
+    data: Dataset, family: str | None, positive: str | None
+) -> Dataset:
     """Return a binary target as a categorical whose second level is the case.
 
-    Text is binary. Numbers are only if `family` or `positive` asks for it.
+    Text is binary. Numbers are only if `family` asks for it.
     """
     y, name = data.y, quoted(str(data.y.name))
     is_text, values = y.dtype.kind != "f", sorted(y.unique().tolist())
-    if not (is_text or family == "binomial" or positive is not None):
+    if not (is_text or family == "binomial"):
         if family is not None or len(values) != 2:
             return data
         note = (

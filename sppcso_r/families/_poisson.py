@@ -1,0 +1,104 @@
+"""Counts. y has two columns, the count and the offset; eta + offset is the log mean."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import logsumexp
+
+from .._util._numbers import finite_vector, place
+from .._util._types import Floats, Mask
+from ._family import Family, Response
+from ._loss import RowLoss
+
+_LARGEST_LOG = 300.0  # so that a mean, and its square, stay finite
+_WIDEST_OFFSET = 40.0  # no two exposures differ by a factor of exp(40)
+
+
+class PoissonLoss(RowLoss):
+    def __init__(self, y: Floats, weights: Floats) -> None:
+        super().__init__(y, weights)
+        self.penalty_scale = float(self.shares @ y[:, 0])
+
+    def first_guess(self) -> float:
+        exposure = logsumexp(self.y[:, 1], b=self.shares)
+        return float(np.log(self.penalty_scale or 1.0) - exposure)
+
+    @staticmethod
+    def of_rows(y: Floats, eta: Floats) -> Floats:
+        counts, log_mean = y[:, 0], np.minimum(eta + y[:, 1], _LARGEST_LOG)
+        sizes = np.where(counts > 0, counts, 1.0)
+        miss = log_mean - np.log(sizes)
+        return np.where(counts > 0, sizes * (np.expm1(miss) - miss), np.exp(log_mean))
+
+    def derivatives(self, eta: Floats) -> tuple[Floats, Floats]:
+        mean = np.exp(np.minimum(eta + self.y[:, 1], _LARGEST_LOG))
+        return self.y[:, 0] - mean, mean
+
+
+class Poisson(Family):
+    name, description, loss, options = "poisson", "count", PoissonLoss, ("offset",)
+    scale, ratio = "log of the mean count", "rate"
+
+    def __init__(self, has_offset: bool = False) -> None:
+        self.has_offset = has_offset
+
+    @classmethod
+    def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
+        counts, offset = finite_vector(y, "y"), options.get("offset")
+        for row in np.flatnonzero(counts < 0)[:1]:
+            raise ValueError(
+                "Counts cannot be negative, but y is "
+                f"{counts[row]:g}{place(y, (row,))}."
+            )
+        if not (counts if weights is None else counts * weights).any():
+            raise ValueError("Every count in y is zero, so there is nothing to fit.")
+        offsets = check_offset(offset, len(counts))
+        return Response(np.column_stack([counts, offsets]), cls(offset is not None))
+
+    def strata(self, y: Floats) -> Floats:
+        return (y[:, 0] > 0).astype(float)
+
+    def needed_rows(self, y: Floats) -> dict[str, Mask]:
+        return {"The set of counts above zero": y[:, 0] > 0}
+
+    def errors(self, y: Floats, etas: Floats, weights: Floats, n_test: int) -> Floats:
+        return 2 * PoissonLoss.of_rows(y, etas)
+
+    def residuals(self, y: Floats, predictions: Floats) -> Floats:
+        """The deviance residuals."""
+        sizes = np.sqrt(2 * PoissonLoss.of_rows(y, self.link(y, predictions)))
+        return np.where(y[:, 0] < predictions, -sizes, sizes)
+
+    def dispersion(
+        self, y: Floats, predictions: Floats, weights: Floats | None
+    ) -> float:
+        """Pearson's estimate of the variance over the mean: 1 for a Poisson."""
+        squares = (y[:, 0] - predictions) ** 2 / np.maximum(predictions, 1e-300)
+        return float(np.average(squares, weights=weights))
+
+    def glmnet_arguments(self, y: Floats) -> dict[str, Any]:
+        return {"y": y[:, 0], "offset": y[:, 1]}
+
+    def fit_arguments(self, y: Floats, estimator: Any) -> tuple[Any, dict[str, Any]]:
+        return y[:, 0], {"offset": y[:, 1]} if self.has_offset else {}
+
+    def predictions(self, model: Any, X: Any, y: Floats) -> Any:
+        return np.reshape(model.predict(X, **self.fit_arguments(y, model)[1]), len(y))
+
+    def link(self, y: Floats, predictions: Floats) -> Floats:
+        eta: Floats = np.log(np.maximum(predictions, 1e-300)) - y[:, 1]
+        return eta
+
+
+def check_offset(given: Any, n: int) -> Floats:
+    if given is None:
+        return np.zeros(n)
+    offset = finite_vector(given, "offset")
+    if len(offset) != n:
+        raise ValueError(f"There are {n} rows, but offset has {len(offset)} values.")
+    if n and np.ptp(offset) > _WIDEST_OFFSET:
+        raise ValueError(
+            f"The offset runs from {offset.min():g} to {offset.max():g}. It is added "
+            "to the logarithm of the mean count, so give the logarithm of the exposure."
+        )
+    return offset
