@@ -32,8 +32,8 @@ def storage():
 
 
 def release():
-    """Against the commit in SPPCSO_BASE, or else the first release."""
-    commit = os.environ.get("SPPCSO_BASE", "e5df9cc")
+    """Against the commit in SPPCSO_BASE, or else release 0.2.0."""
+    commit = os.environ.get("SPPCSO_BASE", "3ec4ec5")
     header("work", "s", f"on {commit}, s", "ratio", "MB", f"on {commit}, MB")
     with tempfile.TemporaryDirectory() as base:
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)

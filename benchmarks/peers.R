@@ -7,6 +7,7 @@ sparse_matrix <- function(rows, starts, values, dim) {
 }
 
 peer_elastic_net <- function(x, y, folds, family, mixings) {
+  if (family == "cox") colnames(y) <- c("time", "status")
   seconds(for (alpha in mixings) {
     glmnet::cv.glmnet(x, y, family = family, alpha = alpha, foldid = folds)
   })
@@ -59,3 +60,11 @@ shipped <- function(name, package) {
 }
 
 ncvreg_data <- function(name) shipped(name, "ncvreg")[c("X", "y")]
+
+# The complete cases of a data set of survival, with its factors as indicators.
+survival_data <- function(name) {
+  table <- stats::na.omit(getExportedValue("survival", name))
+  time <- table[[if (name == "gbsg") "rfstime" else "time"]]
+  others <- table[!names(table) %in% c("id", "pid", "time", "rfstime", "status")]
+  list(stats::model.matrix(~., others)[, -1], cbind(time, table$status == max(table$status)))
+}

@@ -7,6 +7,7 @@ import warnings
 import binary
 import concave
 import cores
+import families
 import footprint
 import intervals
 import reading
@@ -39,6 +40,8 @@ LONG = {
     "quality": search_quality.main,
     "concave": concave.main,
     "binary": binary.main,
+    "family_speed": families.speed,
+    "family_quality": families.quality,
     "intervals": intervals.main,
     "stability": stability_bound.main,
 }

@@ -78,6 +78,9 @@ describe_object <- function(x, keep_sparse) {
   if (is_s4(x, "Matrix")) {
     x <- Matrix::as.matrix(x)
   }
+  if (inherits(x, "Surv") && !identical(attr(x, "type"), "right")) {
+    stop("only right-censored times can be fitted, and this Surv has the type ", attr(x, "type"))
+  }
   if (is.null(x)) {
     return(list(kind = "null"))
   }

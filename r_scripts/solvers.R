@@ -62,6 +62,11 @@ glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision,
     x <- rbind(x, 0)
     weights <- c(weights, 1)
   }
+  if (family == "cox") {
+    colnames(response$y) <- c("time", "status")
+    # glmnet 4 knows only Breslow's ties. Python finishes the returned model with Efron's.
+    if ("cox.ties" %in% names(formals(glmnet::glmnet))) response$cox.ties <- "efron"
+  }
   sign <- 1
   shares <- if (family == "binomial") colSums(weights * response$y) / sum(weights) else 1
   if (min(shares) < 1e-4) {
@@ -81,7 +86,7 @@ glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision,
   # -jerr is the number of the lambda that failed, plus a multiple of 10000 if the sweep limit
   # was not the cause.
   reached <- if (fit$jerr < 0) abs(fit$jerr) %% 10000 - 1 else length(fit$lambda)
-  beta <- sign * rbind(if (intercept) fit$a0, dense(fit$beta))
+  beta <- sign * rbind(if (intercept) c(fit$a0, if (family == "cox") 0 * fit$lambda), dense(fit$beta))
   list(
     beta = beta[-nrow(beta), seq_len(reached), drop = FALSE],
     ran_out = fit$jerr < 0 && fit$jerr > -10000

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from .estimators._load import load as load
     from .estimators._poisson import SPPCSOPoisson as SPPCSOPoisson
     from .estimators._poisson import SPPCSOPoissonCV as SPPCSOPoissonCV
+    from .estimators._cox import SPPCSOCox as SPPCSOCox
+    from .estimators._cox import SPPCSOCoxCV as SPPCSOCoxCV
     from .estimators._sppcso import SPPCSO as SPPCSO
     from .estimators._sppcso import SPPCSOCV as SPPCSOCV
     from .estimators._classifier import SPPCSOClassifier as SPPCSOClassifier
@@ -49,6 +51,8 @@ _HOMES = {
     "SPPCSOClassifierCV": ".estimators._classifier",
     "SPPCSOPoisson": ".estimators._poisson",
     "SPPCSOPoissonCV": ".estimators._poisson",
+    "SPPCSOCox": ".estimators._cox",
+    "SPPCSOCoxCV": ".estimators._cox",
     "SolverFallbackWarning": "._util._errors",
     "augment": ".estimators._functions",
     "compare": ".evaluation.compare._compare",

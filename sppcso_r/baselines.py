@@ -9,10 +9,11 @@ A setting such as `gamma` or `mixing` is held fixed if it is one value and tuned
 is a sequence; the choice is in `gamma_` or `mixing_`.
 ``MCPCV.fixed(lam, gamma=3)`` fits with no tuning.
 
-The ``Logistic`` ones are classifiers like `SPPCSOClassifierCV`, and the ``Poisson``
-ones fit counts like `SPPCSOPoissonCV`.
+The ``Logistic`` ones are classifiers like `SPPCSOClassifierCV`. The ``Poisson`` and the
+``Cox`` ones are like `SPPCSOPoissonCV` and `SPPCSOCoxCV`.
 """
 
+from .estimators._cox import CoxElasticNetCV, CoxLassoCV, CoxRidgeCV
 from .estimators._poisson import PoissonElasticNetCV, PoissonLassoCV, PoissonRidgeCV
 from .estimators.baselines._binomial import (
     LogisticElasticNetCV,
@@ -38,6 +39,9 @@ from .estimators.baselines._gaussian import (
 
 __all__ = [
     "AdaptiveLassoCV",
+    "CoxElasticNetCV",
+    "CoxLassoCV",
+    "CoxRidgeCV",
     "ElasticNetCV",
     "GSACECV",
     "LassoCV",

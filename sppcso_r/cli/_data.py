@@ -78,14 +78,20 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--family",
-        choices=["gaussian", "binomial", "poisson"],
-        help="fit a measurement, two classes or counts (default: binomial for text)",
+        choices=["gaussian", "binomial", "poisson", "cox"],
+        help="the kind of target (default: gaussian, and binomial for text)",
+    )
+    add(
+        "--event",
+        metavar="COLUMN",
+        help="the status that makes the target a survival time",
     )
     add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
     add(
         "--positive",
         metavar="VALUE",
-        help="the class that is the case (default: the second in sorted order)",
+        help="the class that is the case (default: the second in sorted order), or the "
+        "status that is an event",
     )
 
 
@@ -181,7 +187,7 @@ def read_data(args: argparse.Namespace) -> "Dataset":
         weights=args.weights,
         covariates=args.covariates,
         allow_labels=family in (None, "binomial"),
-        beside={"offset": args.offset},
+        beside={"offset": args.offset, "event": args.event},
     )
     data = with_family(data, family, args.positive)
     print_notes(data.notes)

@@ -45,7 +45,7 @@ def fit_model(method: str, args: argparse.Namespace, data: Dataset) -> Any:
 def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
     tuned = _tuned_class(method, args, data)
     common = _given(
-        fit_intercept=not args.no_intercept,
+        fit_intercept=False if args.no_intercept else None,
         missing=data.missing,
         solver=args.solver,
         concave=args.concave,
@@ -87,6 +87,10 @@ def _tuned_class(method: str, args: argparse.Namespace, data: Dataset) -> Any:
                 f"--{flag} is for a numeric target, and this one is "
                 f"{family.description}"
             )
+    if args.no_intercept and "fit_intercept" not in tuned[method]().get_params():
+        raise ValueError(
+            f"a model of {family.description} has no intercept to leave out"
+        )
     return tuned[method]
 
 

@@ -13,7 +13,7 @@ _SETTINGS = ("lam", "theta", "cutoff", "gamma", "mixing", "d", "n_components")
 def as_json(method: str, model: Any, data: Dataset) -> str:
     result = {
         "method": method,
-        "target": data.y.name,
+        "target": data.target,
         "family": data.family,
         **{"case": None, "control": None} | model._family.labels,
         "weights": None if data.weights is None else data.weights.name,
@@ -34,7 +34,7 @@ def as_text(method: str, model: Any, data: Dataset) -> str:
     selected = model.summary().rename_axis("column")
     lines = [
         f"{method} selected {len(selected):,} of {_candidates(model):,} columns to "
-        f"predict {data.y.name} in {model.n_samples_:,} samples.",
+        f"predict {data.target} in {model.n_samples_:,} samples.",
         *(f"{name + ':':<11} {fact}" for name, fact in _facts(model, data).items()),
     ]
     parts = ["\n".join(map(printable, lines))]
@@ -66,7 +66,8 @@ def _facts(model: Any, data: Dataset) -> dict[str, str]:
             f"{mean:.4g} (standard error {se:.2g}); optimistic, as it chose the "
             "settings"
         )
-    facts["Intercept"] = f"{model.intercept_:.5g}"
+    if model.intercept_:
+        facts["Intercept"] = f"{model.intercept_:.5g}"
     return facts
 
 

@@ -7,6 +7,7 @@ import sys
 from ._data import (
     FILE_HELP,
     add_reading_arguments,
+    comma_list,
     number_type,
     print_notes,
     read_options,
@@ -36,6 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="add a prediction interval that covers this share of new samples, such "
         "as 0.9; the model must have been tuned",
     )
+    add(
+        "--times",
+        type=_times,
+        default=[],
+        metavar="A,B",
+        help="for survival: add the chance of no event up to each of these times",
+    )
     add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
     add(
         "--lam", type=_lam, help="for a fit made in R: a number, lambda.min, lambda.1se"
@@ -59,6 +67,7 @@ def run(args: argparse.Namespace) -> int:
         missing=args.missing,
         unseen=args.unseen,
         interval=args.interval,
+        times=args.times,
         offset=args.offset,
     )
     print_notes(notes)
@@ -69,6 +78,12 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     print(table_to_csv(table, index=table.index.name is not None), end="")
     return 0
+
+
+def _times(text: str) -> list[float]:
+    return list(
+        map(number_type(lambda v: v >= 0, "a time of 0 or more"), comma_list(text))
+    )
 
 
 def _lam(text: str) -> float | str:

@@ -13,7 +13,16 @@ from ._data import (
     read_data,
 )
 
-_ABOUT_FILE = ("target", "weights", "covariates", "family", "positive", "relax")
+_ABOUT_FILE = (
+    "target",
+    "weights",
+    "covariates",
+    "family",
+    "positive",
+    "offset",
+    "event",
+    "relax",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

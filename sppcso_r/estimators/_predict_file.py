@@ -1,5 +1,6 @@
 """Apply a fitted model to a file, which need hold only the columns that it uses."""
 
+from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
@@ -25,6 +26,7 @@ def predict_file(
     unseen: str | None = None,
     interval: float | None = None,
     offset: str | None = None,
+    times: Sequence[float] = (),
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return a row of predictions for each sample, and notes on the reading.
 
@@ -35,6 +37,8 @@ def predict_file(
         raise ValueError(
             f"--offset does not go with a {model._family.description} target"
         )
+    if times and not hasattr(model, "predict_survival"):
+        raise ValueError("--times is for a model of survival times")
     width = None if interval is None else half_width(model, interval)
     missing, needed = missing or model.missing, model.support_.copy()
     needed[list(model.covariates_)] = True
@@ -54,7 +58,7 @@ def predict_file(
     rows = X[counted]
     offsets = None if offset is None else rows.pop(rows.columns[-1]).to_numpy()
     link = _linear_predictor(model, rows.set_axis(np.flatnonzero(needed), axis=1))
-    columns = model._prediction_columns(link, offset=offsets)
+    columns = model._prediction_columns(link, offset=offsets, times=times)
     if width is not None:
         columns.update(lower=link - width, upper=link + width)
     if "case" in (labels := model._family.labels):

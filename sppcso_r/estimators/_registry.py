@@ -3,10 +3,12 @@
 from typing import Any, NamedTuple
 
 from ..families._binomial import Binomial
+from ..families._cox import Cox
 from ..families._family import Family
 from ..families._gaussian import Gaussian
 from ..families._poisson import Poisson
 from ._classifier import SPPCSOClassifier, SPPCSOClassifierCV
+from ._cox import CoxElasticNetCV, CoxLassoCV, CoxRidgeCV, SPPCSOCox, SPPCSOCoxCV
 from ._poisson import (
     PoissonElasticNetCV,
     PoissonLassoCV,
@@ -61,6 +63,15 @@ ESTIMATORS: dict[type[Family], Estimators] = {
             "Lasso": PoissonLassoCV,
             "Enet": PoissonElasticNetCV,
             "Ridge": PoissonRidgeCV,
+        },
+    ),
+    Cox: Estimators(
+        SPPCSOCox,
+        {
+            "SPPCSO": SPPCSOCoxCV,
+            "Lasso": CoxLassoCV,
+            "Enet": CoxElasticNetCV,
+            "Ridge": CoxRidgeCV,
         },
     ),
 }

@@ -127,8 +127,9 @@ def _check_fitted_on(model: Any, data: Data) -> None:
 
 def _labelled_response(data: Data, y: Any) -> pd.Series:
     labelled = [v for v in (data.table, y) if isinstance(v, (pd.DataFrame, pd.Series))]
+    name = y.columns[0] if isinstance(y, pd.DataFrame) else getattr(y, "name", None)
     index = labelled[0].index if labelled else None
-    return pd.Series(data.family.observed(data.y), index, name=getattr(y, "name", None))
+    return pd.Series(data.family.observed(data.y), index, name=name)
 
 
 def _count_missing(data: Data) -> int:

@@ -38,6 +38,7 @@ class Range(NamedTuple):
 
 
 POSITIVE = Range(lambda v: v > 0, "a positive number")
+NOT_NEGATIVE = Range(lambda v: v >= 0, "0 or more")
 UP_TO_ONE = Range(lambda v: 0 < v <= 1, "above 0 and at most 1")
 BELOW_ONE = Range(lambda v: 0 < v < 1, "between 0 and 1")
 ZERO_TO_ONE = Range(lambda v: 0 <= v <= 1, "from 0 to 1")

@@ -5,6 +5,7 @@ from ._coefficients import plot_coefficients, plot_eigenvalues, plot_path
 from ._cv import plot_cv
 from ._held_out import plot_comparison, plot_predictions
 from ._selection import plot_sets, plot_spectrum, plot_stability
+from ._survival import plot_survival
 
 __all__ = [
     "plot_calibration",
@@ -18,4 +19,5 @@ __all__ = [
     "plot_sets",
     "plot_spectrum",
     "plot_stability",
+    "plot_survival",
 ]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from ..evaluation._evidence import Evidence
 from ..evaluation._held_out import HeldOut
@@ -44,6 +45,9 @@ class Errors:
             rows, first = rows[weights[rows] > 0], first[weights[rows] > 0]
         self.observed, self.y = y.iloc[rows], self._evidence.response.y[rows]
         self.predicted = np.concatenate(list(splits["predictions"]))[first]
+        # The splits' models differ in level, so a row is ranked within its own split.
+        ranks = [(stats.rankdata(p) - 0.5) / len(p) for p in splits["predictions"]]
+        self.ranks = np.concatenate(ranks)[first]
         self.weights = None if weights is None else weights[rows]
 
         family = self._evidence.response.family

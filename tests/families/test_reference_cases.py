@@ -19,7 +19,6 @@ CASES = json.loads((DATA / "extended.expected.json").read_text())["fits"]
 FAMILIES = json.loads((DATA / "families.expected.json").read_text())["fits"]
 RESPONSES = pd.read_csv(DATA / "responses.csv")
 CASES += FAMILIES
-CASES = [case for case in CASES if case["family"] != "cox"]
 
 
 def arguments_of(case, X):

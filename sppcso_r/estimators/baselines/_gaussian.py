@@ -8,7 +8,14 @@ import numpy as np
 
 from ..._util._errors import GridEdgeWarning
 from ..._util._integers import check_count
-from ...inputs._parameters import CUTOFF, UP_TO_ONE, ZERO_TO_ONE, Range, check_choice
+from ...inputs._parameters import (
+    CUTOFF,
+    NOT_NEGATIVE,
+    UP_TO_ONE,
+    ZERO_TO_ONE,
+    Range,
+    check_choice,
+)
 from ...matrix._design import Design
 from ...methods._method import Method, TrainingSet
 from ...methods.baselines import _spectral
@@ -134,7 +141,7 @@ class RidgeCV(BaselineRegressor):
     d is an eigenvalue of ``X'X / n``, so the paper's k is ``n * lam``.
     """
 
-    _lam_range = Range(lambda v: v >= 0, "0 or more")
+    _lam_range = NOT_NEGATIVE
 
     def _method(self, design: Design) -> Method:
         return _spectral.SpectralMethod(self._settings(), _spectral.ridge)

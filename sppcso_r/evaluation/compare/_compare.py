@@ -79,9 +79,9 @@ def compare(
     covariates, penalty_factor : optional
         As in `SPPCSO`, for every method. A listed method that cannot take an option
         is an error; one of the default methods is left out, with a warning.
-    family : {"gaussian", "binomial", "poisson"}, optional
+    family : {"gaussian", "binomial", "poisson", "cox"}, optional
         By default the response is binary if it is text or categorical, or if a
-        classifier is among the methods. The splits are then stratified.
+        classifier is among the methods. A y of two columns is a time and an event.
     positive : label, optional
         The class that is the case, which makes the response binary. By default it is
         that of a listed classifier, else the second in y's own or in sorted order.

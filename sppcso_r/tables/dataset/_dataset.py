@@ -16,6 +16,7 @@ from .._options import ReadOptions
 from .._suspects import checked_numbers
 from .._table import Table
 from ..formats._source import memory_for
+from ._survival import survival_caution
 from ._variables import Variable, all_notes, find_variable, read_files
 
 
@@ -25,7 +26,7 @@ class Dataset:
 
     # The predictors, and then the covariates, which may be text.
     X: pd.DataFrame
-    y: pd.Series
+    y: Any  # a Series; for survival, a DataFrame of the time and the event
     groups: pd.Series | None
     weights: pd.Series | None
     covariates: list[str]
@@ -35,6 +36,10 @@ class Dataset:
     family: str = "gaussian"
     # The family's own arguments of `fit`, such as an offset.
     per_row: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def target(self) -> str:
+        return str(pd.DataFrame(self.y).columns[0])
 
 
 def read_dataset(
@@ -97,8 +102,12 @@ def read_dataset(
     for variable in filter(None, [grouping, weighting, *parts.values(), *adjusting]):
         variable.table.aside.add(variable.column)
 
+    caution = None if parts else survival_caution(outcome)
     with memory_for(table.source, table.values.size):
-        columns = _predictors(table)
+        try:
+            columns = _predictors(table)
+        except ValueError as error:  # the status may be the column of text
+            raise ValueError(". ".join(filter(None, [str(error), caution]))) from None
         X = checked_numbers(table, columns, "--drop leaves out a column or a sample.")
         gaps.add(table, columns, np.isnan(X), may_fill=True)
         kept = gaps.complete_rows(table)
@@ -117,7 +126,7 @@ def read_dataset(
         None if labels is None else pd.Series(labels[kept], index, name=groups),
         None if shares is None else pd.Series(shares[kept], index, name=weights),
         list(adjusted),
-        [summary, *all_notes(tables)],
+        [summary, *all_notes(tables), *filter(None, [caution])],
         "mean" if missing == "mean" else "error",
         per_row={
             r: pd.Series(v[kept], index, name=parts[r].name) for r, v in per_row.items()

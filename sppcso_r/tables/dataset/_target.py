@@ -11,9 +11,14 @@ import pandas as pd
 from .._names import counted, folded, listed, positions, quoted
 from .._numbers import to_number
 from ._dataset import Dataset
+from ._survival import survival_response
 
 # The families that take each flag. Alone, it means the first.
-_FAMILIES_OF = {"offset": ["poisson"], "positive": ["binomial"]}
+_FAMILIES_OF = {
+    "event": ["cox"],
+    "offset": ["poisson"],
+    "positive": ["binomial", "cox"],
+}
 _CONTROL = re.compile(
     r"(.*[\W_])?(controls?|ctrl?|ctl|healthy|normal|negative|neg|untreated|unaffected"
     r"|uninfected|placebo|vehicle|mock|sham|benign|baseline|wt|wild.?type)([\W_].*)?"
@@ -28,12 +33,17 @@ def chosen_family(named: str | None, flags: Mapping[str, Any]) -> str | None:
     for flag in given:
         if family not in _FAMILIES_OF[flag]:
             raise ValueError(f"--{flag} does not go with --family {family}")
+    if family == "cox" and "event" not in given:
+        raise ValueError("--family cox needs --event, the column of the status")
     return family
 
 
 def with_family(data: Dataset, family: str | None, positive: str | None) -> Dataset:
     if family == "poisson":
         return _as_counts(data)
+    if family == "cox":
+        y, note = survival_response(data.y, data.per_row["event"], positive)
+        return replace(data, y=y, per_row={}, family=family, notes=[*data.notes, note])
     return _as_numbers_or_classes(data, family, positive)
 
 

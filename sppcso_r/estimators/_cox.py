@@ -1,0 +1,113 @@
+"""The models of survival times."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._util._types import Floats
+from ..families._cox import Cox, concordance
+from ..families._partial_likelihood import PartialLikelihood
+from ..inputs._data import Data, check_weights
+from ..inputs._parameters import NOT_NEGATIVE
+from ..matrix._design import Design
+from ..matrix._solution import Path, Solution
+from ._base import LinearModel
+from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
+from .baselines._base import GlmnetElasticNet, GlmnetLasso, GlmnetRidge
+
+
+@dataclass(repr=False, eq=False)
+class _SurvivalModel(LinearModel):
+    # No argument: there is no intercept, but the columns are always centred.
+    fit_intercept: ClassVar[bool] = True  # type: ignore[misc]
+    _family_type = Cox
+
+    def predict(self, X: Any) -> Floats:
+        """The logarithm of the relative hazard: a higher one means an earlier event."""
+        return self._linear_predictor(X)
+
+    def predict_survival(self, X: Any, times: Any) -> Floats:
+        """The probability of no event up to each time, of shape (n, len(times)).
+
+        After the last event of the training rows, each curve stays level.
+        """
+        return self._survival(self.predict(X), times)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return Harrell's concordance: 0.5 is a guess, and 1 is a perfect order."""
+        X, y, weights = self._aligned(X, y, sample_weight)
+        risks = self.predict(X)
+        weights, pairs = check_weights(weights, len(risks)), Cox.read(y, None).y
+        if len(pairs) != len(risks):
+            raise ValueError(f"X has {len(risks)} rows, but y has {len(pairs)}.")
+        return concordance(
+            pairs, risks, np.ones(len(risks)) if weights is None else weights
+        )
+
+    def _survival(self, eta: Floats, times: Any) -> Floats:
+        steps = self.event_times_.searchsorted(
+            NOT_NEGATIVE.many("times", times), "right"
+        )
+        baseline = np.append(-np.inf, self.log_baseline_hazard_)[steps]
+        with np.errstate(over="ignore"):
+            chances: Floats = np.exp(-np.exp(eta[:, None] + baseline))
+        return chances
+
+    def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
+        times = options.get("times") or []
+        curves: Any = self._survival(eta, times).T if times else []
+        return {"risk": eta, **{f"survival_{t:.10g}": c for t, c in zip(times, curves)}}
+
+    def _store(
+        self, data: Data, design: Design, lam: float, fit: Solution, package: str | None
+    ) -> None:
+        """The baseline hazard takes the place of an intercept."""
+        super()._store(data, design, lam, fit, package)
+        eta = design.predict(design.rows, Path.of([fit]))[0] - self.intercept_
+        loss = PartialLikelihood(design.loss.y, design.weights)
+        self.event_times_, self.log_baseline_hazard_ = loss.log_cumulative_hazard(eta)
+        self.intercept_: float = 0.0
+
+
+@dataclass(repr=False, eq=False)
+class SPPCSOCox(_SurvivalModel, FixedSPPCSO):
+    """SPPCSO for right-censored survival times: Cox's model, with Efron's ties.
+
+    y has two columns, the time and the event (1, or 0 if the time is censored). It may
+    be an array, a DataFrame, scikit-survival's structured array, or R's ``Surv``.
+
+    The parameters and attributes are those of `SPPCSO`, without `fit_intercept` and
+    `relax`. `coef_` gives the log hazard, and `summary` adds hazard ratios. This is an
+    extension of the paper's method, and has none of its theory.
+
+    Attributes
+    ----------
+    event_times_, log_baseline_hazard_ : ndarrays
+        The logarithm of the cumulative hazard at each time, where `predict` gives 0.
+    """
+
+    lam: float = 0.05
+
+
+@dataclass(repr=False, eq=False)
+class SPPCSOCoxCV(_SurvivalModel, TunedSPPCSO):
+    """`SPPCSOCox`, tuned by the partial likelihood that held-out rows add.
+
+    A count in `cv` makes folds that are balanced on the events.
+    """
+
+
+@dataclass(repr=False, eq=False)
+class CoxLassoCV(_SurvivalModel, GlmnetLasso):
+    """Cox's model with the Lasso, from glmnet."""
+
+
+@dataclass(repr=False, eq=False)
+class CoxElasticNetCV(_SurvivalModel, GlmnetElasticNet):
+    """Cox's model with the elastic net, from glmnet. `mixing` is its ``alpha``."""
+
+
+@dataclass(repr=False, eq=False)
+class CoxRidgeCV(_SurvivalModel, GlmnetRidge):
+    """Cox's model with the penalty ``lam |b|^2 / 2``, from glmnet."""
