@@ -1,4 +1,4 @@
-.PHONY: demo setup test lint docs pictures test-newest bench
+.PHONY: demo setup test lint docs pictures r-script test-newest bench
 .NOTPARALLEL:
 
 # $(call inside,FOLDER) puts an environment's programs first: a conda one has its own R.
@@ -27,6 +27,9 @@ docs: setup
 
 pictures: setup
 	$(call inside,.venv) python docs/pictures.py
+
+r-script:
+	python3 .ci/one_file.py
 
 test-newest:
 	@bash .ci/setup-conda .venv-newest conda-tests conda-newest

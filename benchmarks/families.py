@@ -22,7 +22,7 @@ DESIGNS = {
 
 
 def response(family, signal, seed):
-    """The linear predictor has sd 0.7 for counts, and 1.5 for times, a third censored."""
+    """The linear predictor has sd 0.7 for counts, and 1.5 for survival times."""
     rng, eta = np.random.default_rng(seed), (signal - signal.mean()) / signal.std()
     if family == "poisson":
         return rng.poisson(np.exp(1 + 0.7 * eta)).astype(float)

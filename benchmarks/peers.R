@@ -68,3 +68,9 @@ survival_data <- function(name) {
   others <- table[!names(table) %in% c("id", "pid", "time", "rfstime", "status")]
   list(stats::model.matrix(~., others)[, -1], cbind(time, table$status == max(table$status)))
 }
+
+r_package <- function(script, x, y, folds, family) {
+  package <- new.env()
+  sys.source(script, package)
+  seconds(package$cv.sppcso(x, y, foldid = folds, family = family))
+}

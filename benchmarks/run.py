@@ -30,6 +30,7 @@ QUICK = {
     "reading": reading.main,
 }
 LONG = {
+    "r_package": speed.r_package,
     "large": speed.large,
     "sparse": speed.sparse,
     "rivals": speed.rivals,

@@ -8,7 +8,7 @@ import numpy as np
 from designs import LARGE, SMALL, cases, counts, sparse_model
 from timing import folds_for, header, in_r, in_turns, medians, row, seconds, timer
 
-from sppcso_r import SPPCSOCV, SPPCSOClassifierCV, baselines, datasets
+from sppcso_r import SPPCSOCV, SPPCSOClassifierCV, baselines, datasets, r_script_path
 
 SEEDS = range(5)
 MIXINGS = np.arange(1, 10) / 10
@@ -52,6 +52,24 @@ def logistic():
             for s in SEEDS
         )
         ratio_row(f"{n:,} × {p:,}", pairs)
+
+
+def r_package():
+    header("100 × 600, the paper's grid", "`cv.sppcso`, s", "Python, s", "ratio")
+    grid = {"cutoffs": 1, "search": "grid", "n_lambdas": 100, "lambda_min_ratio": 0.01}
+
+    def pair(X, y, kind, family):
+        script, folds = str(r_script_path()), folds_for(y)
+        return in_r("r_package", script, X, y, folds, family), timer(
+            kind(cv=folds, **grid), X, y
+        )
+
+    examples = (datasets.make_example1(100, 1.0, seed)[:2] for seed in range(3))
+    ratio_row("a measurement", (pair(*data, SPPCSOCV, "gaussian") for data in examples))
+    classes = (cases(seed, 100, 600) for seed in range(3))
+    ratio_row(
+        "two classes", (pair(*data, SPPCSOClassifierCV, "binomial") for data in classes)
+    )
 
 
 def options():

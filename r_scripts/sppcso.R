@@ -1,573 +1,341 @@
-# SPPCSO in plain R, after Hu and Yang, "SPPCSO: Adaptive Penalized Estimation
-# Method for High-Dimensional Correlated Data". It needs only the picasso
-# package, and shares no code with the Python implementation, which it checks.
+# SPPCSO in plain R, after Hu and Yang. Copy this file anywhere and source() it. It
+# gives sppcso() to fit and cv.sppcso() to tune, and needs only the package picasso.
 #
-# Sourcing this file gives sppcso() to fit and cv.sppcso() to tune, each with
-# coef, predict, print and plot in glmnet's manner.
-#
-# The method comes first. Then come the Lasso solves, a binary response, checks
-# of the input, fitting and tuning, and the methods of a fitted model.
-# All of it lives in an environment of its own, out of reach of a user's `c` or
-# `t`. Only the names that do not start with a dot are handed out, at the end.
+# It is generated from the R package sppcso, by `make r-script`. Edit the package.
+# The code lives in an environment of its own, out of reach of a user's `c` or `t`.
 
-# nolint start: object_name_linter, cyclocomp_linter.
 invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv()), {
-  # The method -----------------------------------------------------------------
+  # method.R ----
 
-  # Step 1. Replace y and each column by its residual on the intercept and the
-  # covariates, then scale the columns to x'x / n = 1. Each row is multiplied by
-  # the root of its weight, so that every later sum of squares is a weighted one.
-  # `given` comes from .check_data. Its x starts with a column of ones.
-  .standardize <- function(given, rows = TRUE) {
-    rows <- rows & given$weights > 0
-    w <- given$weights[rows] / mean(given$weights[rows])
-    x <- unname(given$x[rows, , drop = FALSE])
-    y <- given$y[rows]
-    fixed <- .fixed_columns(given, x)
+  # The method of Hu and Yang, and its two further stages. Step 1 is in standardize.R.
+  #
+  # A fit has the coefficients `b` of the standardized columns `at`, and `own`, those of the
+  # intercept and the covariates.
 
-    x_mean <- colMeans(w * x)
-    spread <- .rms(sqrt(w) * sweep(x, 2, x_mean))
-    # Row totals of 10,000 proportions of counts, summed one by one, vary by up to
-    # 700 times the precision of a double, and count as constant. Time stamps in
-    # milliseconds, 1.7e12 +- 1, vary by 2,600 times, and do not.
-    rounding <- 1024 * .Machine$double.eps * .rms(sqrt(w) * x)
-    constant <- spread <= rounding
-    centre <- c(0, x_mean[-1]) * given$intercept
-    x <- sqrt(w) * sweep(x, 2, centre)
-    if (given$intercept) x[, setdiff(which(constant), 1)] <- 0
+  # Steps 2 to 4 at one lambda. The first Lasso serves every theta and cutoff in `settings`.
+  # `near` holds the fits at the lambda before, from which these start.
+  paper_fits <- function(data, lambda, settings, near) {
+    lasso <- solve_lasso(data, lambda, near$lasso)
+    pca <- principal_components(data, lasso$at)
+    seconds <- Map(function(setting, start) {
+      fit <- solve_lasso(data, lambda, start, second_penalty(data, pca, setting))
+      resting_on(fit, lasso)
+    }, settings, near$seconds)
+    list(lasso = lasso, pca = pca, seconds = seconds)
+  }
 
-    basis <- qr(x[, fixed, drop = FALSE], tol = 1e-10)
-    slopes <- qr.coef(basis, x)
-    x <- qr.resid(basis, x)
-    x_scale <- .rms(x)
-    explained <- x_scale <= pmax(1e-10 * spread, rounding)
-    unused <- constant | explained | !given$penalized
-    x[, unused] <- 0
-    x_scale[unused] <- 1
-    x <- sweep(x, 2, x_scale, "/")
-
-    data <- list(
-      x = x, w = w, factors = given$factors, duplicates = .find_duplicates(x, given$factors),
-      family = given$family, total_weight = sum(given$weights[rows]),
-      x_mean = x_mean, centre = centre, x_scale = x_scale,
-      fixed = fixed, basis = basis, slopes = slopes
-    )
-    if (given$family == "binomial") {
-      .add_classes(data, y)
-    } else {
-      .add_numbers(data, y, given$intercept)
+  # Step 3 decomposes X_S'X_S / n = U diag(d) U'. A column counts once for each of its copies.
+  principal_components <- function(data, support) {
+    if (length(support) == 0) {
+      return(list(at = support, d = numeric(), u = matrix(0, 0, 0)))
     }
+    root <- sqrt(data$copies[support])
+    gram <- crossprod(sqrt(data$shares) * data$columns(support)) * tcrossprod(root)
+    parts <- eigen(gram, symmetric = TRUE)
+    list(at = support, d = pmax(parts$values, 0), u = parts$vectors / root)
   }
 
-  .rms <- function(x) apply(cbind(x), 2, function(v) norm(cbind(v), "F")) / sqrt(NROW(x))
-
-  # The columns that are never shrunk: the intercept and the covariates. A text
-  # covariate brings the levels in these rows except the first, its reference.
-  # Without an intercept, the first text covariate brings them all.
-  .fixed_columns <- function(given, x) {
-    fixed <- if (given$intercept) 1L else integer()
-    has_baseline <- given$intercept
-    for (name in names(given$covariates)) {
-      columns <- given$covariates[[name]]
-      if (name %in% names(given$levels)) {
-        columns <- columns[colSums(x[, columns, drop = FALSE]) > 0]
-        if (has_baseline) columns <- columns[-1]
-        has_baseline <- TRUE
-      }
-      fixed <- c(fixed, columns)
-    }
-    fixed
+  # What the penalty adds to each eigenvalue: the cutoff times the paper's K.
+  lift <- function(data, d, setting) {
+    cutoff <- if (identical(setting$cutoff, "gram")) 1 / data$total_weight else setting$cutoff
+    theta <- setting$theta
+    e <- d / cutoff
+    k <- 1 / theta - e
+    k[e >= 1] <- (e * (1 - theta) / (e - 1 + theta))[e >= 1]
+    cutoff * k
   }
 
-  # A fit has coefficients `b` for the standardized columns, and `base`, the part
-  # of its fitted values that comes from the fixed columns. The null fit has b = 0.
-  .add_numbers <- function(data, y, intercept) {
-    centred <- sqrt(data$w) * (y - intercept * mean(data$w * y))
-    residual <- qr.resid(data$basis, centred)
-    if (.rms(residual) <= 1e-10 * .rms(centred)) residual[] <- 0
-    null <- list(b = numeric(ncol(data$x)), base = sqrt(data$w) * y - residual)
-    c(data, list(y = residual, null = null, null_residual = residual))
+  # Step 4 is the Lasso on X* = [X; Z], with Z_S = sqrt(n c K) U'. This is Z'Z / n.
+  second_penalty <- function(data, pca, setting) {
+    z <- sqrt(data$loss$kappa * lift(data, pca$d, setting)) * t(pca$u)
+    list(at = pca$at, square = crossprod(z))
   }
 
-  # Steps 2 and 4: the Lasso on X* = [X; Z] and y* = [y; 0], over all the columns.
-  # `near` is the fit of a similar problem.
-  .solve <- function(data, z, lambda, near) {
-    if (data$family == "binomial") {
-      return(.logistic_lasso(data, z, lambda, near))
-    }
-    fit <- .lasso(rbind(data$x, z), c(data$y, numeric(nrow(z))), lambda, data, near$b)
-    c(fit, list(base = near$base))
-  }
-
-  # Step 2. The Lasso at each lambda, with no rows in Z. Its support is S.
-  .lasso_path <- function(data, lambda) {
-    fit <- data$null
-    path <- vector("list", length(lambda))
-    for (i in seq_along(lambda)) {
-      path[[i]] <- fit <- .solve(data, data$x[0, ], lambda[i], near = fit)
-    }
-    path
-  }
-
-  # The paper's K: the penalty on a component whose eigenvalue is e cutoffs.
-  .penalty <- function(e, theta) {
-    ifelse(e >= 1, e * (1 - theta) / (e - 1 + theta), 1 / theta - e)
-  }
-
-  # Step 3. With X_S'X_S / n = U diag(d) U', Z_S is sqrt(n c K) U'.
-  .components <- function(data, support, theta, cutoff) {
-    x <- data$x
-    n <- nrow(x)
-    if (identical(cutoff, "gram")) cutoff <- 1 / data$total_weight
-    pca <- eigen(crossprod(x[, support, drop = FALSE]) / n, symmetric = TRUE)
-    d <- pmax(pca$values, 0)
-    added <- cutoff * .penalty(d / cutoff, theta)
-    z <- matrix(0, length(d), ncol(x))
-    z[, support] <- sqrt(n * added) * t(pca$vectors)
-    list(z = z, u = pca$vectors, eigenvalues = d, lifted = d + added)
-  }
-
-  # Steps 3 and 4 at each lambda.
-  .sppcso_path <- function(data, lassos, lambda, theta, cutoff, relaxed) {
-    fit <- lassos[[1]]
-    path <- vector("list", length(lambda))
-    for (i in seq_along(lambda)) {
-      support <- lassos[[i]]$b != 0
-      pca <- list(eigenvalues = numeric(), lifted = numeric())
-      if (any(support)) {
-        pca <- .components(data, support, theta, cutoff)
-        fit <- .solve(data, pca$z, lambda[i], near = fit)
-      } else {
-        fit <- lassos[[i]]
-      }
-      refit <- fit
-      if (relaxed && any(fit$b != 0)) refit <- .sppcr(data, fit$b, lambda[i], theta, cutoff)
-      path[[i]] <- list(
-        b = fit$b, base = fit$base, refit = refit$b, support = support,
-        violation = max(lassos[[i]]$violation, fit$violation, refit$violation),
-        eigenvalues = pca$eigenvalues, shrinkage = pca$eigenvalues / pca$lifted
-      )
-    }
-    path
-  }
-
-  # The relaxed fit's other end: the columns that step 4 chose, with a Z of their
-  # own and no L1 term. It solves (X'X + Z'Z) b = X'y.
-  .sppcr <- function(data, b, lambda, theta, cutoff) {
-    active <- b != 0
-    pca <- .components(data, active, theta, cutoff)
-    x <- data$x[, active, drop = FALSE]
-    b[active] <- pca$u %*% (crossprod(x %*% pca$u, data$y) / pca$lifted) / nrow(x)
-    gradient <- crossprod(x, data$y - x %*% b[active]) - crossprod(pca$z, pca$z %*% b)[active]
-    list(b = b, violation = .violation(abs(gradient), data$y, lambda * nrow(x)))
-  }
-
-  .field <- function(path, name) do.call(cbind, lapply(path, `[[`, name))
-
-  # Undo step 1. There is a row for each column of given$x, and a column for each
-  # lambda. The fixed columns' coefficients follow by back-substitution.
-  .coefficients <- function(data, path, relax) {
-    b <- ((1 - relax) * .field(path, "b") + relax * .field(path, "refit")) / data$x_scale
-    own <- qr.coef(data$basis, .field(path, "base")) - data$slopes %*% b
-    own[match(.repeated_columns(data), data$fixed), ] <- 0
-    b[data$fixed, ] <- own
-    b[1, ] <- b[1, ] - data$centre %*% b
-    b
-  }
-
-  .repeated_columns <- function(data) {
-    data$fixed[data$basis$pivot[seq_along(data$fixed) > data$basis$rank]]
-  }
-
-  # Exact Lasso solves ---------------------------------------------------------
-
-  # Duplicates are columns that are equal up to sign and have one penalty factor. Each
-  # gets the number of its group, and its signed share of the group's coefficient.
-  .find_duplicates <- function(x, factors) {
-    first <- seq_len(ncol(x))
-    signs <- rep(1, ncol(x))
-    # Duplicates have the same projection on any vector, so sorting brings them close.
-    key <- abs(drop(crossprod(x, sin(seq_len(nrow(x))^2)))) / nrow(x)
-    sorted <- order(key)
-    runs <- split(sorted, cumsum(c(TRUE, diff(key[sorted]) > 1e-10)))
-    for (run in runs[lengths(runs) > 1]) {
-      while (length(run) > 1) {
-        others <- x[, run, drop = FALSE]
-        flip <- ifelse(drop(crossprod(others, others[, 1])) < 0, -1, 1)
-        same <- colSums(abs(others - outer(others[, 1], flip)) > 1e-10) == 0
-        same <- same & factors[run] == factors[run[1]]
-        first[run[same]] <- run[1]
-        signs[run[same]] <- flip[same]
-        run <- run[!same]
-      }
-    }
-    group <- match(first, unique(first))
-    list(group = group, share = signs / tabulate(group)[group])
-  }
-
-  # Minimize |y - x b|^2 / 2n + lambda sum(v |b|), where v is the penalty factors
-  # and n counts only the rows of the data. Duplicates are solved as one column.
-  .lasso <- function(x, y, lambda, data, near) {
-    group <- data$duplicates$group
-    share <- data$duplicates$share
-    if (anyDuplicated(group)) {
-      x <- t(rowsum(t(x) * share, group))
-      near <- rowsum(near * sign(share), group)[, 1]
-    }
-    v <- data$factors[!duplicated(group)]
-    fit <- .certified_lasso(x, y, lambda * nrow(data$x), v, near)
-    list(b = unname(fit$b[group]) * share, violation = fit$violation)
-  }
-
-  # Minimize |y - x b|^2 / 2 + penalty sum(v |b|). picasso finds the signs, on the
-  # columns likely to matter, and is asked for more until the certificate holds.
-  .certified_lasso <- function(x, y, penalty, v, near) {
-    best <- fit <- .polish(x, y, penalty, v, near, repairs = 0)
-    working <- near != 0
-    for (prec in 10^-c(7, 9, 11, 13, 15, 17, 20)) {
-      if (best$violation <= 1e-10) break
-      working <- working | abs(fit$gradient) > 0.9 * penalty * v
-      b <- numeric(ncol(x))
-      # picasso has no penalty factors. Dividing a column by its own does the same.
-      scaled <- sweep(x[, working, drop = FALSE], 2, v[working], "/")
-      b[working] <- .picasso(scaled, y, penalty, prec) / v[working]
-      fit <- .polish(x, y, penalty, v, b, repairs = 200)
-      if (fit$violation < best$violation) best <- fit
-    }
-    best
-  }
-
-  .picasso <- function(x, y, penalty, prec) {
-    size <- sqrt(mean(y^2))
-    top <- max(abs(crossprod(x, y)), 0)
-    if (top <= penalty) {
-      return(numeric(ncol(x)))
-    }
-    # A few values leading down are quicker than one; with five or more, picasso
-    # may end the path early. It divides the loss by the rows it is given.
-    path <- top * (penalty / top)^(1:4 / 4) / nrow(x)
-    # An unfinished solve, which picasso may report either way, is caught by the
-    # certificate.
-    fit <- tryCatch(
-      suppressWarnings(picasso::picasso(
-        x, y / size,
-        lambda = path / size, family = "gaussian", method = "l1",
-        standardize = FALSE, intercept = FALSE, prec = prec, max.ite = 1e6
-      )),
-      error = function(e) list(beta = matrix(0, ncol(x)))
-    )
-    size * as.numeric(fit$beta[, ncol(fit$beta)])
-  }
-
-  # Given its signs, the solution solves a linear system. Columns that picasso
-  # left on the wrong side of the threshold are moved across, one at a time.
-  .polish <- function(x, y, penalty, v, b, repairs) {
-    signs <- sign(b)
-    for (attempt in 0:repairs) {
-      active <- signs != 0
-      chosen <- x[, active, drop = FALSE]
-      if (any(active)) {
-        b[active] <- .solve_signs(chosen, y, penalty * v[active], b[active], signs[active])
-      }
-      gradient <- drop(crossprod(x, y - chosen %*% b[active]))
-      signs <- sign(b)
-      excess <- .excess(gradient, b, penalty * v)
-      violation <- .violation(excess, y, penalty)
-      if (violation <= 1e-10) break
-      worst <- which.max(excess)
-      if (all(b[active] != 0) && b[worst] == 0) signs[worst] <- sign(gradient[worst])
-    }
-    list(b = b, gradient = gradient, violation = violation)
-  }
-
-  # Move b to the solution for these signs, or until a coefficient reaches zero.
-  .solve_signs <- function(x, y, penalty, b, signs) {
-    gram <- crossprod(x)
-    # Damping at the level of rounding lets dependent columns through chol.
-    diag(gram) <- diag(gram) + 8 * .Machine$double.eps * sum(diag(gram))
-    root <- chol(gram)
-    target <- crossprod(x, y - x %*% b) - penalty * signs
-    step <- drop(backsolve(root, backsolve(root, target, transpose = TRUE)))
-    room <- ifelse(step * signs < 0, -b / step, Inf)
-    taken <- min(room, 1)
-    ifelse(room <= taken, 0, b + taken * step)
-  }
-
-  # The certificate: by how much each column misses its optimality condition, and
-  # the largest miss above rounding error, as a share of the penalty.
-  .excess <- function(gradient, b, penalty) abs(gradient - penalty * sign(b)) - penalty * (b == 0)
-
-  .violation <- function(excess, y, penalty) {
-    rounding <- 8 * .Machine$double.eps * sqrt(length(y) * sum(y^2))
-    max(excess - rounding, 0) / penalty
-  }
-
-  .warn_if_inexact <- function(violation) {
-    if (max(violation) > 1e-8) {
-      warning(
-        "a solution misses its optimality conditions by ",
-        signif(max(violation), 2), " of lambda",
-        call. = FALSE
-      )
-    }
-  }
-
-  # A binary response ----------------------------------------------------------
-
-  # y is 1 for a case and 0 for a control. `q` spans the fixed columns, q'q / n = I.
-  .add_classes <- function(data, y) {
-    data$y <- y
-    data$q <- sqrt(length(y)) * qr.Q(data$basis)[, seq_len(data$basis$rank), drop = FALSE]
-    # glm.fit warns of separated classes; .check_covariates names the cause.
-    null <- suppressWarnings(stats::glm.fit(
-      data$q / sqrt(data$w), y, data$w,
-      family = stats::binomial(), control = list(epsilon = 1e-12, maxit = 100)
-    ))
-    data$null <- list(b = numeric(ncol(data$x)), base = sqrt(data$w) * null$linear.predictors)
-    data$null_residual <- sqrt(data$w) * (y - null$fitted.values)
-    data
-  }
-
-  .log_odds <- function(data, fit) drop(fit$base + data$x %*% fit$b) / sqrt(data$w)
-
-  .log_loss <- function(data, fit) {
-    -sum(data$w * stats::plogis((2 * data$y - 1) * .log_odds(data, fit), log.p = TRUE))
-  }
-
-  # Steps 2 and 4 with the logistic loss, by Newton's method with a line search.
-  # Z is scaled by the loss's curvature at b = 0.
-  .logistic_lasso <- function(data, z, lambda, near) {
-    share <- mean(data$w * data$y)
-    z <- sqrt(share * (1 - share)) * z
-    penalty <- lambda * nrow(data$x)
-    objective <- function(fit) {
-      .log_loss(data, fit) + sum((z %*% fit$b)^2) / 2 + penalty * sum(data$factors * abs(fit$b))
-    }
-    fit <- near
-    for (iteration in 0:100) {
-      residual <- sqrt(data$w) * (data$y - stats::plogis(.log_odds(data, fit)))
-      gradient <- drop(crossprod(data$x, residual) - crossprod(z, z %*% fit$b))
-      excess <- .excess(gradient, fit$b, penalty * data$factors)
-      unshrunk <- abs(crossprod(data$q, residual))
-      fit$violation <- .violation(c(excess, unshrunk), sqrt(data$w), penalty)
-      if (fit$violation <= 1e-10 || iteration == 100) break
-      step <- .newton_step(data, z, lambda, fit, residual)
-      for (halving in 1:40) {
-        if (objective(step) <= objective(fit) * (1 + 1e-12)) break
-        step <- list(b = (fit$b + step$b) / 2, base = (fit$base + step$base) / 2)
-      }
-      fit <- step
+  # Three passes. Each takes Z, and the slope of MCP for its L1 weights, from the fit before.
+  concave_fit <- function(data, lambda, setting, concave, fit) {
+    for (pass in seq_len(3 * (concave > 0))) {
+      relief <- numeric(length(data$factors))
+      relief[fit$at] <- data$loss$kappa * concave * abs(fit$b) / data$copies[fit$at]
+      penalty <- second_penalty(data, principal_components(data, fit$at), setting)
+      before <- fit
+      fit <- resting_on(solve_lasso(data, lambda, before, penalty, relief), before)
+      if (identical(fit$b, before$b)) break
     }
     fit
   }
 
-  # Near a fit the loss is a weighted sum of squares. With the fixed columns
-  # projected out under those weights, that leaves a Lasso on (X*, y*).
-  .newton_step <- function(data, z, lambda, fit, residual) {
-    log_odds <- .log_odds(data, fit)
-    root <- sqrt(pmax(stats::dlogis(log_odds), 1e-12))
-    x <- root * data$x
-    y <- root * sqrt(data$w) * log_odds + residual / root
-    basis <- qr(root * data$q, tol = 0)
-    x_star <- rbind(qr.resid(basis, x), z)
-    y_star <- c(qr.resid(basis, y), numeric(nrow(z)))
-    b <- .lasso(x_star, y_star, lambda, data, near = fit$b)$b
-    list(b = b, base = drop(data$q %*% qr.coef(basis, y - x %*% b)))
+  # The selected columns are refitted with a Z of their own and no L1 term: (X'X + Z'Z) r = X'y.
+  # The result has a mix of the fit and the refit for each of `relax`.
+  relaxed_fits <- function(data, lambda, setting, relax, fit) {
+    if (all(relax == 0) || length(fit$at) == 0) {
+      return(rep(list(fit), length(relax)))
+    }
+    pca <- principal_components(data, fit$at)
+    x <- data$columns(fit$at)
+    inverse <- pca$u * data$copies[fit$at]
+    along <- crossprod(x %*% inverse, data$shares * data$y)
+    refit <- drop(inverse %*% (along / (pca$d + lift(data, pca$d, setting))))
+    gradient <- crossprod(x, data$shares * (data$y - x %*% refit)) -
+      second_penalty(data, pca, setting)$square %*% refit
+    miss <- max(abs(gradient)) - length(refit) * rounding_error(data, refit)
+    lapply(relax, function(share) {
+      fit$b <- (1 - share) * fit$b + share * refit
+      resting_on(fit, list(violation = miss / lambda))
+    })
   }
 
-  # Checks of the user's input -------------------------------------------------
+  # A fit's certificate covers the fits that it was built on.
+  resting_on <- function(fit, first) {
+    fit$violation <- max(fit$violation, first$violation)
+    fit
+  }
 
-  .need <- function(condition, ...) {
+  # Every model at each lambda. They vary by setting, then by concave, and fastest by relax.
+  fit_path <- function(data, lambda, settings, concave, relax, near = NULL) {
+    if (is.null(near)) near <- list(lasso = data$null, seconds = list(data$null))
+    steps <- vector("list", length(lambda))
+    for (i in seq_along(lambda)) {
+      near <- paper_fits(data, lambda[i], settings, near)
+      models <- list()
+      for (k in seq_along(settings)) {
+        for (value in concave) {
+          fit <- concave_fit(data, lambda[i], settings[[k]], value, near$seconds[[k]])
+          fit$eta <- NULL
+          models <- c(models, relaxed_fits(data, lambda[i], settings[[k]], relax, fit))
+        }
+      }
+      steps[[i]] <- list(support = near$lasso$at, d = near$pca$d, models = models)
+    }
+    list(steps = steps, near = near)
+  }
+
+  # check.R ----
+
+  # Checks of the user's input.
+
+  need <- function(condition, ...) {
     if (!isTRUE(condition)) stop(..., call. = FALSE)
   }
 
-  .as_numbers <- function(x, name) {
+  # The problem as numbers. x has zeros in place of text. `fixed` holds a column of ones and the
+  # covariates, with an indicator for each level of text; `covariates` says where each is in it,
+  # and `places` where each of its columns goes among the coefficients.
+  check_data <- function(x, y, intercept, weights, covariates, penalty.factor, family, offset) {
+    need(
+      requireNamespace("picasso", quietly = TRUE),
+      "picasso is missing: run install.packages(\"picasso\")"
+    )
+    need(intercept %in% c(TRUE, FALSE), "intercept must be TRUE or FALSE")
+    family <- find_family(family)
+    need(intercept || family$has_intercept, "Cox's model has no intercept to leave out")
+    owners <- column_owners(x)
+    text <- text_columns(x)
+    for (name in names(text)) x[[name]] <- numeric(nrow(x))
+    x <- as_numbers(x, "x")
+    need(nrow(x) > 1 && ncol(x) > 0, "x needs two rows and a column")
+    refuse_non_finite(x)
+    weights <- check_weights(weights, nrow(x))
+    factors <- check_factors(penalty.factor, covariates, x, owners)
+    labels <- column_names(x)
+    adjusted <- stats::setNames(which(factors == 0), labels[factors == 0])
+    repeated <- intersect(names(adjusted), labels[duplicated(labels)])
+    need(length(repeated) == 0, "several columns have the covariate's name ", repeated[1])
+    stray <- setdiff(names(text), names(adjusted))
+    need(
+      length(stray) == 0, "x has non-numeric columns: ", toString(stray),
+      ". Drop them, or name them in covariates"
+    )
+
+    levels <- lapply(text, function(column) as.character(sorted_values(column[weights > 0])))
+    covariates <- as.list(stats::setNames(1 + seq_along(adjusted), names(adjusted)))
+    covariates[names(levels)] <- level_places(levels, length(adjusted))
+    penalized <- factors > 0 & is.finite(factors)
+    c(check_response(y, offset, weights, family), list(
+      x = x, weights = weights, intercept = intercept, family = family, xnames = colnames(x),
+      labels = labels, penalized = penalized, factors = ifelse(penalized, factors, 1),
+      fixed = unname(cbind(1, as.matrix(x[, adjusted, drop = FALSE]), indicators(text, levels))),
+      covariates = covariates, levels = levels,
+      places = c(1, 1 + adjusted, unlist(level_places(levels, ncol(x))))
+    ))
+  }
+
+  # A numeric matrix, or a dgCMatrix if x is sparse.
+  as_numbers <- function(x, name) {
     is_number <- function(v) is.numeric(v) || is.logical(v)
-    if (is.data.frame(x)) {
-      text <- names(x)[!vapply(x, is_number, NA)]
-      .need(length(text) == 0, name, " has non-numeric columns: ", toString(text))
+    if (inherits(x, "sparseMatrix") && requireNamespace("Matrix", quietly = TRUE)) {
+      for (class in c("dMatrix", "generalMatrix", "CsparseMatrix")) x <- methods::as(x, class)
+    } else {
+      if (is.data.frame(x)) {
+        text <- names(x)[!vapply(x, is_number, NA)]
+        need(length(text) == 0, name, " has non-numeric columns: ", toString(text))
+        # as.matrix spreads out a matrix inside a data frame only if there is a row.
+        if (nrow(x) == 0) x <- as.matrix(x[NA_integer_, , drop = FALSE])[0, , drop = FALSE]
+      }
+      x <- if (is.atomic(x) && !is_number(x)) NULL else as.matrix(x)
+      need(is_number(x), name, " must be numeric")
+      x <- unclass(x)
+      storage.mode(x) <- "double"
     }
-    x <- if (is.atomic(x) && !is_number(x)) NULL else as.matrix(x)
-    .need(is_number(x), name, " must be numeric")
-    storage.mode(x) <- "double"
     blank <- which(colnames(x) %in% c("", NA))
     if (length(blank) > 0) colnames(x)[blank] <- paste0("V", blank)
     x
   }
 
+  refuse_non_finite <- function(x) {
+    fault <- "x has missing or infinite values, first"
+    if (is.matrix(x)) {
+      return(refuse_rows(!is.finite(x), fault))
+    }
+    at <- which(!is.finite(x@x))[1]
+    column <- column_names(x)[findInterval(at - 1, x@p)]
+    need(is.na(at), fault, " in row ", x@i[at] + 1, ", column ", column)
+  }
+
   # `bad` marks the rows, or the cells of a matrix, that have the fault.
-  .refuse_rows <- function(bad, ...) {
+  refuse_rows <- function(bad, ...) {
     at <- arrayInd(which(bad)[1], c(NROW(bad), NCOL(bad)))
-    column <- if (is.matrix(bad)) paste0(", column ", .column_names(bad)[at[2]])
-    .need(!any(bad), ..., " in row ", at[1], column)
+    column <- if (is.matrix(bad)) paste0(", column ", column_names(bad)[at[2]])
+    need(!any(bad), ..., " in row ", at[1], column)
   }
 
-  .column_names <- function(x) colnames(x, do.NULL = FALSE, prefix = "V")
-
-  # The problem as numbers. Its x is a column of ones, then the user's columns
-  # (zeros in place of text), then an indicator for each level of each text column.
-  # `columns` says where the user's columns are in it, and `covariates` where each
-  # covariate's are.
-  .check_data <- function(x, y, intercept, weights, covariates, penalty.factor, family) {
-    .need(
-      requireNamespace("picasso", quietly = TRUE),
-      "picasso is missing: run install.packages(\"picasso\")"
-    )
-    .need(intercept %in% c(TRUE, FALSE), "intercept must be TRUE or FALSE")
-    .need(family %in% c("gaussian", "binomial"), "family must be \"gaussian\" or \"binomial\"")
-    text <- .text_columns(x)
-    for (name in names(text)) x[[name]] <- numeric(nrow(x))
-    x <- .as_numbers(x, "x")
-    .need(nrow(x) > 1 && ncol(x) > 0, "x needs two rows and a column")
-    .refuse_rows(!is.finite(x), "x has missing or infinite values, first")
-    weights <- .check_weights(weights, nrow(x))
-    response <- .check_response(y, weights, family)
-
-    factors <- .check_factors(penalty.factor, covariates, x)
-    places <- stats::setNames(as.list(1 + seq_len(ncol(x))), .column_names(x))
-    covariates <- places[factors == 0]
-    repeated <- intersect(names(covariates), names(places)[duplicated(names(places))])
-    .need(length(repeated) == 0, "several columns have the covariate's name ", repeated[1])
-    stray <- setdiff(names(text), names(covariates))
-    .need(
-      length(stray) == 0, "x has non-numeric columns: ", toString(stray),
-      ". Drop them, or name them in covariates"
-    )
-
-    levels <- lapply(text, function(column) as.character(.sorted_values(column[weights > 0])))
-    wide <- cbind(1, x, .indicators(text, levels))
-    covariates[names(levels)] <- .level_places(levels, ncol(x))
-    factors <- c(0, factors, numeric(sum(lengths(levels))))
-    penalized <- factors > 0 & is.finite(factors)
-    list(
-      x = wide, y = response$y, weights = weights, intercept = intercept, family = family,
-      classnames = response$classnames, covariates = covariates, levels = levels,
-      penalized = penalized, factors = ifelse(penalized, factors, 1),
-      columns = 1 + seq_len(ncol(x)), xnames = colnames(x), labels = .column_names(x)
-    )
+  column_names <- function(x) {
+    if (is.null(colnames(x))) sprintf("V%d", seq_len(ncol(x))) else colnames(x)
   }
 
-  .text_columns <- function(x) {
+  # For each column of numbers, the column of x that holds it. A data frame may hold a matrix.
+  column_owners <- function(x) {
+    if (!is.data.frame(x)) {
+      return(seq_len(NCOL(x)))
+    }
+    rep(stats::setNames(seq_along(x), names(x)), vapply(x, NCOL, 0L))
+  }
+
+  text_columns <- function(x) {
     if (!is.data.frame(x)) {
       return(list())
     }
     text <- Filter(function(column) is.character(column) || is.factor(column), as.list(x))
-    .need(!any(names(text) %in% c("", NA)), "each text column of x needs a name")
+    need(!any(names(text) %in% c("", NA)), "each text column of x needs a name")
     for (name in names(text)) {
       missing <- is.na(as.character(text[[name]]))
-      .refuse_rows(missing, "column ", name, " of x has missing values, first")
+      refuse_rows(missing, "column ", name, " of x has missing values, first")
     }
     text
   }
 
   # A factor keeps the order of its levels. Text is sorted alike in every locale.
-  .sorted_values <- function(v) {
+  sorted_values <- function(v) {
     if (is.character(v)) v <- enc2utf8(v)
     as.vector(sort(unique(v), method = "radix"))
   }
 
-  .indicators <- function(table, levels) {
+  indicators <- function(table, levels) {
     do.call(cbind, lapply(names(levels), function(name) {
       outer(as.character(table[[name]]), levels[[name]], "==")
     }))
   }
 
-  .level_places <- function(levels, p) {
+  level_places <- function(levels, p) {
     owner <- factor(rep(names(levels), lengths(levels)), names(levels))
     split(1 + p + seq_along(owner), owner)
   }
 
-  .check_weights <- function(weights, n) {
+  check_weights <- function(weights, n) {
     if (is.null(weights)) weights <- rep(1, n)
-    weights <- as.vector(.as_numbers(weights, "weights"))
-    .need(length(weights) == n, "weights needs one value for each row of x")
-    .refuse_rows(!is.finite(weights), "weights has missing or infinite values, first")
-    .refuse_rows(weights < 0, "weights has negative values, first")
-    .need(sum(weights > 0) > 1, "weights must be positive in at least two rows")
+    weights <- as.vector(as_numbers(weights, "weights"))
+    need(length(weights) == n, "weights needs one value for each row of x")
+    refuse_rows(!is.finite(weights), "weights has missing or infinite values, first")
+    refuse_rows(weights < 0, "weights has negative values, first")
+    need(sum(weights > 0) > 1, "weights must be positive in at least two rows")
     weights
   }
 
-  .check_response <- function(y, weights, family) {
-    .need(
-      NROW(y) == length(weights) && NCOL(y) == 1, "y needs one value for each row of x"
-    )
-    if (is.data.frame(y)) y <- y[[1]]
-    if (family == "gaussian") {
-      .need(
-        !is.factor(y) && !is.character(y),
-        "y must be numeric; for two classes, use family = \"binomial\""
-      )
-      y <- as.vector(.as_numbers(y, "y"))
-      .refuse_rows(!is.finite(y), "y has missing or infinite values, first")
-      return(list(y = y))
+  check_response <- function(y, offset, weights, family) {
+    need(NROW(y) == length(weights), "y needs one value for each row of x")
+    if (is.data.frame(y) && ncol(y) == 1) y <- y[[1]]
+    response <- family$read(y, weights > 0)
+    need(family$has_offset || is.null(offset), "an offset needs family = \"poisson\"")
+    if (family$has_offset) {
+      response$y <- cbind(response$y, check_offset(offset, length(weights), "offset"))
     }
-    .need(is.atomic(y), "y must be a vector of labels")
-    .refuse_rows(is.na(as.vector(y)), "y has missing values, first")
-    classes <- .sorted_values(y[weights > 0])
-    .need(
-      length(classes) == 2, "y needs two classes, but its rows of positive weight have ",
-      length(classes), ": ", toString(classes, width = 100)
+    response
+  }
+
+  check_offset <- function(offset, n, name) {
+    offset <- if (is.null(offset)) numeric(n) else one_column(offset, name)
+    need(length(offset) == n, name, " needs one value for each row")
+    need(
+      n == 0 || diff(range(offset)) <= 40,
+      name, " is added to the logarithm of the mean, so give the logarithm of the exposure"
     )
-    list(y = as.numeric(as.vector(y) == classes[2]), classnames = classes)
+    offset
   }
 
   # A factor for each column, with 0 for the covariates.
-  .check_factors <- function(penalty.factor, covariates, x) {
+  check_factors <- function(penalty.factor, covariates, x, owners) {
     factors <- rep(1, ncol(x))
     if (!is.null(penalty.factor)) {
-      .need(is.numeric(penalty.factor), "penalty.factor must be numeric")
-      named <- names(penalty.factor)
-      .need(
-        !is.null(named) || length(penalty.factor) == ncol(x),
-        "penalty.factor needs names, or one value for each column of x"
-      )
-      at <- if (is.null(named)) seq_len(ncol(x)) else .find_columns(named, x, "penalty.factor")
-      factors[at] <- penalty.factor
+      need(is.numeric(penalty.factor), "penalty.factor must be numeric")
+      if (!is.null(names(penalty.factor))) {
+        at <- find_columns(names(penalty.factor), x, owners, "penalty.factor")
+        factors[unlist(at)] <- rep(penalty.factor, lengths(at))
+      } else {
+        need(
+          length(penalty.factor) %in% c(ncol(x), max(owners)),
+          "penalty.factor needs names, or one value for each column of x"
+        )
+        factors <- if (length(penalty.factor) == ncol(x)) penalty.factor else penalty.factor[owners]
+      }
     }
-    bad <- .column_names(x)[is.na(factors) | factors < 0]
-    .need(length(bad) == 0, "penalty.factor is missing or negative for column ", bad[1])
-    at <- .find_columns(covariates, x, "covariates")
-    bad <- .column_names(x)[at[factors[at] == Inf]]
-    .need(length(bad) == 0, bad[1], " is a covariate, but its penalty.factor leaves it out")
+    bad <- column_names(x)[is.na(factors) | factors < 0]
+    need(length(bad) == 0, "penalty.factor is missing or negative for column ", bad[1])
+    at <- unlist(find_columns(covariates, x, owners, "covariates"))
+    bad <- column_names(x)[at[factors[at] == Inf]]
+    need(length(bad) == 0, bad[1], " is a covariate, but its penalty.factor leaves it out")
     replace(factors, at, 0)
   }
 
-  .find_columns <- function(wanted, x, argument) {
-    .need(
+  # The columns of numbers that each name or position stands for.
+  find_columns <- function(wanted, x, owners, argument) {
+    need(
       is.null(wanted) || is.character(wanted) || is.numeric(wanted),
       argument, " must be names or positions of columns of x"
     )
-    known <- if (is.character(wanted)) .column_names(x) else seq_len(ncol(x))
-    absent <- setdiff(wanted, known)
-    .need(length(absent) == 0, argument, ": x has no column ", toString(absent, width = 200))
-    twice <- c(wanted[duplicated(wanted)], intersect(wanted, known[duplicated(known)]))
-    .need(length(twice) == 0, argument, ": the column ", twice[1], " occurs more than once")
-    match(wanted, known)
+    labels <- column_names(x)
+    found <- lapply(unname(wanted), function(key) {
+      by_label <- which(labels == key & is.character(key))
+      need(length(by_label) < 2, argument, ": the column ", key, " occurs more than once")
+      known <- if (is.character(key)) names(owners) else owners
+      if (length(by_label) > 0) by_label else which(known == key)
+    })
+    absent <- wanted[lengths(found) == 0]
+    need(length(absent) == 0, argument, ": x has no column ", toString(absent, width = 200))
+    twice <- wanted[duplicated(wanted)]
+    need(length(twice) == 0, argument, ": the column ", twice[1], " occurs more than once")
+    found
   }
 
-  # Faults that show after step 1. They are passed over in a fold, where a rare
-  # level can cause them.
-  .check_covariates <- function(given, data) {
-    .need(
-      data$basis$rank < nrow(data$x), "there are too many covariates and levels for ",
-      nrow(data$x), " rows: ", toString(names(given$covariates), width = 200)
+  # Faults that show after step 1. They are passed over in a fold, where a rare level can cause them.
+  check_covariates <- function(given, data) {
+    need(
+      ncol(data$fixed$q) < length(data$shares), "there are too many covariates and levels for ",
+      length(data$shares), " rows: ", toString(names(given$covariates), width = 200)
     )
     owners <- rep(names(given$levels), lengths(given$levels))
-    labels <- c("", given$labels, sprintf("%s = %s", owners, unlist(given$levels)))
-    repeated <- labels[.repeated_columns(data)]
-    if (length(repeated) > 0) {
+    labels <- c("", given$labels, sprintf("%s = %s", owners, unlist(given$levels)))[given$places]
+    if (length(data$fixed$repeated) > 0) {
       warning(
         "these covariates are constant or repeat earlier ones, and get coefficient 0: ",
-        toString(repeated),
+        toString(labels[data$fixed$repeated]),
         call. = FALSE
       )
     }
-    certain <- abs(data$null_residual) < 1e-8 * sqrt(data$w)
-    if (given$family == "binomial" && any(certain)) {
-      x <- given$x[given$weights > 0, , drop = FALSE]
-      alone <- Filter(function(j) .separates(x[, j], data$y), unlist(given$covariates))
+    certain <- abs(data$loss$slope(data$null$eta)) < 1e-8 * data$shares
+    if (!is.null(given$classnames) && any(certain)) {
+      x <- given$fixed[given$weights > 0, , drop = FALSE]
+      alone <- Filter(function(j) separates(x[, j], data$y), unlist(given$covariates))
       cause <- toString(if (length(alone) > 0) labels[alone] else names(given$covariates))
-      .need(!all(certain), "the classes are separated by the covariates alone: ", cause)
+      need(!all(certain), "the classes are separated by the covariates alone: ", cause)
       warning(
         "these covariates settle the class of ", sum(certain), " of the rows, so their own ",
         "coefficients may be arbitrarily large: ", cause,
@@ -576,493 +344,743 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
   }
 
-  .separates <- function(v, y) {
+  separates <- function(v, y) {
     min(v) < max(v) && (max(v[y == 0]) <= min(v[y == 1]) || max(v[y == 1]) <= min(v[y == 0]))
   }
 
-  .is_positive <- function(v) {
+  is_positive <- function(v) {
     is.numeric(v) && length(v) > 0 && all(is.finite(v) & v > 0)
   }
 
-  .check_settings <- function(theta, cutoff, relax, family) {
-    .need(.is_positive(theta) && all(theta <= 1), "theta must lie in (0, 1]")
-    .need(
-      identical(cutoff, "gram") || .is_positive(cutoff),
-      "cutoff must be positive or \"gram\""
+  check_settings <- function(theta, cutoff, concave, relax, family) {
+    need(is_positive(theta) && all(theta <= 1), "theta must lie in (0, 1]")
+    need(identical(cutoff, "gram") || is_positive(cutoff), "cutoff must be positive or \"gram\"")
+    need(
+      is.numeric(concave) && length(concave) > 0 && all(concave >= 0 & concave < 1),
+      "concave must be TRUE, or lie in [0, 1)"
     )
-    .need(
+    need(
       is.numeric(relax) && length(relax) > 0 && all(relax >= 0 & relax <= 1),
       "relax must lie in [0, 1]; only cv.sppcso takes TRUE"
     )
-    .need(family == "gaussian" || all(relax == 0), "relax needs family = \"gaussian\"")
+    need(family$is_quadratic || all(relax == 0), "relax needs family = \"gaussian\"")
   }
 
-  # Fitting and tuning ---------------------------------------------------------
+  # TRUE stands for the usual values, and FALSE for 0.
+  values_of <- function(given, usual) if (isTRUE(given)) usual else if (isFALSE(given)) 0 else given
 
-  # Fit at each lambda, largest first. `cutoff` is a number, or "gram" for 1 / n.
-  # As lm does, the fit keeps its data: coef and predict refit at any other `s`.
-  sppcso <- function(x, y, lambda = NULL, theta = 0.99, cutoff = 1,
-                     intercept = TRUE, nlambda = 100, lambda.min.ratio = 0.01,
-                     weights = NULL, covariates = NULL, penalty.factor = NULL,
-                     relax = 0, family = "gaussian") {
-    given <- .check_data(x, y, intercept, weights, covariates, penalty.factor, family)
-    if (isFALSE(relax)) relax <- 0
-    .check_settings(theta, cutoff, relax, family)
-    .need(
-      all(lengths(list(theta, cutoff, relax)) == 1),
-      "give one theta, cutoff and relax, or tune them with cv.sppcso"
+  # coef.R ----
+
+  coef.sppcso <- function(object, s = NULL, ...) {
+    coefficients_of(model_at(object, s, ...))
+  }
+
+  # The default is the minimum, as in the paper and in Python. glmnet's is 1se.
+  coef.cv.sppcso <- function(object, s = "lambda.min", ...) {
+    coef.sppcso(tuned_fit(object), if (!missing(s) || is.null(list(...)[["lambda"]])) s, ...)
+  }
+
+  tuned_fit <- function(cv) {
+    utils::modifyList(cv$sppcso.fit, cv[c("lambda.min", "lambda.1se")])
+  }
+
+  coefficients_of <- function(model) {
+    has_intercept <- family_of(model)$has_intercept
+    model$all[c(if (has_intercept) 1, 1 + seq_len(nrow(model$beta))), , drop = FALSE]
+  }
+
+  # A model of release 0.1.0 names no family.
+  family_of <- function(model) find_family(c(model$family, "gaussian")[1])
+
+  # The model with a column of `all` for each s: the intercept, the columns of x, and then the
+  # levels of text covariates. The path jumps where the first Lasso's support changes, so any other
+  # lambda, or any other setting, is fitted anew and never interpolated.
+  model_at <- function(object, s, ..., lambda = NULL, gamma = NULL, theta = NULL, cutoff = NULL,
+                       concave = NULL, relax = NULL, exact = TRUE) {
+    need(object$format %in% 1:3, "this model needs a newer sppcso.R")
+    if (...length() > 0) {
+      warning("these arguments are not used: ", toString(sQuote(names(list(...)))), call. = FALSE)
+    }
+    need(is.null(s) || is.null(lambda), "give s or lambda, which mean the same, but not both")
+    need(is.null(gamma) || is.null(relax), "give relax or gamma, which is 1 - relax, but not both")
+    need(is.null(gamma) || is.numeric(gamma), "gamma must be a number: 1 - relax")
+    s <- c(s, lambda)
+    if (is.character(s)) s <- c(object[[match.arg(s, c("lambda.min", "lambda.1se"))]], NA)[1]
+    need(is.null(s) || is.numeric(s) && all(s >= 0), "s must be values of lambda")
+    changes <- list(theta = theta, cutoff = cutoff, concave = concave, relax = c(relax, 1 - gamma))
+    changes <- changes[lengths(changes) > 0]
+    wanted <- if (is.null(s)) object$lambda else s
+    place <- function(value) which(abs(object$lambda - value) <= 1e-12 * value)[1]
+    if (length(changes) > 0 || anyNA(vapply(wanted, place, 0L))) {
+      object <- refit(object, wanted, changes)
+    }
+    at <- vapply(wanted, place, 0L)
+    effects <- do.call(rbind, lapply(unname(object$level.effects), as.matrix))
+    object$all <- rbind(`(Intercept)` = object$a0, object$beta, effects)[, at, drop = FALSE]
+    object$at <- at
+    if (!is.null(s)) colnames(object$all) <- paste0("s", seq_along(s))
+    object
+  }
+
+  refit <- function(object, lambda, changes = list()) {
+    need(
+      !is.null(object$data), "this model was not fitted at s = ", toString(lambda, width = 40),
+      " with these settings, and does not hold its data: fit it again"
     )
-    data <- .standardize(given)
-    .check_covariates(given, data)
-    lambda <- .lambda_grid(lambda, data, nlambda, lambda.min.ratio)
-    path <- .sppcso_path(data, .lasso_path(data, lambda), lambda, theta, cutoff, relax > 0)
-    .warn_if_inexact(.field(path, "violation"))
-
-    fit <- c(.describe_path(given, data, path, relax), list(
-      lambda = lambda, theta = theta, cutoff = cutoff, relax = relax, intercept = intercept,
-      family = family, classnames = given$classnames, nobs = nrow(given$x),
-      total.weight = data$total_weight, penalty.factor = penalty.factor,
-      xnames = given$xnames, covariates = as.character(names(given$covariates)),
-      x.mean = stats::setNames(data$x_mean[given$columns], given$xnames),
-      x.scale = stats::setNames(data$x_scale[given$columns], given$xnames), call = match.call(),
-      versions = list(
-        R = format(getRversion()),
-        picasso = unname(getNamespaceVersion("picasso"))
-      )
-    ))
-    options <- list(weights = weights, covariates = covariates, penalty.factor = penalty.factor)
-    structure(c(fit, .stored_fields(fit, given, x, y, options)), class = "sppcso")
+    arguments <- if (is.null(object$data$arguments)) object$data else object$data$arguments
+    arguments <- c(arguments, list(lambda = lambda), object[c("theta", "cutoff", "intercept")])
+    arguments[names(changes)] <- changes
+    do.call(sppcso, arguments)
   }
 
-  .lambda_grid <- function(lambda, data, nlambda, ratio) {
-    if (!is.null(lambda)) {
-      .need(.is_positive(lambda), "lambda must be positive")
-      return(sort(unique(as.numeric(lambda)), decreasing = TRUE))
-    }
-    .need(nlambda >= 1, "nlambda must be at least 1")
-    .need(ratio > 0 & ratio < 1, "lambda.min.ratio must lie in (0, 1)")
-    top <- max(abs(crossprod(data$x, data$null_residual)) / data$factors) / nrow(data$x)
-    ratio <- ratio / .head_start(data, top)
-    lambda <- (if (top > 0) top else 1) * ratio^seq(0, 1, length.out = nlambda)
-    if (data$family == "gaussian") {
-      return(lambda)
-    }
-    # The grid ends before the Lasso separates the classes. The limit is glmnet's.
-    lambda[vapply(.lasso_path(data, lambda), .explained_deviance, 0, data) < 0.999]
-  }
+  # cv.R ----
 
-  # How far below `top` the columns of the usual penalty factor start to enter.
-  .head_start <- function(data, top) {
-    varies <- colSums(data$x != 0) > 0
-    small <- varies & data$factors < 0.3 * stats::median(data$factors[varies])
-    if (!any(small)) {
-      return(1)
-    }
-    residual <- data$null_residual
-    if (sum(small) < nrow(data$x) / 2) residual <- qr.resid(qr(data$x[, small]), residual)
-    entry <- max((abs(crossprod(data$x, residual)) / data$factors)[!small]) / nrow(data$x)
-    if (entry > 0) max(top / entry, 1) else 1
-  }
-
-  # The share of the null fit's deviance that a fit explains.
-  .explained_deviance <- function(fit, data) {
-    if (all(fit$b == 0)) {
-      0
-    } else if (data$family == "binomial") {
-      1 - .log_loss(data, fit) / .log_loss(data, data$null)
-    } else {
-      1 - sum((data$y - data$x %*% fit$b)^2) / sum(data$y^2)
-    }
-  }
-
-  # The fields of a model that change with lambda.
-  .describe_path <- function(given, data, path, relax) {
-    b <- .coefficients(data, path, relax)
-    steps <- paste0("s", seq_along(path) - 1)
-    block <- function(all, rows, labels) {
-      matrix(all[rows, ], length(rows), dimnames = list(labels, steps))
-    }
-    effects <- Map(function(levels, rows) {
-      if (length(path) == 1) stats::setNames(b[rows], levels) else block(b, rows, levels)
-    }, given$levels, given$covariates[names(given$levels)])
-    explained <- vapply(path, function(fit) {
-      .explained_deviance(list(b = (1 - relax) * fit$b + relax * fit$refit, base = fit$base), data)
-    }, 0)
-    list(
-      a0 = b[1, ], beta = block(b, given$columns, given$labels), level.effects = effects,
-      lasso.support = block(.field(path, "support"), given$columns, given$labels),
-      df = colSums(b != 0 & given$penalized), dev.ratio = explained,
-      kkt.violation = c(.field(path, "violation")),
-      eigenvalues = lapply(path, `[[`, "eigenvalues"), shrinkage = lapply(path, `[[`, "shrinkage")
-    )
-  }
-
-  # The format and the data, laid out so that release 0.1.0 cannot misread them.
-  .stored_fields <- function(fit, given, x, y, options) {
-    # It would refit from data$x and data$y without the options, so a fit that has
-    # any keeps its data one level down.
-    plain <- all(lengths(options) == 0) && fit$relax == 0 && fit$family == "gaussian"
-    data <- if (plain) {
-      list(x = .as_numbers(x, "x"), y = given$y)
-    } else {
-      list(arguments = c(list(x = x, y = y, relax = fit$relax, family = fit$family), options))
-    }
-    if (fit$family == "gaussian" && length(fit$level.effects) == 0) {
-      return(list(format = 1L, data = data))
-    }
-    # Its predict does not look at the format, but stops at a `fill` that is a symbol.
-    list(format = 2L, data = data, fill = quote(needs_a_newer_sppcso.R))
-  }
-
-  # The paper's tuning, by default: every theta and lambda, over five folds.
-  # cvm, cvsd, lambda.min and lambda.1se are cv.glmnet's, at the chosen settings.
+  # Tune by cross-validation. cvm, cvsd, lambda.min and lambda.1se are as in cv.glmnet, at the
+  # chosen settings.
   cv.sppcso <- function(x, y, lambda = NULL, theta = c(1:9 / 10, 0.99),
                         cutoff = 1, intercept = TRUE, nfolds = 5, foldid = NULL,
                         nlambda = 100, lambda.min.ratio = 0.01,
                         weights = NULL, covariates = NULL, penalty.factor = NULL,
-                        relax = FALSE, family = "gaussian") {
-    given <- .check_data(x, y, intercept, weights, covariates, penalty.factor, family)
-    if (isTRUE(relax)) relax <- c(0, 0.5, 1)
-    if (isFALSE(relax)) relax <- 0
-    .check_settings(theta, cutoff, relax, family)
-    foldid <- .folds(foldid, nfolds, given)
-    data <- .standardize(given)
+                        relax = FALSE, family = "gaussian", concave = FALSE, offset = NULL,
+                        type.measure = "default", tuning = c("paper", "cutoffs")) {
+    given <- check_data(x, y, intercept, weights, covariates, penalty.factor, family, offset)
+    tuning <- match.arg(tuning)
+    stages <- list(relax = values_of(relax, c(0, 0.5, 1)), concave = values_of(concave, c(0, 1 / 3)))
+    check_settings(theta, cutoff, stages$concave, stages$relax, given$family)
+    measure <- find_measure(given$family, type.measure)
+    foldid <- check_folds(foldid, nfolds, given)
+    data <- standardize(given)
     # Errors come before the search. The last fit gives the warnings.
-    suppressWarnings(.check_covariates(given, data))
-    lambda <- .lambda_grid(lambda, data, nlambda, lambda.min.ratio)
-
-    # The points of the search, as positions in each of the four grids.
-    grids <- list(lambda = lambda, theta = theta, relax = relax, cutoff = cutoff)
-    points <- expand.grid(lapply(grids, seq_along))
-    held_out <- .cross_validate(given, foldid, grids, points)
-    standard_error <- function(loss) .standard_error(loss, foldid, given$weights)
-    search <- data.frame(
-      Map(function(grid, at) unname(grid)[at], grids, points),
-      cvm = colMeans(given$weights * held_out$loss) / mean(given$weights),
-      cvsd = apply(held_out$loss, 2, standard_error), nzero = held_out$nonzero
+    suppressWarnings(check_covariates(given, data))
+    settings <- expand.grid(theta = unname(theta), cutoff = unname(cutoff), stringsAsFactors = FALSE)
+    if (tuning == "cutoffs") {
+      need(missing(cutoff), "tuning = \"cutoffs\" has its own cutoffs; leave out cutoff")
+      settings <- rbind(settings, data.frame(theta = 0.99, cutoff = c(0.3, 0.1, 0.03, 0.003)))
+    }
+    grows <- tuning == "cutoffs" && is.null(lambda) && missing(nlambda) && missing(lambda.min.ratio)
+    grid <- if (grows) growing_grid(data) else list(
+      lambda = spaced_grid(lambda, data, nlambda, lambda.min.ratio), first = Inf
     )
-    best <- .choose(search, held_out$loss, standard_error)
 
+    held_out <- cross_validate(given, foldid, grid, settings, stages, measure)
+    search <- held_out$search
+    best <- choose_point(search, held_out$loss, foldid, given$weights, measure$sign)
     chosen <- search[best, ]
+    alike <- search$relax == chosen$relax & search$concave == chosen$concave &
+      search$cutoff == chosen$cutoff
+    path <- which(alike & search$theta == chosen$theta & !duplicated(search[1:5]))
+    curve <- search[path, ]
+    near_enough <- measure$sign * (curve$cvm - chosen$cvm) <= chosen$cvsd
+    index <- c(min = match(chosen$lambda, curve$lambda), `1se` = which(near_enough)[1])
+    # Any warning on the order of the classes has been given.
+    if (!is.null(given$classnames) && is.character(y)) y <- factor(y, given$classnames)
     fit <- sppcso(
-      x, y, lambda, chosen$theta, chosen$cutoff, intercept,
+      x, y, curve$lambda, chosen$theta, chosen$cutoff, intercept,
       weights = weights, covariates = covariates, penalty.factor = penalty.factor,
-      relax = chosen$relax, family = family
+      relax = chosen$relax, family = family, concave = chosen$concave, offset = offset
     )
-    plane <- points$relax == points$relax[best] & points$cutoff == points$cutoff[best]
-    grid <- lapply(search[plane, c("cvm", "cvsd", "nzero")], matrix, length(lambda))
-    cvm <- grid$cvm[, points$theta[best]]
-    cvsd <- grid$cvsd[, points$theta[best]]
-    index <- c(min = points$lambda[best], `1se` = which(cvm <= chosen$cvm + chosen$cvsd)[1])
-    residuals <- if (family == "gaussian") {
-      at <- best - points$lambda[best] + index
-      (given$y - held_out$predicted[, at])[given$weights > 0, , drop = FALSE]
+    residuals <- if (given$family$is_quadratic) {
+      (given$y[, 1] - held_out$predicted[, path[index]])[given$weights > 0, , drop = FALSE]
     }
     structure(class = "cv.sppcso", list(
-      lambda = lambda, cvm = cvm, cvsd = cvsd, cvup = cvm + cvsd, cvlo = cvm - cvsd,
-      nzero = fit$df, lambda.min = lambda[index[1]], lambda.1se = lambda[index[2]],
+      lambda = curve$lambda, cvm = curve$cvm, cvsd = curve$cvsd, cvup = curve$cvm + curve$cvsd,
+      cvlo = curve$cvm - curve$cvsd, nzero = fit$df, name = measure$label,
+      lambda.min = curve$lambda[index[1]], lambda.1se = curve$lambda[index[2]],
       theta.min = chosen$theta, cutoff.min = chosen$cutoff, relax.min = chosen$relax,
-      index = index, foldid = foldid, cv.residuals = residuals, sppcso.fit = fit,
-      grid = c(list(theta = theta), grid), search = search, call = match.call()
+      concave.min = chosen$concave, index = index, foldid = foldid, cv.residuals = residuals,
+      sppcso.fit = fit, grid = curves_by_theta(search[alike, ], curve$lambda), search = search,
+      tuning = tuning, default.measure = measure$label == given$family$measures[[1]]$label,
+      call = match.call()
     ))
   }
 
-  # Each row's held-out prediction and loss at each point. A fold learns all from its
-  # training rows.
-  .cross_validate <- function(given, foldid, grids, points) {
-    scored <- predicted <- matrix(0, length(foldid), nrow(points))
-    nonzero <- numeric(nrow(points))
-    violation <- 0
-    for (fold in seq_len(max(foldid))) {
-      test <- foldid == fold & given$weights > 0
-      train <- .standardize(given, !test)
-      lassos <- .lasso_path(train, grids$lambda)
-      for (block in split(seq_len(nrow(points)), points[c("theta", "cutoff")])) {
-        theta <- grids$theta[points$theta[block[1]]]
-        cutoff <- grids$cutoff[points$cutoff[block[1]]]
-        path <- .sppcso_path(train, lassos, grids$lambda, theta, cutoff, any(grids$relax > 0))
-        b <- do.call(cbind, lapply(grids$relax, .coefficients, data = train, path = path))
-        predicted[test, block] <- .at_known_levels(given, test) %*% b
-        scored[test, block] <- .with_new_levels(given, test, predicted[test, block, drop = FALSE])
-        nonzero[block] <- nonzero[block] + colSums(b != 0 & given$penalized) / max(foldid)
-        violation <- max(violation, .field(path, "violation"))
-      }
-    }
-    .warn_if_inexact(violation)
-    loss <- .held_out_loss(given$y, scored, given$family)
-    list(predicted = predicted, loss = loss, nonzero = nonzero)
+  find_measure <- function(family, name) {
+    known <- c(list(default = family$measures[[1]]), family$measures)
+    need(
+      name %in% names(known),
+      "for the family ", family$name, ", type.measure must be one of ", toString(names(known))
+    )
+    known[[name]]
   }
 
-  # The test rows, with a level that training lacks as an even mix of the others.
-  .at_known_levels <- function(given, test) {
-    x <- given$x[test, , drop = FALSE]
+  # `search` has a row for each point that was tried, and `loss` and `predicted` a column. After the
+  # grid's first values, a path goes on by half a decade at a time while its error still falls.
+  cross_validate <- function(given, foldid, grid, settings, stages, measure) {
+    paths <- expand.grid(c(stages, list(setting = seq_len(nrow(settings)))))
+    found <- list()
+    errors <- vector("list", nrow(paths))
+    nears <- vector("list", max(foldid))
+    going <- seq_len(nrow(paths))
+    levels <- seq_len(min(grid$first, length(grid$lambda)))
+    while (length(going) > 0) {
+      lambda <- grid$lambda[levels]
+      points <- expand.grid(level = levels, path = going)
+      loss <- predicted <- matrix(0, length(foldid), nrow(points))
+      points$nzero <- 0
+      for (fold in seq_along(nears)) {
+        test <- foldid == fold & given$weights > 0
+        held <- fit_fold(given, test, lambda, settings, stages, paths, going, nears[[fold]])
+        nears[[fold]] <- held$near
+        predicted[test, ] <- held$link[test, ]
+        link <- with_new_levels(given, test, held$link)
+        loss[test, ] <- measure$score(given$y, link, given$weights, test)
+        points$nzero <- points$nzero + held$nzero / length(nears)
+      }
+      points$cvm <- colSums(given$weights * loss) / sum(given$weights)
+      found <- c(found, list(list(points = points, loss = loss, predicted = predicted)))
+      errors[going] <- Map(c, errors[going], split(measure$sign * points$cvm, points$path))
+      levels <- intersect(max(levels) + 1:10, seq_along(grid$lambda))
+      going <- Filter(function(path) length(levels) > 0 && still_falling(errors[[path]]), going)
+    }
+    joined <- function(name, bind) do.call(bind, lapply(found, `[[`, name))
+    points <- joined("points", rbind)
+    tried <- paths[points$path, ]
+    setting <- settings[tried$setting, ]
+    loss <- joined("loss", cbind)
+    search <- data.frame(
+      lambda = grid$lambda[points$level], theta = setting$theta, relax = tried$relax,
+      cutoff = setting$cutoff, concave = tried$concave, cvm = points$cvm,
+      cvsd = standard_errors(loss, foldid, given$weights), nzero = points$nzero
+    )
+    # Lambda varies fastest, then theta, relax, the cutoff and concave.
+    at <- do.call(order, lapply(search[5:1], function(v) match(v, unique(v))))
+    list(
+      search = data.frame(search[at, ], row.names = NULL), loss = loss[, at, drop = FALSE],
+      predicted = joined("predicted", cbind)[, at, drop = FALSE]
+    )
+  }
+
+  # A fold learns everything from its training rows. `link` has all rows, and a column for each
+  # lambda of each of the paths that are `going`.
+  fit_fold <- function(given, test, lambda, settings, stages, paths, going, near) {
+    data <- standardize(given, !test, always_picasso = FALSE)
+    used <- unique(paths$setting[going])
+    if (!is.null(near)) near$seconds <- near$seconds[as.character(used)]
+    chosen <- lapply(stats::setNames(used, used), function(k) as.list(settings[k, ]))
+    solved <- fit_path(data, lambda, chosen, stages$concave, stages$relax, near)
+    fits <- lapply(match(going, which(paths$setting %in% used)), function(k) {
+      lapply(solved$steps, function(step) step$models[[k]])
+    })
+    fits <- unlist(fits, recursive = FALSE)
+    warn_if_inexact(vapply(fits, `[[`, 0, "violation"))
+    found <- in_user_units(data, fits)
+    link <- link_of(found, given$x, at_known_levels(given, test))
+    list(link = link, nzero = colSums(found$beta != 0), near = solved$near)
+  }
+
+  # The covariates, with a level that training lacks as an even mix of the others.
+  at_known_levels <- function(given, test) {
+    x <- given$fixed
     for (columns in given$covariates[names(given$levels)]) {
-      known <- columns[colSums(given$x[!test & given$weights > 0, columns, drop = FALSE]) > 0]
+      known <- columns[colSums(x[!test & given$weights > 0, columns, drop = FALSE]) > 0]
       x[rowSums(x[, known, drop = FALSE]) == 0, known] <- 1 / length(known)
     }
     x
   }
 
   # To choose settings, such a level gets its effect from its own held-out rows.
-  .with_new_levels <- function(given, test, predicted) {
-    fixed <- given$x[, c(if (given$intercept) 1, unlist(given$covariates)), drop = FALSE]
-    train <- !test & given$weights > 0
-    coef <- qr.coef(qr(fixed[train, , drop = FALSE]), fixed[train, , drop = FALSE])
-    new <- (fixed - fixed %*% replace(coef, is.na(coef), 0))[test, , drop = FALSE]
-    new <- new[, .rms(new) > 1e-5 * .rms(fixed), drop = FALSE]
-    if (ncol(new) == 0) {
-      return(predicted)
+  with_new_levels <- function(given, test, link) {
+    if (length(given$covariates) == 0) {
+      return(link)
     }
-    basis <- qr(new)
-    new <- qr.Q(basis)[, seq_len(basis$rank), drop = FALSE]
-    predicted[] <- apply(predicted, 2, function(link) {
-      suppressWarnings(stats::glm.fit(
-        new, given$y[test], given$weights[test],
-        offset = link, family = getExportedValue("stats", given$family)(),
-        control = list(epsilon = 1e-12, maxit = 100)
-      ))$linear.predictors
-    })
-    predicted
+    rows <- given$weights > 0
+    fixed <- given$fixed[rows, c(if (given$intercept) 1, unlist(given$covariates)), drop = FALSE]
+    train <- fixed[!test[rows], , drop = FALSE]
+    slopes <- qr.coef(qr(train), train)
+    new <- (fixed - fixed %*% replace(slopes, is.na(slopes), 0)) * test[rows]
+    basis <- qr(new[, rms(new) > 1e-5 * rms(fixed), drop = FALSE])
+    if (basis$rank > 0) {
+      new <- qr.Q(basis)[, seq_len(basis$rank), drop = FALSE]
+      weights <- given$weights[rows]
+      loss <- given$family$loss(given$y[rows, , drop = FALSE], weights / sum(weights))
+      link[rows, ] <- apply(link[rows, , drop = FALSE], 2, function(eta) {
+        eta + new %*% fit_unpenalized(loss, new, eta)
+      })
+    }
+    link
   }
 
-  # Squared error, or the deviance with probabilities clipped as in cv.glmnet.
-  .held_out_loss <- function(y, predicted, family) {
-    if (family == "gaussian") {
-      return((y - predicted)^2)
-    }
-    -2 * log(pmin(pmax(stats::plogis((2 * y - 1) * predicted), 1e-5), 1 - 1e-5))
+  # As in cv.glmnet: over the folds by their weight, or over the rows if the folds are tiny.
+  standard_errors <- function(loss, foldid, weights, by_fold = sum(weights > 0) >= 3 * max(foldid)) {
+    rows <- weights > 0
+    unit <- if (by_fold) foldid[rows] else which(rows)
+    size <- rowsum(weights[rows], unit)[, 1]
+    means <- rowsum(weights[rows] * loss[rows, , drop = FALSE], unit) / size
+    deviations <- sweep(means, 2, colSums(size * means) / sum(size))
+    sqrt(colSums(size * deviations^2) / sum(size) / (length(size) - 1))
   }
 
-  # The best point of the largest cutoff that is within one standard error of the
-  # best of all. With relax, that is the standard error of the two points'
-  # difference. Ties go to the earliest relax and theta, then the largest lambda.
-  .choose <- function(search, loss, standard_error) {
-    best <- which.min(search$cvm)
+  # The best point of the largest cutoff that is within one standard error of the best of all. With
+  # a further stage, that is the standard error of the two points' difference, fold by fold.
+  choose_point <- function(search, loss, foldid, weights, sign) {
+    errors <- sign * search$cvm
+    # Of errors that differ by rounding alone, the first wins.
+    lowest <- function(v) which(v - min(v) <= 1e-13 * abs(min(v)))[1]
+    best <- lowest(errors)
     for (cutoff in sort(unique(search$cutoff), decreasing = TRUE)) {
-      point <- which.min(ifelse(search$cutoff == cutoff, search$cvm, NA))
-      compared <- if (any(search$relax > 0)) loss[, point] - loss[, best] else loss[, best]
-      if (search$cvm[point] <= search$cvm[best] + standard_error(compared)) break
+      point <- lowest(ifelse(search$cutoff == cutoff, errors, Inf))
+      margin <- search$cvsd[best]
+      if (any(search$relax > 0 | search$concave > 0)) {
+        margin <- standard_errors(cbind(loss[, point] - loss[, best]), foldid, weights, TRUE)
+      }
+      if (errors[point] <= errors[best] + margin) break
     }
     point
   }
 
-  .folds <- function(foldid, nfolds, given) {
-    n <- length(given$y)
-    if (is.null(foldid)) foldid <- .draw_folds(nfolds, given)
-    .need(length(foldid) == n && !anyNA(foldid), "foldid must label every row")
+  curves_by_theta <- function(search, lambda) {
+    theta <- unique(search$theta)
+    search <- search[search$lambda %in% lambda, ]
+    cells <- cbind(match(search$lambda, lambda), match(search$theta, theta))
+    empty <- matrix(NA_real_, length(lambda), length(theta))
+    curves <- lapply(search[c("cvm", "cvsd", "nzero")], function(v) replace(empty, cells, v))
+    c(list(theta = theta), curves)
+  }
+
+  # deviance.R ----
+
+  # As in glmnet: a value for each lambda.
+  deviance.sppcso <- function(object, ...) {
+    chkDots(...)
+    need(!is.null(object$nulldev), "this model does not hold its deviance: fit it again in R")
+    (1 - object$dev.ratio) * object$nulldev
+  }
+
+  deviance.cv.sppcso <- function(object, ...) {
+    deviance.sppcso(object$sppcso.fit, ...)[object$index[["min"]]]
+  }
+
+  # family-binomial.R ----
+
+  # y is 1 for a case and 0 for a control.
+  binomial_family <- function() {
+    list(
+      format = 2L, mean = stats::plogis, read = read_classes,
+      strata = function(y) y[, 1],
+      needed = function(classnames) stats::setNames(0:1, paste("the class", classnames)),
+      loss = function(y, shares) {
+        signs <- 2 * y[, 1] - 1
+        share <- sum(shares * y[, 1])
+        row_loss(
+          shares, function(eta) -stats::plogis(signs * eta, log.p = TRUE),
+          function(eta) signs * stats::plogis(-signs * eta), stats::dlogis,
+          kappa = share * (1 - share), guess = 0
+        )
+      },
+      measures = list(
+        # The probabilities are clipped as in cv.glmnet.
+        deviance = row_measure("Binomial deviance", function(y, eta) {
+          -2 * log(pmin(pmax(stats::plogis((2 * y[, 1] - 1) * eta), 1e-5), 1 - 1e-5))
+        }),
+        class = row_measure("Misclassification error", function(y, eta) 1 * ((eta > 0) != y[, 1])),
+        auc = order_measure("AUC", function(y, i) y[, 1] < y[i, 1])
+      )
+    )
+  }
+
+  read_classes <- function(y, counted) {
+    need(is.atomic(y) && NCOL(y) == 1, "y must be a vector of labels")
+    refuse_rows(is.na(as.vector(y)), "y has missing values, first")
+    classes <- sorted_values(y[counted])
+    need(
+      length(classes) == 2, "y needs two classes, but its rows of positive weight have ",
+      length(classes), ": ", toString(classes, width = 100)
+    )
+    if (is.character(y) && is.unsorted(classes)) {
+      warning(
+        "the case is \"", classes[2], "\", the second in the C locale's order, but factor(y) and ",
+        "glmnet would take \"", classes[1], "\". Give y as a factor to choose",
+        call. = FALSE
+      )
+    }
+    list(y = cbind(as.numeric(as.vector(y) == classes[2])), classnames = classes)
+  }
+
+  # family-cox.R ----
+
+  # y holds the time, and 1 for an event. Ties and weights are treated as in survival::coxph.
+  cox_family <- function() {
+    list(
+      has_intercept = FALSE, read = read_survival, loss = partial_likelihood,
+      strata = function(y) y[, 2],
+      needed = function(classnames) c(`the group with events` = 1),
+      measures = list(
+        # What the test rows add to the deviance (Verweij and van Houwelingen).
+        deviance = new_measure("Partial likelihood deviance", function(y, eta, weights, test) {
+          total <- function(rows) {
+            loss <- partial_likelihood(y[rows, , drop = FALSE], weights[rows])
+            2 * apply(eta[rows, , drop = FALSE], 2, loss$value)
+          }
+          added <- (total(weights > 0) - total(weights > 0 & !test)) / sum(weights[test])
+          matrix(added, sum(test), ncol(eta), byrow = TRUE)
+        }),
+        C = order_measure("C-index", function(y, i) {
+          y[i, 2] == 1 & (y[, 1] > y[i, 1] | y[, 1] == y[i, 1] & y[, 2] == 0)
+        })
+      )
+    )
+  }
+
+  read_survival <- function(y, counted) {
+    need(
+      NCOL(y) == 2 && (!inherits(y, "Surv") || identical(attr(y, "type"), "right")),
+      "y must have two columns, time and event, or be a Surv of right-censored times"
+    )
+    y <- unname(as_numbers(if (inherits(y, "Surv")) unclass(y)[, 1:2] else y, "y"))
+    refuse_rows(rowSums(!is.finite(y)) > 0, "y has missing or infinite values, first")
+    need(all(y[, 2] %in% 0:1) || !all(y[, 1] %in% 0:1), "time and event seem to be swapped")
+    refuse_rows(!y[, 2] %in% 0:1, "the event must be 1, or 0 if censored, and is not")
+    refuse_rows(y[, 1] < 0, "y has negative times, first")
+    need(any(y[counted, 2] == 1), "y has no events")
+    list(y = y)
+  }
+
+  # Rows go by falling time, so a risk set is a run of rows from the first. A block is the events
+  # at one time, or one censored row. Efron takes a block's events in turn, each with a further
+  # share of their risk `gone` from the set.
+  partial_likelihood <- function(y, shares) {
+    by_time <- order(-y[, 1], y[, 2])
+    event <- y[by_time, 2]
+    w <- shares[by_time]
+    block <- cumsum(c(TRUE, diff(y[by_time, 1]) != 0 | event[-length(event)] == 0))
+    size <- tabulate(block)[block]
+    last <- cumsum(tabulate(block))[block]
+    gone <- (last - seq_along(block)) / size
+    in_block <- function(v) rowsum(v, block, reorder = FALSE)[block, , drop = FALSE]
+    deaths <- in_block(w * event)[, 1] / size
+    at_best <- sum(deaths * log((1 - gone) * in_block(w)))
+    from_end <- length(block) + size - last # the place of a block's first row, counted backwards
+
+    # Over each risk set: the logarithm of the sum of w exp(eta), and the means of x.
+    risk_sets <- function(eta, x = NULL) {
+      risk <- eta[by_time] + log(w)
+      x <- cbind(rep(1, length(risk)), x)
+      running <- running_sums(risk, x)
+      level <- running$level[last]
+      sums <- running$sums[last, , drop = FALSE] - gone * in_block(exp(risk - level) * x)
+      list(risk = risk, total = log(sums[, 1]) + level, means = sums[, -1] / sums[, 1])
+    }
+    log_hazard <- function(sets) {
+      running <- running_sums(rev(-sets$total), cbind(rev(deaths)))
+      (log(running$sums) + running$level)[from_end]
+    }
+    expected <- function(sets) {
+      tied <- in_block(deaths * gone * exp(sets$total[last] - sets$total))[, 1]
+      exp(sets$risk + log_hazard(sets)) - exp(sets$risk - sets$total[last]) * tied
+    }
+    list(
+      kappa = sum(shares * y[, 2]), guess = 0,
+      value = function(eta) sum(deaths * risk_sets(eta)$total - w * event * eta[by_time]) - at_best,
+      slope = function(eta) replace(w, by_time, w * event - expected(risk_sets(eta))),
+      hessian = function(eta, x) {
+        x <- x[by_time, , drop = FALSE]
+        sets <- risk_sets(eta, x)
+        crossprod(sqrt(pmax(expected(sets), 1e-12 * w)) * x) - crossprod(sqrt(deaths) * sets$means)
+      },
+      # The logarithm of the cumulative hazard at each distinct time of an event.
+      baseline = function(eta) rev(log_hazard(risk_sets(eta))[event == 1 & gone == 0])
+    )
+  }
+
+  # The cumulative sums of exp(logs) * x, as `sums` times exp(`level`), so that none overflows.
+  running_sums <- function(logs, x) {
+    level <- logs[1] + 300 * floor((cummax(logs) - logs[1]) / 300)
+    sums <- exp(logs - level) * x
+    for (value in unique(level)) {
+      rows <- which(level == value)
+      before <- rows[1] - 1
+      if (before > 0) sums[rows[1], ] <- sums[rows[1], ] + sums[before, ] * exp(level[before] - value)
+      for (j in seq_len(ncol(x))) sums[rows, j] <- cumsum(sums[rows, j])
+    }
+    list(level = level, sums = sums)
+  }
+
+  # family-gaussian.R ----
+
+  gaussian_family <- function() {
+    squared <- row_measure("Mean squared error", function(y, eta) (y[, 1] - eta)^2)
+    list(
+      is_quadratic = TRUE, format = 1L, mean = identity,
+      read = function(y, counted) {
+        need(
+          !is.factor(y) && !is.character(y),
+          "y must be numeric; for two classes, use family = \"binomial\""
+        )
+        list(y = cbind(one_column(y, "y")))
+      },
+      loss = function(y, shares) {
+        y <- y[, 1]
+        row_loss(shares, function(eta) (y - eta)^2 / 2, function(eta) y - eta, function(eta) 1,
+          kappa = 1
+        )
+      },
+      measures = list(
+        mse = squared, deviance = squared,
+        mae = row_measure("Mean absolute error", function(y, eta) abs(y[, 1] - eta))
+      )
+    )
+  }
+
+  # family-poisson.R ----
+
+  # y holds the count and the offset, so that eta + offset is the logarithm of the mean.
+  poisson_family <- function() {
+    list(
+      has_offset = TRUE,
+      read = function(y, counted) {
+        y <- one_column(y, "y")
+        refuse_rows(y < 0, "y has negative counts, first")
+        need(any(y[counted] > 0), "every count in y is zero")
+        list(y = cbind(y))
+      },
+      strata = function(y) as.numeric(y[, 1] > 0),
+      needed = function(classnames) c(`the group with counts above zero` = 1),
+      loss = function(y, shares) {
+        mean_of <- function(eta) exp(pmin.int(eta + y[, 2], 300))
+        top <- max(y[, 2])
+        kappa <- sum(shares * y[, 1])
+        row_loss(
+          shares, function(eta) poisson_half_deviance(y, eta), function(eta) y[, 1] - mean_of(eta),
+          mean_of,
+          kappa = kappa, guess = log(kappa / sum(shares * exp(y[, 2] - top))) - top
+        )
+      },
+      measures = list(
+        deviance = row_measure("Poisson deviance", function(y, eta) {
+          2 * poisson_half_deviance(y, eta)
+        }),
+        mse = row_measure("Mean squared error", function(y, eta) (y[, 1] - exp(eta + y[, 2]))^2),
+        mae = row_measure("Mean absolute error", function(y, eta) abs(y[, 1] - exp(eta + y[, 2])))
+      )
+    )
+  }
+
+  poisson_half_deviance <- function(y, eta) {
+    is_zero <- y[, 1] == 0
+    miss <- pmin(eta + y[, 2], 300) - log(y[, 1] + is_zero)
+    y[, 1] * (expm1(miss) - miss) + is_zero * exp(miss)
+  }
+
+  # family.R ----
+
+  # A family is a list that knows one kind of response:
+  #
+  #   read(y, counted)   checks the user's y, and gives it as a matrix, with any `classnames`
+  #   loss(y, shares)    the mean loss of some rows, as functions of the linear predictor `eta`:
+  #                      its `value`, its downhill `slope` and its `hessian` on some columns; also
+  #                      `kappa`, which multiplies the second penalty, and a first `guess` of eta
+  #   strata(y)          the 0s and 1s on which to balance folds, with names for the `needed` ones
+  #   measures           held-out scores, the default first; each gives a value for every test row
+  #   mean(eta)          the prediction of type "response"
+
+  find_family <- function(family) {
+    known <- list(
+      gaussian = gaussian_family, binomial = binomial_family, poisson = poisson_family,
+      cox = cox_family
+    )
+    if (is.function(family)) family <- family()
+    if (inherits(family, "family")) {
+      links <- c(gaussian = "identity", binomial = "logit", poisson = "log")
+      need(
+        links[family$family] == family$link,
+        "the family ", family$family, " with the link ", family$link, " cannot be fitted"
+      )
+      family <- family$family
+    }
+    need(family %in% names(known), "family must be one of ", toString(dQuote(names(known), FALSE)))
+    usual <- list(
+      name = family, is_quadratic = FALSE, has_intercept = TRUE, has_offset = FALSE, format = 3L,
+      strata = function(y) NULL, needed = function(classnames) NULL, mean = exp
+    )
+    utils::modifyList(usual, known[[family]]())
+  }
+
+  # A loss that is a sum over rows, from half of each row's deviance, its residual and its variance.
+  row_loss <- function(shares, half_deviance, residual, variance, ...) {
+    list(
+      value = function(eta) sum(shares * half_deviance(eta)),
+      slope = function(eta) shares * residual(eta),
+      hessian = function(eta, x) crossprod(sqrt(shares * pmax.int(variance(eta), 1e-12)) * x),
+      ...
+    )
+  }
+
+  # `score(y, eta, weights, test)` has a column of `eta` for each fit, and all rows of the data.
+  new_measure <- function(label, score, sign = 1) list(label = label, score = score, sign = sign)
+
+  row_measure <- function(label, of_rows) {
+    new_measure(label, function(y, eta, weights, test) {
+      of_rows(y[test, , drop = FALSE], eta[test, , drop = FALSE])
+    })
+  }
+
+  # The weighted share of pairs that `eta` puts in order. `follows(y, i)` marks the rows that
+  # should get a lower eta than row i.
+  order_measure <- function(label, follows) {
+    new_measure(label, sign = -1, function(y, eta, weights, test) {
+      y <- y[test, , drop = FALSE]
+      eta <- eta[test, , drop = FALSE]
+      right <- pairs <- 0
+      for (i in seq_len(nrow(y))) {
+        w <- weights[test][i] * weights[test] * follows(y, i)
+        right <- right + colSums(w * (1 + sign(rep(eta[i, ], each = nrow(y)) - eta)) / 2)
+        pairs <- pairs + sum(w)
+      }
+      need(pairs > 0, "a fold has no pair of rows for the measure ", label, "; use fewer folds")
+      matrix(right / pairs, nrow(y), ncol(eta), byrow = TRUE)
+    })
+  }
+
+  one_column <- function(y, name) {
+    need(NCOL(y) == 1, name, " needs one value for each row of x")
+    y <- as.vector(as_numbers(y, name))
+    refuse_rows(!is.finite(y), name, " has missing or infinite values, first")
+    y
+  }
+
+  # folds.R ----
+
+  check_folds <- function(foldid, nfolds, given) {
+    if (is.null(foldid)) foldid <- draw_folds(nfolds, given)
+    need(length(foldid) == nrow(given$y) && !anyNA(foldid), "foldid must label every row")
     foldid <- factor(foldid)
     counted <- given$weights > 0
+    strata <- given$family$strata(given$y)
+    needed <- given$family$needed(given$classnames)
     for (fold in levels(foldid)) {
-      train <- given$y[counted & foldid != fold]
-      .need(any(counted & foldid == fold), "the rows of fold ", fold, " have no weight")
-      .need(length(train) > 1, "each fold must leave two rows to train")
-      .need(
-        given$family == "gaussian" || any(train != train[1]),
-        "fold ", fold, " holds every row of the class ", given$classnames[2 - train[1]]
-      )
+      train <- counted & foldid != fold
+      need(any(counted & foldid == fold), "the rows of fold ", fold, " have no weight")
+      need(sum(train) > 1, "each fold must leave two rows to train")
+      lacking <- names(needed)[!needed %in% strata[train]]
+      need(length(lacking) == 0, "fold ", fold, " holds every row of ", lacking[1])
     }
     as.integer(foldid)
   }
 
-  # cv.glmnet's folds. For a binary response, each class is dealt out in turn.
-  .draw_folds <- function(nfolds, given) {
-    n <- length(given$y)
-    .need(nfolds %in% 2:n, "nfolds must be from 2 to the number of rows")
+  # cv.glmnet's folds, unless that leaves one without weight. With strata, each is dealt out in turn.
+  draw_folds <- function(nfolds, given) {
+    n <- nrow(given$y)
+    counted <- given$weights > 0
+    need(nfolds %in% 2:sum(counted), "nfolds must be from 2 to the number of rows that have weight")
     foldid <- rep(seq_len(nfolds), length.out = n)
-    if (given$family == "gaussian") {
-      return(sample(foldid))
-    }
-    sizes <- tabulate(1 + given$y[given$weights > 0], 2)
-    .need(
-      min(sizes) >= nfolds, "the class ", given$classnames[which.min(sizes)],
-      " has too few rows for ", nfolds, " folds: ", min(sizes)
-    )
-    replace(foldid, order(given$weights == 0, given$y, sample(n)), foldid)
-  }
-
-  # As in cv.glmnet: over folds by their weight, or over rows if folds are tiny.
-  .standard_error <- function(loss, foldid, weights) {
-    if (length(loss) / max(foldid) < 3) foldid <- seq_along(loss)
-    size <- rowsum(weights, foldid)
-    deviation <- rowsum(weights * loss, foldid) / size - sum(weights * loss) / sum(size)
-    sqrt(sum((size * deviation^2)[size > 0]) / sum(size) / (length(size) - 1))
-  }
-
-  # coef, predict, print and plot ----------------------------------------------
-
-  # A column for each s: the intercept, the columns of x, then the levels of text
-  # covariates. The path jumps where S changes, so an s between two lambdas is
-  # fitted anew, never interpolated.
-  .all_coefficients <- function(object, s = NULL) {
-    .need(object$format %in% 1:2, "this model needs a newer sppcso.R")
-    effects <- do.call(rbind, lapply(unname(object$level.effects), as.matrix))
-    path <- rbind(`(Intercept)` = object$a0, object$beta, effects)
-    if (is.null(s)) {
-      return(path)
-    }
-    if (is.character(s)) s <- object[[match.arg(s, c("lambda.min", "lambda.1se"))]]
-    .need(is.numeric(s) && all(s >= 0), "s must be values of lambda")
-    columns <- vapply(s, function(value) {
-      known <- which(abs(object$lambda - value) <= 1e-12 * object$lambda)
-      if (length(known) > 0) {
-        return(path[, known[1]])
+    strata <- given$family$strata(given$y)
+    if (is.null(strata)) {
+      drawn <- sample(foldid)
+      if (all(foldid %in% drawn[counted])) {
+        return(drawn)
       }
-      .all_coefficients(.refit(object, value))[, 1]
-    }, path[, 1])
-    colnames(columns) <- paste0("s", seq_along(s))
-    columns
-  }
-
-  .refit <- function(object, lambda) {
-    .need(
-      !is.null(object$data), "this model was not fitted at s = ", lambda,
-      " and does not hold its data: fit it again at that lambda"
+      strata <- numeric(n)
+    }
+    needed <- given$family$needed(given$classnames)
+    sizes <- tabulate(1 + strata[counted], 2)[1 + needed]
+    need(
+      all(sizes >= nfolds), names(needed)[which.min(sizes)], " has too few rows for ", nfolds,
+      " folds: ", min(sizes)
     )
-    arguments <- if (is.null(object$data$arguments)) object$data else object$data$arguments
-    do.call(sppcso, c(arguments, lambda = lambda, object[c("theta", "cutoff", "intercept")]))
+    replace(foldid, order(!counted, strata, sample(n)), foldid)
   }
 
-  coef.sppcso <- function(object, s = NULL, ...) {
-    .all_coefficients(object, s)[seq_len(1 + nrow(object$beta)), , drop = FALSE]
-  }
+  # lambda.R ----
 
-  predict.sppcso <- function(object, newx, s = NULL, type = "link", ...) {
-    type <- match.arg(type, c("link", "response", "class", "coefficients", "nonzero", "effects"))
-    b <- .all_coefficients(object, s)
-    p <- nrow(object$beta)
-    levels <- lapply(object$level.effects, function(effects) rownames(as.matrix(effects)))
-    if (type == "coefficients") {
-      return(b[seq_len(1 + p), , drop = FALSE])
+  # The values of lambda to try.
+
+  # The smallest lambda that selects nothing, and how many times smaller it must get before the
+  # columns of the usual penalty factor enter. A few small factors must not use up the grid.
+  lambda_top <- function(data) {
+    entry <- function(residual) abs(data$correlate(residual)) / data$factors
+    residual <- data$loss$slope(data$null$eta)
+    top <- max(entry(residual))
+    small <- data$usable & data$factors < 0.3 * stats::median(data$factors[data$usable])
+    usual <- 0
+    if (any(small)) {
+      if (sum(small) < length(residual) / 2) {
+        root <- sqrt(data$shares)
+        residual <- root * qr.resid(qr(root * data$columns(which(small))), residual / root)
+      }
+      usual <- max(entry(residual)[!small])
     }
-    if (type == "nonzero") {
-      selected <- b[1 + seq_len(p), , drop = FALSE] != 0 & .is_penalized(object)
-      return(lapply(asplit(selected, 2), which))
-    }
-    if (type == "effects") {
-      return(lapply(.level_places(levels, p), function(rows) b[rows, , drop = FALSE]))
-    }
-    .need(!missing(newx), "give the rows to predict as newx")
-    link <- .new_rows(object, newx, levels) %*% b
-    if (type == "class") {
-      .need(identical(object$family, "binomial"), "type = \"class\" needs a binomial model")
-      return(array(object$classnames[1 + (link > 0)], dim(link), dimnames(link)))
-    }
-    if (type == "response" && identical(object$family, "binomial")) link[] <- stats::plogis(link)
-    link
+    list(top = if (top > 0) top else 1, head_start = if (usual > 0) max(top / usual, 1) else 1)
   }
 
-  .is_penalized <- function(object) !rownames(object$beta) %in% object$covariates
-
-  # newx as numbers, laid out as .check_data lays out x.
-  .new_rows <- function(object, newx, levels) {
-    for (name in names(levels)) {
-      .need(
-        is.data.frame(newx) && name %in% names(newx),
-        "newx must be a data frame with the text covariate ", name
-      )
-      values <- as.character(newx[[name]])
-      unseen <- !values %in% c(levels[[name]], NA)
-      .refuse_rows(unseen, name, " has the level \"", values[unseen][1], "\", unseen in training,")
+  spaced_grid <- function(lambda, data, nlambda, ratio) {
+    if (!is.null(lambda)) {
+      need(is_positive(lambda), "lambda must be positive")
+      return(sort(unique(as.numeric(lambda)), decreasing = TRUE))
     }
-    indicators <- .indicators(newx, levels)
-    for (name in names(levels)) newx[[name]] <- numeric(nrow(newx))
-    newx <- .match_columns(newx, object$xnames, nrow(object$beta))
-    # A model from Python may fill missing values.
-    fill <- if (object$format == 1) object$fill else object$fill.values
-    if (!is.null(fill)) newx[is.na(newx)] <- fill[col(newx)[is.na(newx)]]
-    cbind(rep(1, nrow(newx)), newx, indicators)
-  }
-
-  # By name when both sides have names, else by position.
-  .match_columns <- function(newx, xnames, p) {
-    if (is.null(dim(newx)) && p > 1) newx <- t(.as_numbers(newx, "newx"))
-    if (is.data.frame(newx) && length(xnames) && all(xnames %in% names(newx))) {
-      newx <- newx[names(newx) %in% xnames]
+    need(nlambda >= 1, "nlambda must be at least 1")
+    need(ratio > 0 & ratio < 1, "lambda.min.ratio must lie in (0, 1)")
+    start <- lambda_top(data)
+    lambda <- start$top * (ratio / start$head_start)^seq(0, 1, length.out = nlambda)
+    if (data$family$is_quadratic) {
+      return(lambda)
     }
-    newx <- .as_numbers(newx, "newx")
-    given <- colnames(newx)
-    if (length(xnames) && length(given) && !identical(given, xnames)) {
-      absent <- setdiff(xnames, given)
-      .need(length(absent) == 0, "newx lacks ", toString(absent, width = 200))
-      .need(
-        !anyDuplicated(xnames) && !anyDuplicated(given[given %in% xnames]),
-        "columns with repeated names cannot be matched"
-      )
-      newx <- newx[, xnames, drop = FALSE]
+    # The grid ends before the Lasso fits every row. The limit is glmnet's.
+    fit <- data$null
+    data$always_picasso <- FALSE
+    for (i in seq_along(lambda)) {
+      fit <- solve_lasso(data, lambda[i], fit)
+      if (explained_deviance(data, fit) >= 0.999) {
+        return(lambda[seq_len(i - 1)])
+      }
     }
-    .need(ncol(newx) == p, "newx must have ", p, " columns")
-    newx
+    lambda
   }
 
-  .heading <- function(fit) {
-    title <- if (is.null(fit$method)) "SPPCSO" else fit$method
-    settings <- unlist(fit[c("theta", "cutoff", if (isTRUE(fit$relax > 0)) "relax")])
-    classes <- fit$classnames
-    paste0(collapse = "", c(
-      toString(c(title, sprintf("%s = %s", names(settings), settings))),
-      if (length(classes) > 0) sprintf("Case: %s; control: %s", classes[2], classes[1]),
-      if (length(fit$covariates) > 0) paste("Covariates:", toString(fit$covariates, width = 200))
-    ), "\n")
+  # Python's default: 20 values a decade. The `first` two decades are tried for every setting.
+  growing_grid <- function(data) {
+    start <- lambda_top(data)
+    lead <- round(20 * log10(start$head_start))
+    is_wide <- length(data$factors) >= length(data$shares)
+    decades <- if (data$family$is_quadratic) 6 else 4 - is_wide
+    list(lambda = start$top * 10^(-seq(0, lead + 20 * decades) / 20), first = lead + 41)
   }
 
-  .measure <- function(cv) {
-    if (identical(cv$sppcso.fit$family, "binomial")) "Binomial deviance" else "Mean squared error"
+  # Whether the last half decade of such a path holds a clearly lower minimum.
+  still_falling <- function(errors) {
+    earlier <- min(utils::head(errors, -10))
+    which.min(errors) >= length(errors) - 5 && min(errors) < earlier - 0.005 * abs(earlier)
   }
 
-  print.sppcso <- function(x, digits = 4, ...) {
-    cat(.heading(x), "\n", sep = "")
-    path <- data.frame(Df = x$df)
-    if (!anyNA(x$dev.ratio)) path$`%Dev` <- round(100 * x$dev.ratio, 2)
-    path$Lambda <- signif(x$lambda, digits)
-    print(path)
-    invisible(x)
+  # The share of the null fit's deviance that a fit explains.
+  explained_deviance <- function(data, fit) {
+    if (length(fit$at) == 0) {
+      return(0)
+    }
+    eta <- drop(data$free %*% fit$own + data$columns(fit$at) %*% fit$b)
+    1 - data$loss$value(eta) / data$loss$value(data$null$eta)
   }
+
+  # plot.R ----
 
   # The coefficient paths, with the number of non-zeros along the top.
-  plot.sppcso <- function(x, xlab = expression(log(lambda)),
-                          ylab = "Coefficients", ...) {
-    beta <- x$beta * .is_penalized(x)
-    shown <- rowSums(beta != 0) > 0 | all(beta == 0)
-    style <- list(type = if (length(x$lambda) > 1) "l" else "p", lty = 1, pch = 20)
-    do.call(graphics::matplot, c(
-      list(log(x$lambda), t(beta[shown, , drop = FALSE])),
-      list(xlab = xlab, ylab = ylab), utils::modifyList(style, list(...))
-    ), quote = TRUE)
-    graphics::axis(3, log(x$lambda), x$df, tick = FALSE, line = -0.5)
-    invisible(x)
-  }
-
-  # The default is the minimum, as in the paper and in Python. glmnet's is 1se.
-  .chosen_lambda <- function(cv, s) {
-    if (is.character(s)) cv[[match.arg(s, c("lambda.min", "lambda.1se"))]] else s
-  }
-
-  coef.cv.sppcso <- function(object, s = "lambda.min", ...) {
-    coef.sppcso(object$sppcso.fit, .chosen_lambda(object, s))
-  }
-
-  predict.cv.sppcso <- function(object, newx, s = "lambda.min", ...) {
-    predict.sppcso(object$sppcso.fit, newx, .chosen_lambda(object, s), ...)
-  }
-
-  print.cv.sppcso <- function(x, digits = 4, ...) {
-    cat(.heading(x$sppcso.fit), "Measure: ", tolower(.measure(x)), " over ", max(x$foldid),
-      " folds\n\n",
-      sep = ""
+  plot.sppcso <- function(x, xlab = NULL, ylab = "Coefficients", ...,
+                          xvar = c("lambda", "norm", "dev"), label = FALSE) {
+    beta <- x$beta * is_penalized(x)
+    axis <- switch(match.arg(xvar),
+      lambda = list(at = log(x$lambda), label = expression(log(lambda))),
+      norm = list(at = colSums(abs(beta)), label = "L1 norm"),
+      dev = list(at = x$dev.ratio, label = "Share of deviance explained")
     )
-    i <- x$index
-    print(digits = digits, data.frame(
-      Lambda = x$lambda[i], Index = i, Measure = x$cvm[i], SE = x$cvsd[i],
-      Nonzero = x$nzero[i], row.names = names(i)
+    beta <- beta[rowSums(beta != 0) > 0 | all(beta == 0), , drop = FALSE]
+    style <- list(type = if (length(x$lambda) > 1) "l" else "p", lty = 1, pch = 20)
+    do.call(graphics::matplot, quote = TRUE, c(
+      list(axis$at, t(beta), xlab = if (is.null(xlab)) axis$label else xlab, ylab = ylab),
+      utils::modifyList(style, list(...))
     ))
-    cat("\ncoef and predict use lambda.min unless given s.\n")
+    graphics::axis(3, axis$at, x$df, tick = FALSE, line = -0.5)
+    if (label) {
+      end <- ncol(beta)
+      side <- if (axis$at[end] < axis$at[1]) 0 else 1
+      graphics::text(axis$at[end], beta[, end], rownames(beta), adj = c(side, -0.3), cex = 0.6)
+    }
     invisible(x)
   }
 
   # The error at the best theta, with its standard error; other thetas are grey.
   plot.cv.sppcso <- function(x, xlab = expression(log(lambda)),
-                             ylab = .measure(x),
+                             ylab = NULL,
                              ylim = range(x$cvlo, x$cvup), ...) {
+    if (is.null(ylab)) ylab <- measure_name(x)
     at <- log(x$lambda)
     graphics::plot(at, x$cvm,
       type = "n", xlab = xlab, ylab = ylab, ylim = ylim, ...
@@ -1079,6 +1097,607 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     invisible(x)
   }
 
-  mget(ls())
+  # predict.R ----
+
+  predict.sppcso <- function(object, newx, s = NULL, type = "link", ..., newoffset = NULL,
+                             times = NULL) {
+    type <- match.arg(
+      type, c("link", "response", "class", "survival", "coefficients", "nonzero", "effects")
+    )
+    need(is.null(times) == (type != "survival"), "type = \"survival\" and times go together")
+    model <- model_at(object, s, ...)
+    p <- nrow(model$beta)
+    levels <- lapply(model$level.effects, function(effects) rownames(as.matrix(effects)))
+    if (type == "coefficients") {
+      return(coefficients_of(model))
+    }
+    if (type == "nonzero") {
+      selected <- model$all[1 + seq_len(p), , drop = FALSE] != 0 & is_penalized(model)
+      return(lapply(asplit(selected, 2), which))
+    }
+    if (type == "effects") {
+      return(lapply(level_places(levels, p), function(rows) model$all[rows, , drop = FALSE]))
+    }
+    need(!missing(newx), "give the rows to predict as newx")
+    need(
+      !isTRUE(model[["offset"]]) || !is.null(newoffset),
+      "this model was fitted with an offset, so it needs newoffset"
+    )
+    link <- new_link(model, newx, levels)
+    link <- link + check_offset(newoffset, nrow(link), "newoffset")
+    switch(type,
+      link = link,
+      response = replace(link, TRUE, family_of(model)$mean(link)),
+      class = predicted_classes(model, link),
+      survival = survival_curves(model, link, times)
+    )
+  }
+
+  predict.cv.sppcso <- function(object, newx, s = "lambda.min", ...) {
+    if (missing(s) && !is.null(list(...)[["lambda"]])) s <- NULL
+    predict.sppcso(tuned_fit(object), newx, s, ...)
+  }
+
+  is_penalized <- function(model) !rownames(model$beta) %in% model$covariates
+
+  predicted_classes <- function(model, link) {
+    need(!is.null(model$classnames), "type = \"class\" needs a binomial model")
+    array(model$classnames[1 + (link > 0)], dim(link), dimnames(link))
+  }
+
+  survival_curves <- function(model, link, times) {
+    need(!is.null(model$event.times), "type = \"survival\" needs a Cox model")
+    need(ncol(link) == 1, "survival curves are for one lambda: give s")
+    need(is.numeric(times) && all(times >= 0), "times must be numbers of 0 or more")
+    steps <- 1 + findInterval(times, model$event.times)
+    baseline <- c(-Inf, as.matrix(model$log.hazard)[, model$at])[steps]
+    exp(-exp(outer(link[, 1], stats::setNames(baseline, times), "+")))
+  }
+
+  # A missing value spoils only the predictions that use its column.
+  new_link <- function(model, newx, levels) {
+    for (name in names(levels)) {
+      need(
+        is.data.frame(newx) && name %in% names(newx),
+        "newx must be a data frame with the text covariate ", name
+      )
+      values <- as.character(newx[[name]])
+      unseen <- !values %in% c(levels[[name]], NA)
+      refuse_rows(unseen, name, " has the level \"", values[unseen][1], "\", unseen in training,")
+    }
+    dummies <- indicators(newx, levels)
+    for (name in names(levels)) newx[[name]] <- numeric(nrow(newx))
+    p <- nrow(model$beta)
+    used <- which(rowSums(model$all[1 + seq_len(p), , drop = FALSE] != 0) > 0)
+    x <- as.matrix(match_columns(newx, model$xnames, p)[, used, drop = FALSE])
+    # A model from Python may fill missing values.
+    fill <- if (model$format == 1) model[["fill"]] else model$fill.values
+    if (!is.null(fill)) x[is.na(x)] <- fill[used][col(x)[is.na(x)]]
+    x <- cbind(matrix(1, nrow(x), 1), x, dummies)
+    b <- model$all[c(1, 1 + used, unlist(level_places(levels, p))), , drop = FALSE]
+    link <- replace(x, !is.finite(x), 0) %*% b
+    replace(link, (!is.finite(x)) %*% (b != 0) > 0, NA)
+  }
+
+  # By name when both sides have names, else by position.
+  match_columns <- function(newx, xnames, p) {
+    if (is.null(dim(newx)) && p > 1) newx <- t(as_numbers(newx, "newx"))
+    has_all <- length(xnames) > 0 & all(xnames %in% names(newx))
+    if (is.data.frame(newx) && has_all) newx <- newx[names(newx) %in% xnames]
+    newx <- as_numbers(newx, "newx")
+    given <- colnames(newx)
+    if (min(length(xnames), length(given)) > 0 && !identical(given, xnames)) {
+      absent <- setdiff(xnames, given)
+      need(length(absent) == 0, "newx lacks ", toString(absent, width = 200))
+      need(
+        !anyDuplicated(xnames) && !anyDuplicated(given[given %in% xnames]),
+        "columns with repeated names cannot be matched"
+      )
+      newx <- newx[, xnames, drop = FALSE]
+    }
+    need(ncol(newx) == p, "newx must have ", p, " columns")
+    newx
+  }
+
+  # print.R ----
+
+  print.sppcso <- function(x, digits = 4, ...) {
+    cat(heading(x), "\n", sep = "")
+    path <- data.frame(Df = x$df)
+    if (!anyNA(x$dev.ratio)) path$`%Dev` <- round(100 * x$dev.ratio, 2)
+    path$Lambda <- signif(x$lambda, digits)
+    print(path)
+    invisible(x)
+  }
+
+  print.cv.sppcso <- function(x, digits = 4, ...) {
+    measure <- sub("^(.[a-z])", "\\L\\1", measure_name(x), perl = TRUE)
+    cat(heading(x$sppcso.fit), "Measure: ", measure, " over ", max(x$foldid), " folds\n\n", sep = "")
+    i <- x$index
+    print(digits = digits, data.frame(
+      Lambda = x$lambda[i], Index = i, Measure = x$cvm[i], SE = x$cvsd[i],
+      Nonzero = x$nzero[i], row.names = names(i)
+    ))
+    cat("\ncoef and predict use lambda.min unless given s.\n")
+    invisible(x)
+  }
+
+  heading <- function(fit) {
+    title <- if (is.null(fit$method)) "SPPCSO" else fit$method
+    stages <- Filter(function(name) isTRUE(fit[[name]] > 0), c("concave", "relax"))
+    fit$concave <- signif(c(fit$concave, 0)[1], 3)
+    settings <- unlist(fit[c("theta", "cutoff", stages)])
+    classes <- fit$classnames
+    paste0(collapse = "", c(
+      toString(c(title, sprintf("%s = %s", names(settings), settings))),
+      if (length(classes) > 0) sprintf("Case: %s; control: %s", classes[2], classes[1]),
+      if (length(fit$covariates) > 0) paste("Covariates:", toString(fit$covariates, width = 200))
+    ), "\n")
+  }
+
+  measure_name <- function(cv) {
+    c(cv[["name"]], family_of(cv$sppcso.fit)$measures[[1]]$label)[1]
+  }
+
+  # solve.R ----
+
+  # Certified Lasso solves, for any family.
+
+  # Minimize the loss + b'Qb / 2 + sum(penalty |b|), from the fit `near`. Q is `quadratic$square`
+  # on the columns `quadratic$at`, and the penalty is lambda times the factors, less `relief`.
+  #
+  # Each turn checks the optimality conditions of all columns. It then solves the loss's quadratic
+  # model on those that are in the fit or close to entering, and halves that step until it descends.
+  solve_lasso <- function(data, lambda, near, quadratic = NULL, relief = 0) {
+    full <- lambda * data$factors
+    penalty <- if (identical(relief, 0)) full else pmax(full - relief, 0)
+    b <- numeric(length(full))
+    b[near$at] <- near$b
+    own <- near$own
+    eta <- near$eta
+    for (turn in 0:200) {
+      residual <- data$loss$slope(eta)
+      gradient <- data$correlate(residual)
+      if (!is.null(quadratic)) {
+        gradient[quadratic$at] <- gradient[quadratic$at] - quadratic$square %*% b[quadratic$at]
+      }
+      own_gradient <- drop(residual %*% data$free)
+      active <- b != 0
+      excess <- abs(gradient - penalty * sign(b)) - penalty * !active
+      rounding <- rounding_error(data, b[active])
+      violation <- max((excess - rounding) / full, (abs(own_gradient) - rounding) / lambda, 0)
+      if (violation <= 1e-10 || turn == 200) break
+
+      working <- working_set(active, excess / full)
+      x <- cbind(data$free, data$columns(working))
+      square <- square_on(quadratic, c(0 * own, working))
+      start <- c(own, b[working])
+      weights <- c(0 * own, penalty[working])
+      gram <- data$loss$hessian(eta, x) + square
+      linear <- c(own_gradient, gradient[working]) + drop(gram %*% start)
+      end <- small_lasso(gram, linear, weights, start, data$always_picasso)
+      if (!data$family$is_quadratic) {
+        end <- descend(start, end, data$size, function(v) {
+          data$loss$value(drop(x %*% v)) + sum(v * (square %*% v)) / 2 + sum(weights * abs(v))
+        })
+      }
+      own <- end[seq_along(own)]
+      b[working] <- end[length(own) + seq_along(working)]
+      eta <- drop(x %*% end)
+    }
+    list(at = which(active), b = b[active], own = own, eta = eta, violation = violation)
+  }
+
+  working_set <- function(active, excess) {
+    close <- which(!active & excess > -0.05)
+    most <- max(50, sum(active))
+    if (length(close) > most) close <- close[order(-excess[close])[seq_len(most)]]
+    c(which(active), close)
+  }
+
+  square_on <- function(quadratic, columns) {
+    square <- matrix(0, length(columns), length(columns))
+    at <- match(columns, quadratic$at, 0)
+    square[at > 0, at > 0] <- quadratic$square[at, at] + 0
+    square
+  }
+
+  descend <- function(start, end, size, objective) {
+    limit <- objective(start) + 1e-14 * size
+    for (halving in 1:60) {
+      if (objective(end) <= limit) break
+      end <- (start + end) / 2
+    }
+    end
+  }
+
+  # What rounding alone can add to the gradient of a standardized column.
+  rounding_error <- function(data, b) {
+    2^-49 * (data$size + max(data$loss$kappa, 1) * sum(abs(b)))
+  }
+
+  # Minimize b'Gb / 2 - linear'b + sum(penalty |b|). picasso finds the signs. In a fold, where
+  # only a few differ from those of the fit before, moving those across is quicker.
+  small_lasso <- function(gram, linear, penalty, b, always_picasso) {
+    entering <- sum(b == 0 & abs(linear - gram %*% b) > penalty)
+    if (entering > (if (always_picasso) 0 else 20)) b <- picasso_lasso(gram, linear, penalty, b)
+    polish(gram, linear, penalty, b)
+  }
+
+  # picasso gets (X*, y*) rotated into the rows of a Cholesky factor. It has one lambda for all
+  # columns, so each is divided by its own penalty, and it divides the loss by its rows.
+  picasso_lasso <- function(gram, linear, penalty, b) {
+    if (length(b) < 2 || !any(penalty > 0)) {
+      return(b)
+    }
+    root <- damped_root(gram, 1e-8)
+    y <- backsolve(root, linear, transpose = TRUE)
+    size <- max(abs(y))
+    scales <- pmax(penalty / max(penalty), 1e-6)
+    lambda <- max(penalty) / size / length(y)
+    # A few values leading down are quicker than one; with five, picasso may end the path early.
+    # An unfinished solve, which it may report either way, is finished by the polish.
+    fit <- tryCatch(
+      suppressWarnings(picasso::picasso(
+        sweep(root, 2, scales, "/"), y / size,
+        lambda = lambda * c(8, 4, 2, 1), family = "gaussian", method = "l1",
+        standardize = FALSE, intercept = FALSE, prec = 1e-9, max.ite = 1e4
+      )),
+      error = function(condition) NULL
+    )
+    if (NCOL(fit$beta) < 4) b else size * as.numeric(fit$beta[, 4]) / scales
+  }
+
+  # Given its signs, the solution solves a linear system. Step towards that, drop a column that
+  # reaches zero on the way, and on arrival add those that miss their condition.
+  polish <- function(gram, linear, penalty, b) {
+    signs <- sign(b) * (penalty > 0)
+    active <- b != 0 | penalty == 0
+    has_arrived <- FALSE
+    for (attempt in seq_len(20 * length(b) + 20)) {
+      gradient <- linear - drop(gram %*% b)
+      if (attempt == 1 || has_arrived) {
+        entering <- !active & abs(gradient) > penalty * (1 + 1e-11)
+        if (has_arrived && !any(entering)) break
+        signs[entering] <- sign(gradient[entering])
+        active <- active | entering
+      }
+      at <- which(active)
+      if (length(at) == 0) break
+      step <- solve_damped(gram[at, at, drop = FALSE], (gradient - penalty * signs)[at])
+      room <- -b[at] / step
+      room[step * signs[at] >= 0] <- Inf
+      taken <- min(room, 1)
+      b[at] <- b[at] + taken * step
+      leaving <- at[room <= taken]
+      b[leaving] <- 0
+      active[leaving] <- FALSE
+      has_arrived <- length(leaving) == 0
+    }
+    b
+  }
+
+  solve_damped <- function(gram, side) {
+    root <- damped_root(gram, 2^-49 * length(side))
+    backsolve(root, backsolve(root, side, transpose = TRUE))
+  }
+
+  # Damping at the level of rounding lets dependent columns through chol.
+  damped_root <- function(gram, damping) {
+    diagonal <- seq.int(1, length(gram), nrow(gram) + 1)
+    gram[diagonal] <- gram[diagonal] + damping * max(gram[diagonal], 1e-300)
+    tryCatch(chol.default(gram), error = function(condition) {
+      if (damping > 1) stop(condition)
+      damped_root(gram, 100 * damping)
+    })
+  }
+
+  # Newton's method for a few columns without a penalty, which are added to `offset`.
+  fit_unpenalized <- function(loss, x, offset = 0, b = numeric(ncol(x))) {
+    size <- max(loss$kappa, 1)
+    for (turn in 1:60) {
+      eta <- offset + drop(x %*% b)
+      gradient <- drop(loss$slope(eta) %*% x)
+      if (all(abs(gradient) < 1e-14 * size)) break
+      end <- b + solve_damped(loss$hessian(eta, x), gradient)
+      b <- descend(b, end, size, function(v) loss$value(offset + drop(x %*% v)))
+    }
+    b
+  }
+
+  warn_if_inexact <- function(violation) {
+    if (max(violation) > 1e-8) {
+      warning(
+        "a solution misses its optimality conditions by ",
+        signif(max(violation), 2), " of lambda",
+        call. = FALSE
+      )
+    }
+  }
+
+  # sppcso.R ----
+
+  # Fit at each lambda, largest first. As lm does, the fit keeps its data, so that coef and
+  # predict can refit at any other lambda.
+  sppcso <- function(x, y, lambda = NULL, theta = 0.99, cutoff = 1,
+                     intercept = TRUE, nlambda = 100, lambda.min.ratio = 0.01,
+                     weights = NULL, covariates = NULL, penalty.factor = NULL,
+                     relax = 0, family = "gaussian", concave = 0, offset = NULL) {
+    given <- check_data(x, y, intercept, weights, covariates, penalty.factor, family, offset)
+    relax <- values_of(relax, NA)
+    concave <- values_of(concave, 1 / 3)
+    check_settings(theta, cutoff, concave, relax, given$family)
+    need(
+      all(lengths(list(theta, cutoff, concave, relax)) == 1),
+      "give one theta, cutoff and relax, and one concave, or tune them with cv.sppcso"
+    )
+    data <- standardize(given)
+    check_covariates(given, data)
+    lambda <- spaced_grid(lambda, data, nlambda, lambda.min.ratio)
+    setting <- list(theta = theta, cutoff = cutoff)
+    steps <- fit_path(data, lambda, list(setting), concave, relax)$steps
+
+    fit <- c(describe_path(given, data, steps, setting), setting, list(
+      lambda = lambda, concave = concave, relax = relax, intercept = intercept,
+      family = given$family$name, classnames = given$classnames, offset = !is.null(offset),
+      nobs = nrow(given$x), total.weight = data$total_weight, penalty.factor = penalty.factor,
+      xnames = given$xnames, covariates = as.character(names(given$covariates)),
+      x.mean = stats::setNames(data$means, given$xnames),
+      x.scale = stats::setNames(data$scale, given$xnames), call = match.call(),
+      versions = list(R = format(getRversion()), picasso = unname(getNamespaceVersion("picasso")))
+    ))
+    warn_if_inexact(fit$kkt.violation)
+    options <- list(weights = weights, covariates = covariates, penalty.factor = penalty.factor)
+    options$offset <- offset
+    options$concave <- if (concave > 0) concave
+    structure(c(fit, stored_fields(fit, given, x, y, options)), class = "sppcso")
+  }
+
+  # The fields of a model that change with lambda.
+  describe_path <- function(given, data, steps, setting) {
+    fits <- lapply(steps, function(step) step$models[[1]])
+    found <- in_user_units(data, fits)
+    p <- ncol(given$x)
+    b <- matrix(0, max(1 + p, given$places), length(fits))
+    b[1 + found$at, ] <- found$beta
+    b[given$places, ] <- found$fixed
+    block <- function(values, labels) {
+      matrix(values, length(labels), dimnames = list(labels, paste0("s", seq_along(fits) - 1)))
+    }
+    effects <- Map(function(levels, rows) {
+      if (length(fits) == 1) stats::setNames(b[rows], levels) else block(b[rows, ], levels)
+    }, given$levels, level_places(given$levels, p))
+    supports <- lapply(steps, function(step) data$first %in% step$support)
+    # Each copy of a selected column adds an eigenvalue of 0.
+    d <- Map(function(step, kept) c(step$d, numeric(sum(kept) - length(step$d))), steps, supports)
+    c(baseline_hazard(given, data, found), list(
+      a0 = b[1, ], beta = block(b[1 + seq_len(p), ], given$labels), level.effects = effects,
+      lasso.support = block(unlist(supports), given$labels), df = colSums(found$beta != 0),
+      dev.ratio = vapply(fits, explained_deviance, 0, data = data),
+      nulldev = 2 * data$total_weight * data$loss$value(data$null$eta),
+      kkt.violation = vapply(fits, `[[`, 0, "violation"), eigenvalues = d,
+      shrinkage = lapply(d, function(values) values / (values + lift(data, values, setting)))
+    ))
+  }
+
+  baseline_hazard <- function(given, data, found) {
+    if (is.null(data$loss$baseline)) {
+      return(NULL)
+    }
+    link <- link_of(found, given$x, given$fixed)[given$weights > 0, , drop = FALSE]
+    times <- sort(unique(data$y[data$y[, 2] == 1, 1]))
+    list(event.times = times, log.hazard = matrix(apply(link, 2, data$loss$baseline), length(times)))
+  }
+
+  # The format and the data, laid out so that no earlier release can misread them.
+  stored_fields <- function(fit, given, x, y, options) {
+    # Release 0.1.0 would refit from data$x and data$y without the options, so a fit that has any
+    # keeps its data one level down.
+    format <- max(given$family$format, 2L * (length(given$levels) > 0))
+    data <- if (format == 1 && all(lengths(options) == 0) && fit$relax == 0) {
+      list(x = given$x, y = given$y[, 1])
+    } else {
+      list(arguments = c(list(x = x, y = y, relax = fit$relax, family = fit$family), options))
+    }
+    # Its predict does not look at the format, but stops at a `fill` that is a symbol.
+    c(list(format = format, data = data), if (format > 1) list(fill = quote(needs_a_newer_sppcso.R)))
+  }
+
+  # standardize.R ----
+
+  # Step 1, and the way back from it.
+
+  # The problem on some rows. Each column is replaced by its weighted residual on the intercept and
+  # the covariates, and scaled to x'x / n = 1. A sparse x is standardized only as it is read.
+  standardize <- function(given, rows = TRUE, always_picasso = TRUE) {
+    rows <- rows & given$weights > 0
+    shares <- given$weights[rows] / sum(given$weights[rows])
+    fixed <- fixed_basis(given, rows, shares)
+    x <- given$x[rows, , drop = FALSE]
+    read <- if (is.matrix(x)) dense_columns else sparse_columns
+    data <- c(read(x, shares, fixed$q, given$intercept, given$penalized), list(
+      shares = shares, fixed = fixed, family = given$family, factors = given$factors,
+      total_weight = sum(given$weights[rows]), always_picasso = always_picasso,
+      # Cox's model has no intercept, though its columns are centred.
+      free = if (given$family$has_intercept) fixed$q else fixed$q[, -1, drop = FALSE]
+    ))
+    data <- merge_duplicates(data)
+    add_null_fit(data, given$y[rows, , drop = FALSE])
+  }
+
+  rms <- function(x, shares = 1 / NROW(x)) {
+    apply(sqrt(shares) * cbind(x), 2, function(v) norm(cbind(v), "F"))
+  }
+
+  # Row totals of 10,000 proportions of counts, summed one by one, vary by up to 700 times the
+  # precision of a double, and count as constant. Time stamps in milliseconds, 1.7e12 +- 1, vary by
+  # 2,600 times, and do not.
+  constant_below <- function(size) 1024 * .Machine$double.eps * size
+
+  # `q` is an orthonormal basis of the intercept and the covariates, and `inverse` turns its
+  # coefficients into those of the columns of `given$fixed`. A text covariate brings the levels in
+  # these rows except the first, its reference. Without an intercept, the first one brings them all.
+  fixed_basis <- function(given, rows, shares) {
+    x <- given$fixed[rows, , drop = FALSE]
+    used <- if (given$intercept) 1L else integer()
+    has_baseline <- given$intercept
+    for (name in names(given$covariates)) {
+      columns <- given$covariates[[name]]
+      if (name %in% names(given$levels)) {
+        columns <- columns[colSums(x[, columns, drop = FALSE]) > 0]
+        if (has_baseline) columns <- columns[-1]
+        has_baseline <- TRUE
+      }
+      used <- c(used, columns)
+    }
+    centre <- c(0, colSums(shares * x)[-1]) * given$intercept
+    centred <- sweep(x, 2, centre)
+    centred[, rms(centred, shares) <= constant_below(rms(x, shares))] <- 0
+    parts <- qr(sqrt(shares) * centred[, used, drop = FALSE], tol = 1e-10)
+    independent <- seq_len(parts$rank)
+    kept <- used[parts$pivot[independent]]
+    inverse <- matrix(0, ncol(x), parts$rank)
+    if (parts$rank > 0) {
+      inverse[kept, ] <- backsolve(qr.R(parts)[independent, independent], diag(parts$rank))
+    }
+    q <- centred %*% inverse
+    inverse[1, ] <- inverse[1, ] - centre %*% inverse
+    list(q = q, inverse = inverse, repeated = setdiff(used, kept))
+  }
+
+  # A standardized column is (x - centre - q loadings) / scale. One that is not `usable` is 0.
+  dense_columns <- function(x, shares, q, intercept, usable) {
+    x <- unname(x)
+    means <- colSums(shares * x)
+    centred <- x - rep(means, each = nrow(x))
+    spread <- rms(centred, shares)
+    rounding <- constant_below(pmax(abs(means), spread))
+    if (intercept) x <- centred
+    loadings <- 0
+    for (turn in 1:2) { # the second recovers what the first rounded off
+      more <- crossprod(shares * q, x)
+      x <- x - q %*% more
+      loadings <- loadings + more
+    }
+    scale <- rms(x, shares)
+    usable <- usable & spread > rounding & scale > pmax(1e-10 * spread, rounding)
+    scale[!usable] <- 1
+    x <- x * rep(usable / scale, each = nrow(x))
+    list(
+      means = means, centre = means * intercept, loadings = loadings, scale = scale, usable = usable,
+      columns = function(at) x[, at, drop = FALSE], products = function(v) drop(v %*% x)
+    )
+  }
+
+  sparse_columns <- function(x, shares, q, intercept, usable) {
+    times <- function(v, m) unname(as.matrix(Matrix::crossprod(v, m)))
+    block <- function(at) unname(as.matrix(x[, at, drop = FALSE]))
+    means <- drop(times(shares, x))
+    squares <- drop(times(shares, x^2))
+    centre <- means * intercept
+    loadings <- times(shares * q, x) - outer(colSums(shares * q), centre)
+    left <- squares - centre^2 - colSums(loadings^2)
+    scale <- sqrt(abs(left))
+    usable <- usable & drop(times(shares, abs(x))) > 0
+    # Where those differences lose digits, a few columns at a time are made dense.
+    delicate <- which(usable & !(pmin(left, squares - means^2) > 1e-3 * squares) %in% TRUE)
+    for (at in split(delicate, seq_along(delicate) %/% max(1e6 %/% nrow(x), 1))) {
+      careful <- dense_columns(block(at), shares, q, intercept, TRUE)
+      loadings[, at] <- careful$loadings
+      scale[at] <- careful$scale
+      usable[at] <- careful$usable
+    }
+    scale[!usable] <- 1
+    list(
+      means = means, centre = centre, loadings = loadings, scale = scale, usable = usable,
+      columns = function(at) {
+        centred <- block(at) - rep(centre[at], each = nrow(x))
+        (centred - q %*% loadings[, at, drop = FALSE]) / rep(scale[at], each = nrow(x))
+      },
+      products = function(v) {
+        v <- v - shares * drop(q %*% crossprod(q, v))
+        drop(times(v, x)) * usable / scale
+      }
+    )
+  }
+
+  # Duplicates are columns that are equal up to sign and have one penalty factor. Only the `first`
+  # of them may enter. It carries their sum, of which each gets its signed `share`.
+  merge_duplicates <- function(data) {
+    first <- seq_along(data$usable)
+    signs <- rep(1, length(first))
+    # Duplicates have the same projection on any vector, so sorting brings them close.
+    key <- abs(data$products(data$shares * sin(seq_along(data$shares)^2)))
+    sorted <- which(data$usable)[order(key[data$usable])]
+    runs <- split(sorted, cumsum(diff(c(-1, key[sorted])) > 1e-10))
+    for (run in lapply(runs[lengths(runs) > 1], sort)) {
+      others <- data$columns(run)
+      while (length(run) > 1) {
+        flip <- ifelse(drop(crossprod(others, others[, 1])) < 0, -1, 1)
+        same <- colSums(abs(others - outer(others[, 1], flip)) > 1e-10) == 0
+        same <- same & data$factors[run] == data$factors[run[1]]
+        first[run[same]] <- run[1]
+        signs[run[same]] <- flip[same]
+        run <- run[!same]
+        others <- others[, !same, drop = FALSE]
+      }
+    }
+    copies <- tabulate(first, length(first))
+    products <- data$products
+    correlate <- if (all(copies > 0)) products else function(v) products(v) * (copies > 0)
+    share <- signs / copies[first]
+    c(data, list(first = first, copies = copies, share = share, correlate = correlate))
+  }
+
+  # The null fit has the intercept and the covariates alone. With squared error they are taken
+  # out of y once and for all, into `base`.
+  add_null_fit <- function(data, y) {
+    free <- data$free
+    own <- data$base <- numeric(ncol(free))
+    if (data$family$is_quadratic) {
+      rounding <- constant_below(rms(y, data$shares))
+      for (turn in 1:2) {
+        more <- drop(crossprod(free, data$shares * y))
+        y <- y - free %*% more
+        data$base <- data$base + more
+      }
+      if (rms(y, data$shares) <= rounding) y[] <- 0
+    }
+    data$y <- y
+    data$loss <- data$family$loss(y, data$shares)
+    data$size <- if (data$family$is_quadratic) rms(y, data$shares) else max(data$loss$kappa, 1)
+    if (!data$family$is_quadratic) {
+      own <- fit_unpenalized(data$loss, free, b = colSums(data$shares * data$loss$guess * free))
+    }
+    data$null <- list(at = integer(), b = numeric(), own = own, eta = drop(free %*% own))
+    data
+  }
+
+  # Several fits in the units of the data, side by side: `beta` for the columns `at` of x, and
+  # `fixed` for those of `given$fixed`.
+  in_user_units <- function(data, fits) {
+    solved <- lapply(fits, `[[`, "at")
+    firsts <- unique(unlist(solved))
+    b <- matrix(0, length(firsts), length(fits))
+    cells <- cbind(match(unlist(solved), firsts), rep(seq_along(fits), lengths(solved)))
+    b[cells] <- unlist(lapply(fits, `[[`, "b"))
+    at <- which(data$first %in% firsts)
+    beta <- b[match(data$first[at], firsts), , drop = FALSE] * data$share[at] / data$scale[at]
+    own <- matrix(unlist(lapply(fits, `[[`, "own")), ncol = length(fits)) + data$base
+    if (!data$family$has_intercept) own <- rbind(0, own)
+    fixed <- data$fixed$inverse %*% (own - data$loadings[, at, drop = FALSE] %*% beta)
+    fixed[1, ] <- (fixed[1, ] - data$centre[at] %*% beta) * data$family$has_intercept
+    list(at = at, beta = beta, fixed = fixed)
+  }
+
+  # The linear predictor of such fits, without any offset.
+  link_of <- function(coefficients, x, fixed) {
+    as.matrix(x[, coefficients$at, drop = FALSE] %*% coefficients$beta) + fixed %*% coefficients$fixed
+  }
+
+  mget(c(
+    "sppcso", "cv.sppcso", "coef.sppcso", "coef.cv.sppcso", "deviance.sppcso",
+    "deviance.cv.sppcso", "plot.sppcso", "plot.cv.sppcso", "predict.sppcso",
+    "predict.cv.sppcso", "print.sppcso", "print.cv.sppcso"
+  ))
 })))
-# nolint end

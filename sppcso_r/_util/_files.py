@@ -113,9 +113,11 @@ def r_script_path(name: str = "sppcso.R") -> Path:
     ----------
     name : str
         The default is the stand-alone R implementation, for R's ``source()``.
+        ``"sppcso"`` is the folder of the same code as an R package.
     """
     package = Path(__file__).resolve().parents[1]
     for folder in (package / "r_scripts", package.parent / "r_scripts"):
-        if (folder / name).is_file():
-            return folder / name
+        for path in (folder / name, folder / "bridge" / name):
+            if path.is_file() or (path / "DESCRIPTION").is_file():
+                return path
     raise FileNotFoundError(f"sppcso-r ships no R script named {name!r}.")

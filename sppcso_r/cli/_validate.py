@@ -7,6 +7,7 @@ from typing import Any
 
 from .._util._terminal import aligned, printable
 from ._data import (
+    add_concave_argument,
     add_data_arguments,
     add_relax_argument,
     add_study_arguments,
@@ -21,6 +22,7 @@ _ABOUT_FILE = (
     "positive",
     "offset",
     "event",
+    "concave",
     "relax",
 )
 
@@ -28,6 +30,7 @@ _ABOUT_FILE = (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_arguments(parser, required=False)
     add_study_arguments(parser)
+    add_concave_argument(parser)
     add_relax_argument(parser)
     parser.add_argument(
         "--full",
@@ -36,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.epilog = (
         "Without FILE, it checks the eye data, the paper's two examples, and a "
-        "simulated study that uses every option. "
+        "simulated study that uses every option and every family. "
         "The exit status is 0 if all agrees, 1 if not, and 2 on an error."
     )
 
@@ -81,7 +84,9 @@ def _read(args: argparse.Namespace) -> tuple[str, Any, Any, dict[str, Any]]:
         "missing": data.missing,
         "sample_weight": data.weights,
         "covariates": data.covariates,
+        "concave": args.concave,
         "relax": args.relax,
+        **data.per_row,
         "family": data.family,
     }
     return printable(str(args.file)), data.X, data.y, options

@@ -5,17 +5,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..families._binomial import Binomial
+from ..families._cox import Cox
+from ..families._family import Family
+from ..families._gaussian import Gaussian
+from ..families._poisson import Poisson
 from ._record import ModelRecord
 
 RULES = {"lambda.min": "min", "lambda.1se": "1se"}
+_KINDS: dict[str, tuple[str, type[Family]]] = {
+    "gaussian": ("SPPCSO", Gaussian),
+    "binomial": ("SPPCSOClassifier", Binomial),
+    "poisson": ("SPPCSOPoisson", Poisson),
+    "cox": ("SPPCSOCox", Cox),
+}
 
 Fields = dict[str, Any]
 
 
 def record_of_r_fit(fit: Fields, lam: float | str | None) -> ModelRecord:
     """Return the estimator that would have made the same fit."""
-    is_binary, cv = fit["classnames"] is not None, fit["cv"]
-    estimator = "SPPCSOClassifier" if is_binary else "SPPCSO"
+    (estimator, family), cv = _KINDS[fit["family"][0]], fit["cv"]
     chosen = {
         "lam": float(fit["lambda"][0]),
         "theta": float(fit["theta"][0]),
@@ -23,29 +33,31 @@ def record_of_r_fit(fit: Fields, lam: float | str | None) -> ModelRecord:
     }
     # A number for lam overrides the tuning, so the result is then a plain fit.
     is_tuned = cv is not None and not isinstance(lam, float)
-    is_relaxed = np.any(cv["search"]["relax"] if is_tuned else fit["relax"])
-    if is_relaxed:
-        chosen["relax"] = float(fit["relax"][0])
+    stages = [
+        s
+        for s in ("concave", "relax")
+        if np.any((cv["search"] if is_tuned else fit)[s])
+    ]
+    chosen |= {stage: float(fit[stage][0]) for stage in stages}
     options, learnt = _options(fit), {**chosen, **_learnt(fit)}
     if not is_tuned:
         return ModelRecord(estimator, {**chosen, **options}, learnt)
 
-    tried = {
-        name: _distinct(cv["search"][name]) for name in ("theta", "cutoff", "relax")
-    }
     parameters = {
-        "lambdas": cv["lambda"].tolist(),
-        "thetas": tried["theta"],
-        "cutoffs": tried["cutoff"],
-        "relax": tried["relax"] if is_relaxed else False,
+        **{stage: _distinct(cv["search"][stage]) for stage in stages},
         "cv": cv["foldid"].tolist(),
         "rule": RULES[str(lam or "lambda.min")],
-        # R tunes as the paper does.
-        "search": "grid",
-        "n_lambdas": 100,
-        "lambda_min_ratio": 0.01,
+        "search": "grid",  # R tries every point
     }
-    learnt |= _tuning(fit, chosen, "deviance" if is_binary else "mse")
+    if cv["is_paper"][0]:
+        parameters |= {
+            "lambdas": cv["lambda"].tolist(),
+            "thetas": _distinct(cv["search"]["theta"]),
+            "cutoffs": _distinct(cv["search"]["cutoff"]),
+            "n_lambdas": 100,
+            "lambda_min_ratio": 0.01,
+        }
+    learnt |= _tuning(fit, chosen, family().error_name)
     return ModelRecord(f"{estimator}CV", {**parameters, **options}, learnt)
 
 
@@ -92,6 +104,13 @@ def _learnt(fit: Fields) -> Fields:
         learnt["feature_names_in"] = np.array(fit["xnames"], dtype=object)
     if (classes := fit["classnames"]) is not None:
         learnt["classes"] = np.array(classes, object if type(classes) is list else None)
+    if fit["offset"][0]:
+        learnt["has_offset"] = True
+    if fit["event.times"] is not None:
+        learnt |= {
+            "event_times": fit["event.times"],
+            "log_baseline_hazard": fit["log.hazard"],
+        }
     if positions := (fit["covariates"] - 1).tolist():
         effects = {
             entry["at"][0] - 1: dict(zip(entry["levels"], _plain(entry["effects"])))

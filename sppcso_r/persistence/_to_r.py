@@ -24,6 +24,9 @@ _R_NAMES = {
     "kkt_violation": "kkt.violation",
     "n_samples": "nobs",
     "versions": "versions",
+    "has_offset": "offset",
+    "event_times": "event.times",
+    "log_baseline_hazard": "log.hazard",
 }
 
 

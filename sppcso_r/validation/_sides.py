@@ -26,6 +26,7 @@ class Case(NamedTuple):
 
     data: Data
     options: dict[str, Any]
+    concave: list[float]
     relax: list[float]
     folds: Indices
     thetas: tuple[float, ...]
@@ -50,16 +51,19 @@ def fit_in_python(case: Case) -> tuple[Side, dict[str, float]]:
         lambda_min_ratio=0.01,
     )
     default, loss = _tune(case), case.data.family.error_name
-    order = [name for name in ("relax", "theta") if name in tuned.cv_results_]
+    order = [
+        name for name in ("concave", "relax", "theta") if name in tuned.cv_results_
+    ]
     curve = tuned.cv_results_.sort_values("lam", ascending=False)
     curve = curve.sort_values(order, kind="stable")
     lambdas = np.unique(curve["lam"])[::-1]
-    path, lasso_supports = _path(case, lambdas, tuned.theta_, tuned.relax_)
+    path, lasso_supports = _path(case, lambdas, tuned)
     results = {
         "lambdas": lambdas,
         "cv_mean": curve[f"mean_{loss}"].to_numpy(),
         "cv_se": curve[f"se_{loss}"].to_numpy(),
         "theta": tuned.theta_,
+        "concave": tuned.concave_,
         "relax": tuned.relax_,
         "lam_min": tuned.lam_min_,
         "lam_1se": tuned.lam_1se_,
@@ -77,34 +81,37 @@ def fit_in_python(case: Case) -> tuple[Side, dict[str, float]]:
         **tuned.versions_,
     }
     flat = {name: np.ravel(value, order="F") for name, value in results.items()}
-    names = ("lam", "theta", "cutoff", "relax")
+    names = ("lam", "theta", "cutoff", "concave", "relax")
     return Side(flat, versions), {name: getattr(default, f"{name}_") for name in names}
 
 
 def _tune(case: Case, **grid: Any) -> Any:
     data, arguments = case.data, case.options | grid
-    arguments["cv"] = case.folds
+    arguments |= {"cv": case.folds, "concave": case.concave}
     if any(case.relax):
         arguments["relax"] = case.relax
     model = ESTIMATORS[type(data.family)].tuned["SPPCSO"](**arguments)
     with warnings.catch_warnings():
         # Where the minimum lies has no bearing on whether the two sides agree.
         warnings.simplefilter("ignore", GridEdgeWarning)
-        return model.fit(data.table, data.y, sample_weight=data.weights)
+        return model.fit(**_given(data))
 
 
-def _path(
-    case: Case, lambdas: Floats, theta: float, relax: float
-) -> tuple[Floats, Any]:
+def _given(data: Data) -> dict[str, Any]:
+    y, others = data.family.fit_arguments(data.y, None)
+    return {"X": data.table, "y": y, "sample_weight": data.weights, **others}
+
+
+def _path(case: Case, lambdas: Floats, tuned: Any) -> tuple[Floats, Any]:
     """The models and the first Lassos' supports, with a column for each lam."""
-    data, options = case.data, case.options
-    given = {"X": data.table, "y": data.y, "sample_weight": data.weights}
+    data, given = case.data, _given(case.data)
+    options = {**case.options, "theta": tuned.theta_, "concave": tuned.concave_}
     if not data.family.loss.is_quadratic:  # sppcso_path is for least squares
         fixed = ESTIMATORS[type(data.family)].fixed
-        fits = [fixed(lam, theta, **options).fit(**given) for lam in lambdas]
+        fits = [fixed(lam, **options).fit(**given) for lam in lambdas]
         models = np.column_stack([_numbers(fit, data) for fit in fits])
         return models, np.column_stack([fit.lasso_support_ for fit in fits])
-    path = sppcso_path(**given, lambdas=lambdas, theta=theta, relax=relax, **options)
+    path = sppcso_path(**given, lambdas=lambdas, relax=tuned.relax_, **options)
     effects = [] if path.covariate_coefs is None else path.covariate_coefs.to_numpy()
     rows = [path.intercepts, path.coefs, *_of_levels(effects, data)]
     return np.vstack(rows), path.lasso_supports
@@ -138,6 +145,7 @@ def fit_in_r(case: Case, setting: dict[str, float]) -> Side:
         covariates=[c.position + 1 for c in data.covariates],
         text=[c.position + 1 for c in data.covariates if c.levels],
         factors=[] if (factors == 1).all() else factors,
+        concave=case.concave,
         relax=case.relax,
         folds=case.folds,
         thetas=case.thetas,

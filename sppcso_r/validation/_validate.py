@@ -12,7 +12,7 @@ from .. import datasets
 from .._util._types import Floats, Indices
 from ..estimators._registry import ESTIMATORS, FAMILIES
 from ..inputs._data import Data, check_data
-from ..inputs._parameters import relax_candidates
+from ..inputs._parameters import concave_candidates, relax_candidates
 from ..r._folds import glmnet_folds
 from ..r.session._bridge import require
 from ..tuning._splits import make_splits
@@ -56,7 +56,7 @@ def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
     yield "Eye data", *datasets.load_eye(), {}
     yield "Example 1", *datasets.make_example1(n_samples=100, random_state=0)[:2], {}
     X, y, _ = datasets.make_example2(n_samples=100, random_state=0)
-    yield "Example 2", X, y, {}
+    yield "Example 2", X, y, {"concave": True}
 
     rng = np.random.default_rng(0)
     age, batch = rng.uniform(20, 80, len(y)), rng.integers(3, size=len(y))
@@ -71,6 +71,16 @@ def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
     yield "A simulated study", study, y, {**options, "relax": True}
     is_case = y + rng.normal(scale=y.std() / 2, size=len(y)) > np.median(y)
     yield "Its cases and controls", study, is_case, {**options, "family": "binomial"}
+    risk, exposure = (y - y.mean()) / y.std(), rng.uniform(1, 3, len(y))
+    counts = rng.poisson(exposure * np.exp(risk / 2))
+    yield "Its counts", study, counts, {
+        **options,
+        "family": "poisson",
+        "offset": np.log(exposure),
+    }
+    times = np.ceil(20 * rng.exponential(np.exp(-risk)))
+    survival = np.column_stack([times, rng.random(len(y)) < 0.7])
+    yield "Its survival times", study, survival, {**options, "family": "cox"}
 
 
 def validate(
@@ -84,11 +94,14 @@ def validate(
     covariates: Any = None,
     penalty_factor: Any = None,
     relax: Any = False,
+    concave: Any = False,
     family: str = "gaussian",
+    **per_row: Any,
 ) -> Validation:
     """Compare the paper's tuning, and the model that the default tuning chooses."""
     require("picasso")
     relaxes = sorted(relax_candidates(relax))
+    concaves = sorted(concave_candidates(concave))
     kind = FAMILIES[family]
     if any(relaxes) and not hasattr(ESTIMATORS[kind].fixed, "relax"):
         raise ValueError(
@@ -96,7 +109,7 @@ def validate(
         )
     options = {"covariates": covariates, "penalty_factor": penalty_factor}
     reading: dict[str, Any] = {"sample_weight": sample_weight, **options}
-    reading["family"] = kind
+    reading |= {"family": kind, **per_row}
     data = check_data(X, y, missing, **reading)
     folds = _folds(data, groups)
     notes = [f"{data.X.shape[0]} rows, {data.X.shape[1]} columns, {folds.max()} folds"]
@@ -108,6 +121,7 @@ def validate(
         "weights": sample_weight is not None,
         "covariates": bool(data.covariates),
         "penalty factors": penalty_factor is not None,
+        "concave": any(concaves),
         "relax": any(relaxes),
         f"a {kind.description} response": not kind.loss.is_quadratic,
     }
@@ -117,7 +131,7 @@ def validate(
     which = "the paper's grid" if full else "a thinner grid than the paper's"
     notes.append(f"{which}: {len(grid['thetas'])} thetas, {grid['n_lambdas']} lambdas")
 
-    problem = Case(data, options, relaxes, folds, **grid)
+    problem = Case(data, options, concaves, relaxes, folds, **grid)
     ours, setting = fit_in_python(problem)
     theirs = fit_in_r(problem, setting)
     checks = _compare(ours.results, theirs.results, problem, setting)
@@ -217,6 +231,7 @@ def _compare(
         Check("CV curve", relative("cv_mean", error)),
         Check("CV standard errors", relative("cv_se", error)),
         chosen("chosen theta", "theta"),
+        *[chosen("chosen concave", "concave", 1.0)] * any(problem.concave),
         *[chosen("chosen relax", "relax", 1.0)] * any(problem.relax),
         chosen("chosen lambda.min", "lam_min"),
         chosen("chosen lambda.1se", "lam_1se"),

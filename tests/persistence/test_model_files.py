@@ -163,7 +163,7 @@ def test_any_damaged_field_is_noticed(path, field, value):
 @pytest.mark.parametrize(
     "changes, message",
     [
-        ({"version": 3, "coef": ...}, "version 3, from a newer release"),
+        ({"version": 99, "coef": ...}, "version 99, from a newer release"),
         ({"coef": ...}, "'coef' is missing"),
         ({"coef": [1.0] * 8}, "checksum"),
         ({"coef": [1.0] * 7}, "has 8 values, but 'coef' has 7"),

@@ -110,7 +110,7 @@ def fitted_in_r(tmp_path_factory):
         saveRDS(fit <- sppcso(x, y, c(2, 0.5)), "path.rds")
         saveRDS(cv.sppcso(x, y, theta = c(0.5, 0.9), nlambda = 12,
                           foldid = rep_len(1:4, 30)), "cv.rds")
-        fit$format <- 3L
+        fit$format <- 99L
         saveRDS(fit, "newer.rds")
         saveRDS(small, "table.rds")
         writeBin(head(serialize(fit, NULL), 500), "cut.rds")"""

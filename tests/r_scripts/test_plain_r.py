@@ -55,10 +55,11 @@ def test_reference_cases_with_options(tmp_path):
 FACTS = {
     "picasso itself nearly solves the Lasso": """
         inner <- environment(sppcso)
-        given <- inner$.check_data(x, y, TRUE, NULL, NULL, NULL, "gaussian")
-        d <- inner$.standardize(given)
-        exact <- inner$.lasso_path(d, 0.5)[[1]]$b
-        same(inner$.picasso(d$x, d$y, 30 * 0.5, 1e-15), exact, 1e-3)""",
+        linear <- drop(cov(x, y) / apply(x, 2, sd))
+        found <- inner$picasso_lasso(cor(x), linear, rep(0.5, 40), numeric(40))
+        exact <- inner$polish(cor(x), linear, rep(0.5, 40), numeric(40))
+        stopifnot(sum(exact != 0) > 2)
+        same(found, exact, 0.02)""",
     "theta 1 under a tiny cutoff is glmnet's Lasso": """
         peer <- suppressWarnings(glmnet::glmnet(x, y, lambda = 0.5, thresh = 1e-22))
         same(coef(sppcso(x, y, 0.5, 1, 1e-9)), as.matrix(coef(peer)), 1e-6)""",
@@ -377,7 +378,7 @@ FACTS = {
                 "x2 is a covariate")
         refused(sppcso(x, y, relax = 2), "relax must lie")
         refused(sppcso(x, y, cutoff = 1:2), "give one")
-        refused(sppcso(x, y, family = "poisson"), "family must be")
+        refused(sppcso(x, y, family = "Gamma"), "family must be")
         study$batch[9] <- NA
         refused(sppcso(study, y, covariates = 41),
                 "batch of x has missing values, first in row 9")""",

@@ -29,7 +29,7 @@ def test_the_built_in_data_agree(capsys):
         assert part in output
     assert "with weights, covariates, penalty factors, relax" in output
     assert "a binary response" in output
-    assert "agree in all 66 checks" in output
+    assert "agree in all 93 checks" in output
 
 
 def test_an_awkward_table_agrees(tmp_path, capsys):
@@ -65,7 +65,7 @@ def test_wrong_python_coefficients_fail(factor, monkeypatch, capsys):
 
 
 def test_a_wrong_penalty_fails(tmp_path, monkeypatch, capsys):
-    wrong = r_script_path().read_text().replace("1 / theta - e", "1 / theta")
+    wrong = r_script_path().read_text().replace("cutoff * k", "2 * cutoff * k")
     use_script(wrong, tmp_path, monkeypatch)
     assert main(SMALL) == 1
     expected = {"CV curve", "coefficients, whole path", "supports, whole path"}
@@ -92,8 +92,8 @@ def study(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "flags, right, wrong",
     [
-        ("--target y --drop status --relax", "data$y) / pca$lifted)", "data$y) / 2)"),
-        ("--target status --drop y", "sqrt(share * (1 - share)) * z", "z"),
+        ("--target y --drop status --relax", "(along / (", "(along / 2 / ("),
+        ("--target status --drop y", "share * (1 - share)", "1"),
         ("--target y --drop status", "setNames(b[rows]", "setNames(0 * b[rows]"),
     ],
 )

@@ -18,7 +18,7 @@ build_model <- function(fields) {
     labels[vapply(fields$level.effects, `[[`, 0L, "at")]
   )
   fields <- c(fields, list(dim = c(p, 1L), dev.ratio = NA_real_, call = call(fields$method)))
-  if (fields$format == 1) as_glmnet(fields) else as_format_2(fields)
+  if (fields$format == 1) as_glmnet(fields) else as_later_format(fields)
 }
 
 # glmnet's fields and classes follow ours, and the object refers to glmnet's
@@ -29,9 +29,9 @@ as_glmnet <- function(fields) {
   structure(fields, class = c("sppcso", "elnet", "glmnet"))
 }
 
-# glmnet and the sppcso.R of release 0.1.0 would both predict wrongly. The first is
+# glmnet and the sppcso.R of release 0.1.0 would both mispredict a later format. The first is
 # kept away by the class, and the second stops at a `fill` that is a symbol.
-as_format_2 <- function(fields) {
+as_later_format <- function(fields) {
   fields["fill.values"] <- fields["fill"]
   fields$fill <- quote(needs_a_newer_sppcso.R)
   structure(fields, class = "sppcso")
@@ -40,7 +40,7 @@ as_format_2 <- function(fields) {
 # Registered methods are found without a place in the workspace or search path.
 live_model <- function(fields, script_path) {
   script <- load_sppcso(script_path)
-  for (generic in c("coef", "predict", "print", "plot")) {
+  for (generic in c("coef", "predict", "print", "plot", "deviance")) {
     registerS3method(generic, "sppcso", script[[paste0(generic, ".sppcso")]], asNamespace("stats"))
   }
   build_model(fields)
@@ -71,10 +71,11 @@ describe_model <- function(saved, s, script) {
   }
   check_fit(fit, cv)
   s <- chosen_lambda(fit, cv, s)
+  if (isFALSE(cv$default.measure)) cv <- NULL # Python tunes by the default measure only
   at <- which(abs(fit$lambda - s) <= 1e-12 * fit$lambda)[1]
   if (is.na(at)) {
     if (is.null(fit$data)) stop("it was fitted at lam = ", fit$lambda, " only")
-    fit <- environment(script$sppcso)$.refit(fit, s)
+    fit <- environment(script$sppcso)$refit(fit, s)
     at <- 1
   }
   line <- list(
@@ -92,6 +93,7 @@ describe_model <- function(saved, s, script) {
       kkt.violation = fit$kkt.violation[at], eigenvalues = fit$eigenvalues[[at]],
       shrinkage = fit$shrinkage[[at]], cv = if (!is.null(cv)) describe_tuning(cv, s)
     ),
+    list(event.times = fit$event.times, log.hazard = fit$log.hazard[, at]),
     describe_options(fit)
   )
 }
@@ -108,6 +110,7 @@ check_fit <- function(fit, cv) {
     )
   }
   if (identical(fit$family, "binomial") || !is.null(fit$classnames)) sizes["classnames"] <- 2
+  if (identical(fit$family, "cox")) sizes["log.hazard"] <- k * length(fit$event.times)
   if (!is.null(fit$xnames)) sizes["xnames"] <- p
   if (length(fit$level.effects) > 0) sizes["level.effects"] <- length(fit$level.effects)
   check_fields(fit, sizes)
@@ -149,7 +152,9 @@ describe_options <- function(fit) {
   list(
     covariates = positions(fit$covariates, fit),
     penalty.factor = if (!is.null(factors)) list(values = factors, at = named),
-    relax = c(fit$relax, 0)[1], total.weight = c(fit$total.weight, fit$nobs)[1]
+    family = c(fit$family, "gaussian")[1], offset = isTRUE(fit[["offset"]]),
+    concave = c(fit$concave, 0)[1], relax = c(fit$relax, 0)[1],
+    total.weight = c(fit$total.weight, fit$nobs)[1]
   )
 }
 
@@ -161,13 +166,14 @@ describe_tuning <- function(cv, s) {
       relax = 0, cutoff = cv$sppcso.fit$cutoff, lapply(cv$grid[c("cvm", "cvsd", "nzero")], c)
     )
   }
-  in_pythons_order <- do.call(order, lapply(search[c("cutoff", "theta", "relax")], function(v) {
-    match(v, unique(v))
-  }))
+  if (is.null(search$concave)) search$concave <- 0
+  settings <- search[c("cutoff", "theta", "concave", "relax")]
+  in_pythons_order <- do.call(order, lapply(settings, function(v) match(v, unique(v))))
   weights <- cv$sppcso.fit$data$arguments$weights
   column <- match(s, c(cv$lambda.min, cv$lambda.1se))
   c(cv[c("lambda", "lambda.min", "lambda.1se", "foldid")], list(
     search = search[in_pythons_order, ], residuals = cv$cv.residuals[, column],
+    is_paper = !identical(cv$tuning, "cutoffs"),
     weights = if (!is.null(weights)) as.numeric(weights[weights > 0])
   ))
 }

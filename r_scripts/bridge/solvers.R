@@ -86,7 +86,8 @@ glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision,
   # -jerr is the number of the lambda that failed, plus a multiple of 10000 if the sweep limit
   # was not the cause.
   reached <- if (fit$jerr < 0) abs(fit$jerr) %% 10000 - 1 else length(fit$lambda)
-  beta <- sign * rbind(if (intercept) c(fit$a0, if (family == "cox") 0 * fit$lambda), dense(fit$beta))
+  a0 <- if (family == "cox") 0 * fit$lambda else fit$a0
+  beta <- sign * rbind(if (intercept) a0, dense(fit$beta))
   list(
     beta = beta[-nrow(beta), seq_len(reached), drop = FALSE],
     ran_out = fit$jerr < 0 && fit$jerr > -10000

@@ -71,6 +71,12 @@ describe_frame <- function(x) {
 
 is_s4 <- function(x, class) isS4(x) && methods::is(x, class)
 
+check_censoring <- function(x) {
+  if (inherits(x, "Surv") && !identical(attr(x, "type"), "right")) {
+    stop("only right-censored times can be fitted, and this Surv has the type ", attr(x, "type"))
+  }
+}
+
 describe_object <- function(x, keep_sparse) {
   if (keep_sparse && is_s4(x, "sparseMatrix")) {
     return(describe_sparse(x))
@@ -78,9 +84,7 @@ describe_object <- function(x, keep_sparse) {
   if (is_s4(x, "Matrix")) {
     x <- Matrix::as.matrix(x)
   }
-  if (inherits(x, "Surv") && !identical(attr(x, "type"), "right")) {
-    stop("only right-censored times can be fitted, and this Surv has the type ", attr(x, "type"))
-  }
+  check_censoring(x)
   if (is.null(x)) {
     return(list(kind = "null"))
   }

@@ -10,26 +10,33 @@ read_input <- function(name) {
   if (file.size(path) > 0) readBin(path, "double", file.size(path) / 8)
 }
 
-y <- read_input("y")
-x <- as.data.frame(matrix(read_input("x"), nrow = length(y)))
+folds <- read_input("folds")
+y <- matrix(read_input("y"), length(folds))
+x <- as.data.frame(matrix(read_input("x"), length(folds)))
 for (column in read_input("text")) x[[column]] <- factor(x[[column]])
 problem <- list(
   x = quote(x), y = quote(y), weights = read_input("weights"),
   covariates = read_input("covariates"), penalty.factor = read_input("factors"),
   family = arguments[3]
 )
+if (problem$family == "poisson") problem[c("y", "offset")] <- list(y[, 1], y[, 2])
 cv <- do.call("cv.sppcso", c(problem, list(
-  theta = read_input("thetas"), relax = read_input("relax"),
-  nlambda = read_input("n_lambdas"), foldid = read_input("folds")
+  theta = read_input("thetas"), concave = read_input("concave"), relax = read_input("relax"),
+  nlambda = read_input("n_lambdas"), foldid = folds
 )))
-setting <- stats::setNames(read_input("setting"), c("lambda", "theta", "cutoff", "relax"))
+setting <- read_input("setting")
+names(setting) <- c("lambda", "theta", "cutoff", "concave", "relax")
 single <- do.call("sppcso", c(problem, setting))
 
-numbers <- function(fit) do.call(rbind, c(list(coef(fit)), predict(fit, type = "effects")))
+numbers <- function(fit) {
+  intercept <- if (problem$family == "cox") 0
+  do.call(rbind, c(list(intercept, coef(fit)), predict(fit, type = "effects")))
+}
 
 results <- list(
   lambdas = cv$lambda, cv_mean = cv$search$cvm, cv_se = cv$search$cvsd,
-  theta = cv$theta.min, relax = cv$relax.min, lam_min = cv$lambda.min, lam_1se = cv$lambda.1se,
+  theta = cv$theta.min, concave = cv$concave.min, relax = cv$relax.min,
+  lam_min = cv$lambda.min, lam_1se = cv$lambda.1se,
   tuned = numbers(cv), path = numbers(cv$sppcso.fit),
   lasso_supports = cv$sppcso.fit$lasso.support, default = numbers(single)
 )

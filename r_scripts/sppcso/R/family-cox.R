@@ -1,0 +1,96 @@
+# y holds the time, and 1 for an event. Ties and weights are treated as in survival::coxph.
+cox_family <- function() {
+  list(
+    has_intercept = FALSE, read = read_survival, loss = partial_likelihood,
+    strata = function(y) y[, 2],
+    needed = function(classnames) c(`the group with events` = 1),
+    measures = list(
+      # What the test rows add to the deviance (Verweij and van Houwelingen).
+      deviance = new_measure("Partial likelihood deviance", function(y, eta, weights, test) {
+        total <- function(rows) {
+          loss <- partial_likelihood(y[rows, , drop = FALSE], weights[rows])
+          2 * apply(eta[rows, , drop = FALSE], 2, loss$value)
+        }
+        added <- (total(weights > 0) - total(weights > 0 & !test)) / sum(weights[test])
+        matrix(added, sum(test), ncol(eta), byrow = TRUE)
+      }),
+      C = order_measure("C-index", function(y, i) {
+        y[i, 2] == 1 & (y[, 1] > y[i, 1] | y[, 1] == y[i, 1] & y[, 2] == 0)
+      })
+    )
+  )
+}
+
+read_survival <- function(y, counted) {
+  need(
+    NCOL(y) == 2 && (!inherits(y, "Surv") || identical(attr(y, "type"), "right")),
+    "y must have two columns, time and event, or be a Surv of right-censored times"
+  )
+  y <- unname(as_numbers(if (inherits(y, "Surv")) unclass(y)[, 1:2] else y, "y"))
+  refuse_rows(rowSums(!is.finite(y)) > 0, "y has missing or infinite values, first")
+  need(all(y[, 2] %in% 0:1) || !all(y[, 1] %in% 0:1), "time and event seem to be swapped")
+  refuse_rows(!y[, 2] %in% 0:1, "the event must be 1, or 0 if censored, and is not")
+  refuse_rows(y[, 1] < 0, "y has negative times, first")
+  need(any(y[counted, 2] == 1), "y has no events")
+  list(y = y)
+}
+
+# Rows go by falling time, so a risk set is a run of rows from the first. A block is the events
+# at one time, or one censored row. Efron takes a block's events in turn, each with a further
+# share of their risk `gone` from the set.
+partial_likelihood <- function(y, shares) {
+  by_time <- order(-y[, 1], y[, 2])
+  event <- y[by_time, 2]
+  w <- shares[by_time]
+  block <- cumsum(c(TRUE, diff(y[by_time, 1]) != 0 | event[-length(event)] == 0))
+  size <- tabulate(block)[block]
+  last <- cumsum(tabulate(block))[block]
+  gone <- (last - seq_along(block)) / size
+  in_block <- function(v) rowsum(v, block, reorder = FALSE)[block, , drop = FALSE]
+  deaths <- in_block(w * event)[, 1] / size
+  at_best <- sum(deaths * log((1 - gone) * in_block(w)))
+  from_end <- length(block) + size - last # the place of a block's first row, counted backwards
+
+  # Over each risk set: the logarithm of the sum of w exp(eta), and the means of x.
+  risk_sets <- function(eta, x = NULL) {
+    risk <- eta[by_time] + log(w)
+    x <- cbind(rep(1, length(risk)), x)
+    running <- running_sums(risk, x)
+    level <- running$level[last]
+    sums <- running$sums[last, , drop = FALSE] - gone * in_block(exp(risk - level) * x)
+    list(risk = risk, total = log(sums[, 1]) + level, means = sums[, -1] / sums[, 1])
+  }
+  log_hazard <- function(sets) {
+    running <- running_sums(rev(-sets$total), cbind(rev(deaths)))
+    (log(running$sums) + running$level)[from_end]
+  }
+  expected <- function(sets) {
+    tied <- in_block(deaths * gone * exp(sets$total[last] - sets$total))[, 1]
+    exp(sets$risk + log_hazard(sets)) - exp(sets$risk - sets$total[last]) * tied
+  }
+  list(
+    kappa = sum(shares * y[, 2]), guess = 0,
+    value = function(eta) sum(deaths * risk_sets(eta)$total - w * event * eta[by_time]) - at_best,
+    slope = function(eta) replace(w, by_time, w * event - expected(risk_sets(eta))),
+    hessian = function(eta, x) {
+      x <- x[by_time, , drop = FALSE]
+      sets <- risk_sets(eta, x)
+      crossprod(sqrt(pmax(expected(sets), 1e-12 * w)) * x) - crossprod(sqrt(deaths) * sets$means)
+    },
+    # The logarithm of the cumulative hazard at each distinct time of an event.
+    baseline = function(eta) rev(log_hazard(risk_sets(eta))[event == 1 & gone == 0])
+  )
+}
+
+# The cumulative sums of exp(logs) * x, as `sums` times exp(`level`), so that none overflows.
+running_sums <- function(logs, x) {
+  level <- logs[1] + 300 * floor((cummax(logs) - logs[1]) / 300)
+  sums <- exp(logs - level) * x
+  for (value in unique(level)) {
+    rows <- which(level == value)
+    before <- rows[1] - 1
+    if (before > 0) sums[rows[1], ] <- sums[rows[1], ] + sums[before, ] * exp(level[before] - value)
+    for (j in seq_len(ncol(x))) sums[rows, j] <- cumsum(sums[rows, j])
+  }
+  list(level = level, sums = sums)
+}

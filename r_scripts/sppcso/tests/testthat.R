@@ -1,0 +1,4 @@
+library(testthat)
+library(sppcso)
+
+test_check("sppcso")
