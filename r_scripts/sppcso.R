@@ -1173,7 +1173,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     # A model from Python may fill missing values.
     fill <- if (model$format == 1) model[["fill"]] else model$fill.values
     if (!is.null(fill)) x[is.na(x)] <- fill[used][col(x)[is.na(x)]]
-    x <- cbind(matrix(1, nrow(x), 1), x, dummies)
+    x <- cbind(rep(1, nrow(x)), x, matrix(as.numeric(dummies), nrow(x), sum(lengths(levels))))
     b <- model$all[c(1, 1 + used, unlist(level_places(levels, p))), , drop = FALSE]
     link <- replace(x, !is.finite(x), 0) %*% b
     replace(link, (!is.finite(x)) %*% (b != 0) > 0, NA)
