@@ -14,6 +14,7 @@ import reading
 import search_quality
 import speed
 import stability_bound
+import verdicts
 from designs import sparse_model
 from threadpoolctl import threadpool_limits
 
@@ -44,6 +45,7 @@ LONG = {
     "family_speed": families.speed,
     "family_quality": families.quality,
     "intervals": intervals.main,
+    "verdicts": verdicts.main,
     "stability": stability_bound.main,
 }
 

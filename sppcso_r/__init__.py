@@ -12,6 +12,7 @@ from ._util._moved import MovedModules
 
 if TYPE_CHECKING:
     from ._util._errors import CertificateWarning as CertificateWarning
+    from ._util._errors import ExtrapolationWarning as ExtrapolationWarning
     from ._util._errors import GridEdgeWarning as GridEdgeWarning
     from ._util._errors import RError as RError
     from ._util._errors import RUnavailableError as RUnavailableError
@@ -41,6 +42,7 @@ __version__ = "0.2.0"
 # Imported on first use, so that `sppcso --help` and `doctor` need no scikit-learn.
 _HOMES = {
     "CertificateWarning": "._util._errors",
+    "ExtrapolationWarning": "._util._errors",
     "GridEdgeWarning": "._util._errors",
     "RError": "._util._errors",
     "RUnavailableError": "._util._errors",

@@ -216,7 +216,8 @@ def fail_inside_r():
     from sppcso_r.r.session._bridge import call
 
     with pytest.raises(sppcso_r.RError, match="gamma must be greater than 1"):
-        call("concave.R", "ncvreg_path", X, Y, 0.1, "MCP", 0.5, 1.0, 1e-4, 10, True)
+        settings = 0.1, "MCP", 0.5, 1.0, 1e-4, 10, "gaussian", True
+        call("concave.R", "ncvreg_path", X, X[:, :1], True, Y, *settings)
 
 
 def guest_of_robjects():

@@ -17,6 +17,10 @@ class CertificateWarning(UserWarning):
     """A solution misses its optimality conditions, or a path came back short."""
 
 
+class ExtrapolationWarning(UserWarning):
+    """New samples lie far outside the data that the model was fitted on."""
+
+
 class GridEdgeWarning(UserWarning):
     """The cross-validated error is lowest on the edge of the grid."""
 

@@ -70,6 +70,7 @@ def run(args: argparse.Namespace) -> int:
             groups=data.groups,
             sample_weight=data.weights,
             covariates=data.covariates,
+            preprocess=args.preprocess,
             family=data.family,
             missing=data.missing,
             random_state=args.seed,

@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._util._terminal import printable
@@ -37,7 +38,13 @@ _READING: dict[str, tuple[str, dict[str, Any], str]] = {
     "object": ("r_object", {"metavar": "NAME"}, "the object in an .rda file or list"),
     "no-header": ("no_header", {"action": "store_true"}, "columns go by number"),
     "na-values": ("na_values", _LIST, "more codes for a missing value, such as -999"),
-    "drop": ("drop", _NAMES, "leave out a column or a sample; may be repeated"),
+    "columns": (
+        "columns",
+        _NAMES,
+        "use only these predictors, or samples: names, a range such as 900:1700, or a "
+        "pattern such as 'LFQ *'; may be repeated",
+    ),
+    "drop": ("drop", _NAMES, "leave out columns or samples, named in the same ways"),
     "keep": ("keep", _NAMES, "bring back one that was left out; may be repeated"),
 }
 FILE_HELP = "CSV or other text, .xlsx, .rds, .rda, Parquet or .h5ad; - for stdin"
@@ -60,6 +67,21 @@ def add_data_arguments(parser: argparse.ArgumentParser, required: bool = True) -
         "--groups",
         metavar="COLUMN",
         help="keep samples with the same value here in the same fold",
+    )
+    data.add_argument(
+        "--drop-sparse",
+        nargs="?",
+        const=0.5,
+        type=number_type(lambda v: 0 < v <= 1, "a share above 0 and up to 1"),
+        metavar="SHARE",
+        help="keep only the predictors that are neither zero nor missing in this share "
+        "of the samples (default 0.5)",
+    )
+    data.add_argument(
+        "--preprocess",
+        help="prepare each sample, in this order: log, cpm, clr, snv, derivative or "
+        "derivative2; a saved model does so to new samples too",
+        **_LIST,
     )
     add_reading_arguments(parser, "the target")
 
@@ -87,11 +109,12 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         help="the status that makes the target a survival time",
     )
     add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
+    add("--classes", help="use only the samples of these classes", **_LIST)
     add(
         "--positive",
         metavar="VALUE",
-        help="the class that is the case (default: the second in sorted order), or the "
-        "status that is an event",
+        help="the class that is the case, against all others (default: the second in "
+        "sorted order); or the status that is an event",
     )
 
 
@@ -151,6 +174,11 @@ def add_reading_arguments(parser: argparse.ArgumentParser, second_holds: str) ->
         help=f"a second file that holds {second_holds}, matched by sample name; "
         "--response-id, --response-sheet and so on say how to read it",
     )
+    group.add_argument(
+        "--by-row",
+        action="store_true",
+        help="pair the samples of the two files by their order, not by name",
+    )
     for flag, (field, settings, purpose) in _READING.items():
         group.add_argument(f"--{flag}", dest=field, help=purpose, **settings)
         group.add_argument(
@@ -164,7 +192,10 @@ def add_reading_arguments(parser: argparse.ArgumentParser, second_holds: str) ->
 def read_options(args: argparse.Namespace, prefix: str = "") -> ReadOptions:
     """Collect the flags of `add_reading_arguments`."""
     fields = [field for field, _, _ in _READING.values()]
-    return ReadOptions(**{field: getattr(args, prefix + field) for field in fields})
+    options = ReadOptions(**{field: getattr(args, prefix + field) for field in fields})
+    if prefix:
+        return options
+    return replace(options, by_row=args.by_row, labels=getattr(args, "labels", None))
 
 
 def read_data(args: argparse.Namespace) -> "Dataset":
@@ -172,10 +203,12 @@ def read_data(args: argparse.Namespace) -> "Dataset":
 
     A binary target comes as a categorical, whose second level is the case.
     """
+    from ..inputs._preprocess import check_steps
+    from ..tables.dataset._advice import raw_values, side_columns
     from ..tables.dataset._dataset import read_dataset
     from ..tables.dataset._target import chosen_family, with_family
 
-    family = chosen_family(args.family, vars(args))
+    family, steps = chosen_family(args.family, vars(args)), check_steps(args.preprocess)
     data = read_dataset(
         args.file,
         args.target,
@@ -188,8 +221,13 @@ def read_data(args: argparse.Namespace) -> "Dataset":
         covariates=args.covariates,
         allow_labels=family in (None, "binomial"),
         beside={"offset": args.offset, "event": args.event},
+        classes=args.classes,
+        least_share=args.drop_sparse,
     )
     data = with_family(data, family, args.positive)
+    measured = data.X.iloc[:, : data.X.shape[1] - len(data.covariates)]
+    data.notes.extend([] if args.columns else side_columns(measured))
+    data.notes.extend([] if steps else raw_values(measured))
     print_notes(data.notes)
     return data
 

@@ -3,6 +3,8 @@
 import argparse
 import math
 import shlex
+import sys
+import warnings
 from typing import Any
 
 from .._util._files import check_outputs, write_atomically
@@ -14,6 +16,10 @@ from ._data import (
     number_type,
     print_notes,
     read_data,
+)
+
+_MOST_CELLS_TO_CHECK = (
+    5_000_000  # beyond, five refits would delay a single fit too much
 )
 
 
@@ -49,6 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--jobs", type=int, metavar="N", help="worker processes; -1 for one a core")
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as one JSON object")
+    add(
+        "--labels",
+        metavar="COLUMN",
+        help="show this column, such as gene names, beside the IDs",
+    )
     add("--save", metavar="MODEL", help="save the model as JSON, or for R as .rds")
     add("--report", metavar="PAGE", help="write an HTML page that explains the result")
 
@@ -65,9 +76,8 @@ def run(args: argparse.Namespace) -> int:
         model.save(args.save)
         print_notes([f"Saved the model to {args.save}."])
     try:
-        if args.report:
-            _report(args, model, data)
-    finally:  # the fit is still wanted if the report's refits are interrupted
+        (_report if args.report else _check_against_no_model)(args, model, data)
+    finally:  # the fit is still wanted if the refits are interrupted
         print((as_json if args.json else as_text)(method, model, data), flush=True)
     return 0
 
@@ -86,21 +96,34 @@ def _cutoff(text: str) -> float | str:
 
 
 def _report(args: argparse.Namespace, model: Any, data: Any) -> None:
-    from ..evaluation._evidence import gather_evidence
-    from ..report._report import report_page, terminal_summary
+    from ..report._report import no_model_verdict, report_page, terminal_summary
 
-    evidence = gather_evidence(
-        model,
-        data.X,
-        data.y,
-        groups=data.groups,
-        sample_weight=data.weights,
-        n_jobs=args.jobs,
-        progress=True,
-        **data.per_row,
-    )
+    evidence = _evidence(model, data, n_jobs=args.jobs, progress=True)
     command = shlex.join(["sppcso", *args.argv])
     write_atomically(args.report, report_page(evidence, data.notes, command))
     print_notes([f"Wrote the report to {args.report}."])
-    if not args.json:
-        print(terminal_summary(evidence), end="\n\n")
+    _say_first(args, (no_model_verdict if args.json else terminal_summary)(evidence))
+
+
+def _check_against_no_model(args: argparse.Namespace, model: Any, data: Any) -> None:
+    from ..report._report import no_model_verdict
+
+    if args.lam is not None and data.X.size > _MOST_CELLS_TO_CHECK:
+        return
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the fit on all samples has given its own
+        _say_first(args, no_model_verdict(_evidence(model, data, quick=True)))
+
+
+def _say_first(args: argparse.Namespace, text: str) -> None:
+    if text:
+        print(text, end="\n\n", file=sys.stderr if args.json else sys.stdout)
+
+
+def _evidence(model: Any, data: Any, **options: Any) -> Any:
+    from ..evaluation._evidence import gather_evidence
+    from ._fit_output import with_aliases
+
+    model, X = with_aliases(model, data)
+    options |= {"groups": data.groups, "sample_weight": data.weights, **data.per_row}
+    return gather_evidence(model, X, data.y, **options)

@@ -50,6 +50,7 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
         solver=args.solver,
         concave=args.concave,
         covariates=data.covariates or None,
+        preprocess=args.preprocess or None,
     )
     if args.lam is not None and method == "SPPCSO":
         relax = None if args.relax is None else float(args.relax)

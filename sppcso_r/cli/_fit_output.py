@@ -1,6 +1,7 @@
 """What `sppcso fit` prints: the same facts, as text or as JSON."""
 
 import json
+from copy import copy
 from typing import Any
 
 from .._util._terminal import printable
@@ -27,14 +28,16 @@ def as_json(method: str, model: Any, data: Dataset) -> str:
         "solver": model.solver_,
         "tuning": _tuning(model),
     }
+    if data.aliases:
+        result["labels"] = {name: data.aliases[name] for name in result["coef"]}
     return json.dumps(result)
 
 
 def as_text(method: str, model: Any, data: Dataset) -> str:
-    selected = model.summary().rename_axis("column")
+    selected = with_aliases(model, data)[0].summary().rename_axis("predictor")
     lines = [
-        f"{method} selected {len(selected):,} of {_candidates(model):,} columns to "
-        f"predict {data.target} in {model.n_samples_:,} samples.",
+        f"{method} selected {len(selected):,} of {_candidates(model):,} predictors of "
+        f"{data.target} in {model.n_samples_:,} samples.",
         *(f"{name + ':':<11} {fact}" for name, fact in _facts(model, data).items()),
     ]
     parts = ["\n".join(map(printable, lines))]
@@ -44,6 +47,16 @@ def as_text(method: str, model: Any, data: Dataset) -> str:
         covariates = table_to_text(model.covariate_coef_.to_frame())
         parts.append(f"Adjusted for these, which are not selected:\n{covariates}")
     return "\n\n".join(parts)
+
+
+def with_aliases(model: Any, data: Dataset) -> tuple[Any, Any]:
+    """The model and X for showing, where a predictor is called "ENSG141510 (TP53)"."""
+    if not data.aliases:
+        return model, data.X
+    shown = {name: f"{name} ({alias})" for name, alias in data.aliases.items() if alias}
+    renamed, X = copy(model), data.X.rename(columns=shown)
+    renamed.feature_names_in_ = X.columns.to_numpy(object)
+    return renamed, X
 
 
 def _facts(model: Any, data: Dataset) -> dict[str, str]:

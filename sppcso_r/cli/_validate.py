@@ -22,6 +22,7 @@ _ABOUT_FILE = (
     "positive",
     "offset",
     "event",
+    "preprocess",
     "concave",
     "relax",
 )
@@ -78,6 +79,8 @@ def _refuse_flags_without_file(args: argparse.Namespace) -> None:
 
 
 def _read(args: argparse.Namespace) -> tuple[str, Any, Any, dict[str, Any]]:
+    from ..inputs._preprocess import prepare_rows
+
     data = read_data(args)
     options = {
         "groups": data.groups,
@@ -89,7 +92,11 @@ def _read(args: argparse.Namespace) -> tuple[str, Any, Any, dict[str, Any]]:
         **data.per_row,
         "family": data.family,
     }
-    return printable(str(args.file)), data.X, data.y, options
+    X = data.X
+    if args.preprocess:  # R fits what the steps leave
+        raw = X.drop(columns=data.covariates)
+        X[list(raw)] = prepare_rows(raw.to_numpy(), args.preprocess, [], raw)
+    return printable(str(args.file)), X, data.y, options
 
 
 def _as_text(checks: Iterable[Any]) -> str:

@@ -34,6 +34,7 @@ from ..inputs._labels import (
     remember_labels,
 )
 from ..inputs._parameters import check_choice, check_flag
+from ..inputs._preprocess import check_steps, prepare_rows
 from ..matrix._design import Design
 from ..matrix._solution import Solution
 from ..methods._method import TrainingSet
@@ -51,6 +52,7 @@ from ._covariate_effects import (
     level_terms,
     place_coefficients,
 )
+from ._range import column_ranges, warn_if_outside
 
 _OURS = "sppcso_r.estimators."
 
@@ -61,10 +63,12 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
     fit_intercept: bool
     covariates: Any
     unseen: str
+    preprocess: Any
     _family_type: ClassVar[type[Family]]
     # The covariates' positions, and for each of text what its levels add.
     covariates_: Sequence[int] = ()
     level_effects_: Sequence[LevelEffects] = ()
+    preprocess_: Sequence[str] = ()
 
     @property
     def covariate_coef_(self) -> pd.Series:
@@ -77,9 +81,9 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         return self._family_type()
 
     def transform(self, X: Any) -> Any:
-        """Keep the selected columns of X. The covariates are not among them."""
+        """Keep the selected columns of X, after `preprocess`, and no covariate."""
         X = as_table(X)
-        if isinstance(X, LabelledSparse):
+        if isinstance(X, LabelledSparse) or self.preprocess_:
             return self._selected(X)[0]
         if self.covariates_ and table_shape(X)[1] == self.n_features_in_:
             X, _ = set_aside(X, self.covariates_)
@@ -116,10 +120,12 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
 
     def __getstate__(self) -> dict[str, Any]:
         """Python cannot pickle a generator, so it is left out as in a model file."""
-        return {
+        state = {
             name: NotSaved(f"The generator in {name}") if isgenerator(value) else value
             for name, value in super().__getstate__().items()
         }
+        # A release that would skip the steps lacks this function, and cannot unpickle.
+        return {**state, "_needs": prepare_rows} if self.preprocess_ else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Give the parameters that are newer than a pickle their defaults."""
@@ -168,7 +174,9 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         table_shape(X)
         check_feature_names(self, match_columns(self, X))
         rest, covariates = set_aside(X, self.covariates_)
-        chosen = check_matrix(rest, self.missing)[:, np.flatnonzero(self.support_)]
+        matrix = check_matrix(rest, self.missing)
+        matrix = prepare_rows(matrix, self.preprocess_, self.covariates_, X)
+        chosen = matrix[:, np.flatnonzero(self.support_)]
         return chosen.toarray() if sparse.issparse(chosen) else chosen, covariates
 
     def _linear_predictor(self, X: Any) -> Floats:
@@ -181,6 +189,9 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         unseen = check_choice("unseen", self.unseen, UNSEEN)
         # One memory layout gives one rounding, whichever way the data came.
         values = np.array(selected, dtype=float, order="C")
+        if len(getattr(self, "selected_min_", ())) == values.shape[1] > 0:
+            ranges = self.selected_min_, self.selected_max_
+            warn_if_outside(values, *ranges, self.n_samples_)
         np.copyto(values, self.x_mean_[chosen], where=np.isnan(values))
         values *= self.coef_[chosen]
         total: Floats = values.sum(axis=1) + self.intercept_
@@ -213,7 +224,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
             penalty_factor=getattr(self, "penalty_factor", None),
             family=self._family_type,
             **per_row,
-        )
+        ).prepared(self.preprocess)
 
     def _store(
         self, data: Data, design: Design, lam: float, fit: Solution, package: str | None
@@ -228,6 +239,11 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         self.n_samples_, self.n_features_in_ = data.X.shape
         remember_labels(self, data.labels)
         self.x_mean_, self.x_scale_ = design.x_mean.copy(), design.x_scale
+        self.selected_min_, self.selected_max_ = column_ranges(
+            data.X, design.rows, np.flatnonzero(coef)
+        )
+        if steps := check_steps(self.preprocess):
+            self.preprocess_ = steps
         if data.covariates:
             self._store_covariates(data.covariates, covariate_coef, design)
         self.solver_ = f"{package} {require(package)}" if package else "closed form"

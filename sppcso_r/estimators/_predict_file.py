@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from .._util._files import FilePath
-from .._util._types import Floats
+from .._util._types import Floats, Indices
+from ..inputs._columns import column_name
+from ..inputs._covariates import set_aside
 from ..inputs._labels import as_names, fitted_labels
+from ..inputs._preprocess import need_whole_rows, prepare_rows
 from ..tables._options import ReadOptions
 from ..tables.dataset._new_samples import read_new_samples
 from ._base import LinearModel
@@ -42,6 +45,7 @@ def predict_file(
     width = None if interval is None else half_width(model, interval)
     missing, needed = missing or model.missing, model.support_.copy()
     needed[list(model.covariates_)] = True
+    needed |= need_whole_rows(model.preprocess_)
     X, notes = read_new_samples(
         path,
         options,
@@ -57,7 +61,7 @@ def predict_file(
     counted = X.notna().to_numpy(bool).all(axis=1) | (missing != "drop")
     rows = X[counted]
     offsets = None if offset is None else rows.pop(rows.columns[-1]).to_numpy()
-    link = _linear_predictor(model, rows.set_axis(np.flatnonzero(needed), axis=1))
+    link = _linear_predictor(model, rows, np.flatnonzero(needed))
     columns = model._prediction_columns(link, offset=offsets, times=times)
     if width is not None:
         columns.update(lower=link - width, upper=link + width)
@@ -67,13 +71,18 @@ def predict_file(
     return table.set_axis(X.index), notes
 
 
-def _linear_predictor(model: LinearModel, X: pd.DataFrame) -> Floats:
-    """X's columns are labelled by position. The reader has vetted its gaps."""
+def _linear_predictor(model: LinearModel, X: pd.DataFrame, columns: Indices) -> Floats:
+    """X holds these `columns` of the model's. The reader has vetted its gaps."""
     if X.index.empty:
         return np.empty(0)
+    positions, names = columns.searchsorted(model.covariates_).tolist(), fitted_labels(
+        model
+    )
+    rest, covariates = set_aside(X, positions)
+    rest = rest.set_axis([column_name(names, at) for at in columns.tolist()], axis=1)
+    values = prepare_rows(rest.to_numpy(float), model.preprocess_, positions, rest)
     filling = copy(model).set_params(missing="mean")
-    selected = X[np.flatnonzero(model.support_)].to_numpy()
     link: Floats = filling._predict_selected(
-        selected, [X[j] for j in model.covariates_]
+        values[:, model.support_[columns]], covariates
     )
     return link

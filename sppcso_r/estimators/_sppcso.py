@@ -44,6 +44,9 @@ class SPPCSO(Regressor, FixedSPPCSO):
         gamma = 1 / `concave`. ``True`` is 1/3, and 0 is the paper's estimator.
     relax : float in [0, 1]
         The share of a refit on the selected columns that has no L1 penalty.
+    preprocess : str or list of str, optional
+        Steps that prepare each raw row, in `fit` and in `predict`: ``"log"``,
+        ``"cpm"``, ``"clr"``, ``"snv"``, ``"derivative"`` or ``"derivative2"``.
 
     Attributes
     ----------
@@ -53,6 +56,8 @@ class SPPCSO(Regressor, FixedSPPCSO):
         The covariates' coefficients, with a row for each level of a column of text.
     support_, lasso_support_ : boolean ndarrays of shape (p,)
         The columns that the model, and its first Lasso, selected.
+    selected_min_, selected_max_ : ndarrays
+        The training range of each selected column. Far outside it, `predict` warns.
     eigenvalues_, shrinkage_ : ndarrays of shape (q,)
         The first Lasso's eigenvalues, and the share of least squares that each keeps.
     kkt_violation_ : float
@@ -88,7 +93,7 @@ class SPPCSOCV(TunedRegressor, TunedSPPCSO):
         The best lam, or the largest within one standard error of it.
     search : {"adaptive", "grid"}
         Go from coarse to fine, or evaluate every grid point.
-    fit_intercept, solver, missing, covariates, unseen, penalty_factor
+    fit_intercept, solver, missing, covariates, unseen, penalty_factor, preprocess
         As in `SPPCSO`. Each fold learns means and adjustments from its own rows.
     concave : bool, float or sequence of floats
         ``True`` also tunes `SPPCSO`'s `concave`, over 0 and 1/3. That finds few strong

@@ -45,6 +45,7 @@ class _SPPCSOModel(LinearModel):
     unseen: str = "error"
     penalty_factor: Any = None
     concave: Any = False
+    preprocess: Any = None
 
     concave_ = relax_ = 0.0
 

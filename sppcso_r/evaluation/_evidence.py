@@ -19,7 +19,8 @@ from ..tuning._splits import group_codes
 from ._held_out import RIVALS, HeldOut, held_out_errors
 from ._rows import column_names
 from ._spectrum import mean_spectrum
-from .stability._sets import find_sets, standardized_coef
+from .compare._compare import OUTER_FOLDS
+from .stability._sets import find_sets, standardized_coef, with_directions
 from .stability._stability import Stability, stability_of_model
 
 SPLITS, PAIRS = 10, 50
@@ -35,10 +36,11 @@ class Evidence:
     y: pd.Series  # as people know it, with the rows' labels
     weights: Floats | None  # those of the classes included
     covariates: list[Any]
+    covariate_sds: dict[Any, float]  # of those that are numbers
     n_groups: int | None
     n_missing: int
     spectrum: pd.Series | None
-    sets: pd.DataFrame
+    sets: pd.DataFrame  # with the columns of `with_directions`
     n_pairs: int
     stability: Stability | None
     held_out: HeldOut | None
@@ -64,21 +66,21 @@ def gather_evidence(
     splits: int | None = None,
     *,
     sample_weight: Any = None,
+    quick: bool = False,
     **per_row: Any,
 ) -> Evidence:
     """Refit `model` on parts of the data that it was fitted on.
 
-    The covariates and penalty factors are the model's own.
+    The covariates and penalty factors are the model's own. `quick` only measures the
+    error at the model's settings, in one round of folds: there are no rivals or sets.
     """
     model, y = model._for_reading(), as_values(y)
     data = model._check_data(
         X, y, sample_weight=sample_weight, groups=groups, **per_row
     )
     _check_fitted_on(model, data)
-    codes, design = (
-        group_codes(data.groups, len(data.y)),
-        data.training_set(True).design,
-    )
+    codes = group_codes(data.groups, len(data.y))
+    design = data.training_set(intercept=True).design
     method = method_of(model) or "SPPCSO"
     # The classes' weights go in with the rows', so that all methods are scored alike.
     plain = copy(model)
@@ -88,16 +90,22 @@ def gather_evidence(
     options["positive"] = data.family.labels.get("case")
     options.update(n_jobs=check_n_jobs(n_jobs), progress=progress)
     stability, held_out, refusals = None, None, {}
+    rivals, splits = ((), OUTER_FOLDS) if quick else (rivals, splits or SPLITS)
     try:
         held_out = held_out_errors(
-            plain, method, data, y, rivals, splits=splits or SPLITS, **options
+            plain, method, data, y, rivals, not quick, splits=splits, **options
         )
     except ValueError as refusal:
         refusals["held_out"] = str(refusal)
-    try:
-        stability = stability_of_model(plain, data.table, y, n_pairs=PAIRS, **options)
-    except ValueError as refusal:
-        refusals["stability"] = str(refusal)
+    sets = pd.DataFrame()
+    if not quick:
+        try:
+            stability = stability_of_model(
+                plain, data.table, y, n_pairs=PAIRS, **options
+            )
+        except ValueError as refusal:
+            refusals["stability"] = str(refusal)
+        sets = _sets(model, data, design, stability)
     return Evidence(
         model=model,
         method=method,
@@ -105,10 +113,13 @@ def gather_evidence(
         y=_labelled_response(data, y),
         weights=data.weights,
         covariates=[covariate.name for covariate in data.covariates],
+        covariate_sds={
+            c.name: np.nanstd(c.values) for c in data.covariates if not c.levels
+        },
         n_groups=None if groups is None else len(np.unique(codes[design.rows])),
         n_missing=_count_missing(data),
         spectrum=mean_spectrum(data, design),
-        sets=stability.sets if stability else _sets_alone(model, data, design),
+        sets=sets,
         n_pairs=PAIRS,
         stability=stability,
         held_out=held_out,
@@ -139,10 +150,13 @@ def _count_missing(data: Data) -> int:
     return sum(int(np.isnan(a).sum()) for a in floats if np.isnan(a.max(initial=0)))
 
 
-def _sets_alone(model: Any, data: Data, design: Design) -> pd.DataFrame:
-    """The model's sets, where there are no refits to give them a frequency."""
-    coef, labels = standardized_coef(model, data, design), data.names or column_names(
-        data
-    )
-    sets = find_sets(design, coef, model.support_[None], labels)
-    return sets.assign(frequency=np.nan)
+def _sets(
+    model: Any, data: Data, design: Design, stability: Stability | None
+) -> pd.DataFrame:
+    """Without refits, the sets have no frequency."""
+    coef = standardized_coef(model, data, design)
+    labels = data.names or column_names(data)
+    if stability is None:
+        sets = find_sets(design, coef, model.support_[None], labels)
+        return with_directions(sets.assign(frequency=np.nan), design, coef, labels)
+    return with_directions(stability.sets, design, coef, labels)

@@ -10,17 +10,21 @@ from ..estimators._registry import ESTIMATORS
 from ..inputs._data import Data
 from ._methods import make_estimator
 from ._options import Options, UnsupportedOption, fresh_copy, with_options
+from ._paired import COVARIATES_ALONE, paired_differences
 from .compare._compare import compare
 from .compare._summary import summarize
+from .stability._settings import at_tuned_settings
 
 RIVALS = ("Lasso", "Ridge", "PLS")
-_COVARIATES_ALONE = "Covariates alone"
 _LEAST_SECONDS, _TIMES_THE_MODEL = 60, 3  # a rival may take the larger of the two
 _MOST_CELLS = 250_000_000  # the rivals work on a dense copy of X, here of 2 GB
 
 
 class HeldOut(NamedTuple):
-    """The two results of `compare`. `baseline` names the model without any column."""
+    """The two results of `compare`, but with the differences taken sample by sample.
+
+    `baseline` names the best of the models without any predictor.
+    """
 
     table: pd.DataFrame
     per_split: pd.DataFrame
@@ -29,13 +33,22 @@ class HeldOut(NamedTuple):
 
 
 def held_out_errors(
-    model: Any, method: str, data: Data, y: Any, rivals: Sequence[str], **options: Any
+    model: Any,
+    method: str,
+    data: Data,
+    y: Any,
+    rivals: Sequence[str],
+    retune: bool,
+    **options: Any,
 ) -> HeldOut:
     """`options` go to `compare`, whose splits are the same in every call."""
     options.update(missing=model.missing, return_splits=True, family=data.family.name)
-    own = {method: _quiet_copy(model, method)}
+    refit = (
+        _quiet_copy(model, method) if retune else at_tuned_settings(model, model.lam_)
+    )
+    own = {method: refit}
     if names := [covariate.name for covariate in data.covariates]:
-        own[_COVARIATES_ALONE] = _estimator("Mean", data, Options(covariates=names))
+        own[COVARIATES_ALONE] = _estimator("Mean", data, Options(covariates=names))
     # The mean needs no X, which may be huge, or hold text beside missing values.
     no_columns, quiet = np.zeros((len(data.y), 1)), dict(options, progress=False)
     runs = [
@@ -49,13 +62,20 @@ def held_out_errors(
         if name in ESTIMATORS[type(data.family)].tuned
         and (name != method or not is_tuned)
     }
-    others, left_out = _rivals(labels, data)
+    others, left_out = _rivals(labels, data, model.preprocess)
     if others:
         limit = max(_LEAST_SECONDS, round(_TIMES_THE_MODEL * runs[0]["seconds"].sum()))
         runs.append(compare(data.table, y, others, time_limit=limit, **options)[1])
     per_split = pd.concat(runs, ignore_index=True)
-    baseline = _COVARIATES_ALONE if data.covariates else "Mean"
-    return HeldOut(summarize(per_split, data.family), per_split, baseline, left_out)
+    table = summarize(per_split, data.family)
+    table = table.assign(
+        **paired_differences(per_split, method, data), reference=method
+    )
+    errors = table[data.family.error_name]
+    is_adjusted = errors.get(COVARIATES_ALONE, np.nan) <= errors["Mean"]
+    return HeldOut(
+        table, per_split, COVARIATES_ALONE if is_adjusted else "Mean", left_out
+    )
 
 
 def _quiet_copy(model: Any, method: str) -> Any:
@@ -67,7 +87,9 @@ def _quiet_copy(model: Any, method: str) -> Any:
     return copy
 
 
-def _rivals(labels: dict[str, str], data: Data) -> tuple[dict[str, Any], list[str]]:
+def _rivals(
+    labels: dict[str, str], data: Data, preprocess: Any
+) -> tuple[dict[str, Any], list[str]]:
     """Return those that can take the model's options, and why the others cannot."""
     if data.X.shape[0] * data.X.shape[1] > _MOST_CELLS:
         return {}, [
@@ -76,7 +98,8 @@ def _rivals(labels: dict[str, str], data: Data) -> tuple[dict[str, Any], list[st
     factors = data.penalty_factor.copy()
     factors[[covariate.position for covariate in data.covariates]] = 1.0
     names = [covariate.name for covariate in data.covariates]
-    options = Options(data.weights, names, factors if np.any(factors != 1) else None)
+    given = factors if np.any(factors != 1) else None
+    options = Options(data.weights, names, given, preprocess)
     estimators, left_out = {}, []
     for label, name in labels.items():
         try:

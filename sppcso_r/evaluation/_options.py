@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.base import clone
 from sklearn.compose import TransformedTargetRegressor
+from sklearn.dummy import DummyClassifier, DummyRegressor
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
@@ -15,6 +16,7 @@ from ..estimators._base import LinearModel
 from ..inputs._columns import check_penalty_factor, positions_of
 from ..inputs._containers import as_values
 from ..inputs._labels import Labels
+from ..inputs._preprocess import check_steps
 
 
 class UnsupportedOption(ValueError):
@@ -25,6 +27,7 @@ class Options(NamedTuple):
     sample_weight: Any = None
     covariates: Any = None
     penalty_factor: Any = None
+    preprocess: Any = None
 
     @property
     def change_columns(self) -> bool:
@@ -61,6 +64,11 @@ def with_options(
                 "argument. Give only one of them."
             )
         params["penalty_factor"] = factors
+    steps = check_steps(options.preprocess)
+    if steps and not isinstance(estimator, (DummyClassifier, DummyRegressor)):
+        if check_steps(_own_value(label, estimator, "preprocess")) not in ([], steps):
+            raise ValueError(f"{label} has other steps in a preprocess of its own.")
+        params["preprocess"] = steps
     return fresh_copy(estimator).set_params(**params) if params else estimator
 
 

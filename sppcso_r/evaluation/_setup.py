@@ -62,6 +62,7 @@ def set_up(
         family=kind,
         **per_row,
     )
+    data.prepared(options.preprocess)  # a fault shows once, and not in every split
     if refusals:
         warnings.warn(f"Some methods are left out. {' '.join(refusals)}", stacklevel=3)
     return data, estimators

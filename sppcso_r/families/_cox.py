@@ -71,6 +71,15 @@ class Cox(Family):
         )
         return np.outer(2 * (whole - train) / weights[:n_test].sum(), np.ones(n_test))
 
+    def row_errors(self, y: Floats, eta: Floats, weights: Floats) -> Floats:
+        """Each event's term in the partial likelihood of the test rows alone."""
+        order = np.argsort(-y[:, 0])
+        with np.errstate(invalid="ignore"):  # a failed fit predicts NaN
+            at_risk = np.logaddexp.accumulate((eta + np.log(weights))[order])
+        last = np.searchsorted(-y[order, 0], -y[:, 0], "right") - 1
+        errors: Floats = 2 * y[:, 1] * (at_risk[last] - eta)
+        return errors
+
     def other_measures(
         self, y: Floats, eta: Floats, shares: Floats
     ) -> dict[str, float]:

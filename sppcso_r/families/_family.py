@@ -108,6 +108,11 @@ class Family(ABC):
     def errors(self, y: Floats, etas: Floats, weights: Floats, n_test: int) -> Floats:
         """Each test row's error, for each line of `etas`. All are of `scored_rows`."""
 
+    def row_errors(self, y: Floats, eta: Floats, weights: Floats) -> Floats:
+        """An error of its own for each test row, to compare two methods row by row."""
+        errors: Floats = self.errors(y, eta[None], weights, len(y))[0]
+        return errors
+
     def other_measures(
         self, y: Floats, eta: Floats, shares: Floats
     ) -> dict[str, float]:

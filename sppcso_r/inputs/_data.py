@@ -32,6 +32,7 @@ from ._labels import (
     column_labels,
     refuse_repeated_names,
 )
+from ._preprocess import check_steps, prepare_rows
 
 
 class Data(NamedTuple):
@@ -67,6 +68,14 @@ class Data(NamedTuple):
     @property
     def names(self) -> Labels:
         return as_names(self.labels)
+
+    def prepared(self, preprocess: Any) -> "Data":
+        """The same data with these steps applied to `X`. `table` stays raw."""
+        if not (steps := check_steps(preprocess)):
+            return self
+        positions = [covariate.position for covariate in self.covariates]
+        X = prepare_rows(self.X, steps, positions, self.table)
+        return self._replace(X=X, rounding=None)
 
     def training_set(self, intercept: bool) -> TrainingSet:
         """All rows, standardized."""

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..inputs._containers import as_values
 from ..inputs._labels import plain_label
+from ..inputs._preprocess import check_steps
 from ._json_values import decode, encode, label
 from ._record import FITTED_NAME, ModelRecord
 
@@ -128,6 +129,7 @@ def _read(document: dict[str, Any]) -> ModelRecord:
             )
     if "classes" in fitted and getattr(fitted["classes"], "shape", None) != (2,):
         raise ValueError("it does not have two classes")
+    check_steps(fitted.get("preprocess"))
     for name in fitted:
         if not FITTED_NAME.fullmatch(f"{name}_"):
             raise ValueError(f"{name!r} is no fitted attribute")

@@ -21,7 +21,8 @@ class ModelRecord(NamedTuple):
     @property
     def version(self) -> int:
         """The oldest format that can hold the model. Format 1 is a plain sum."""
-        return max(self.family.file_version, 2 if self.text_covariates() else 1)
+        own = 3 if self.fitted.get("preprocess") else 2 if self.text_covariates() else 1
+        return max(self.family.file_version, own)
 
     def text_covariates(self) -> dict[int, dict[str, float]]:
         """The effects of their levels, by the covariates' positions."""

@@ -24,6 +24,7 @@ _R_NAMES = {
     "kkt_violation": "kkt.violation",
     "n_samples": "nobs",
     "versions": "versions",
+    "preprocess": "preprocess",
     "has_offset": "offset",
     "event_times": "event.times",
     "log_baseline_hazard": "log.hazard",

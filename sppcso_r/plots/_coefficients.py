@@ -63,7 +63,7 @@ def plot_path(path: Any, ax: Any = None, *, top: int = 10) -> Any:
     if handles:
         legend(ax, handles, labels)
     else:
-        say(ax, "No column is selected\n")
+        say(ax, "No predictor is selected\n")
     ax.set_ylabel("coefficient")
     return ax
 
@@ -98,7 +98,7 @@ def plot_eigenvalues(model: Any, ax: Any = None) -> Any:
     ax.set(xlabel="principal direction", ylabel="eigenvalue")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if not len(values):
-        say(ax, "No column is selected")
+        say(ax, "No predictor is selected")
         return ax
     # Duplicate columns give eigenvalues of zero, which a log axis cannot show.
     shown = values > 1e-12 * values.max()
@@ -152,7 +152,7 @@ def plot_coefficients(
     unit = "standard deviation" if standardized else "unit"
     ax.set_xlabel(f"{short(model._family.scale, 44)} per {unit}", **PLAIN)
     if shown.empty:
-        say(ax, "No column is selected")
+        say(ax, "No predictor is selected")
     else:
         ax.axvline(0, color="black", linewidth=0.6)
     if len(shown) < len(coefs):

@@ -72,10 +72,12 @@ def plot_comparison(table: Any, ax: Any = None) -> Any:
         colors = np.select([high < 0, low > 0], [BLUE, ORANGE], "#555555")
         ax.axvline(0, color="black", linewidth=0.6)
         label = f"held-out {error} minus that of {short(reference)}"
-        label += "\n(95% interval; left of zero is better)"
+        label += (
+            f"\n({table.attrs.get('level', 0.95):.0%} interval; left of zero is better)"
+        )
         # One hopeless method must not squeeze the close ones into a dot.
         sizes = np.fmax(np.abs(low), np.abs(high))
-        sizes = sizes[sizes > 0]
+        sizes = sizes[np.nan_to_num(sizes) > 0]
         if len(sizes) and sizes.max() > 30 * sizes.min():
             linear = 10 ** np.ceil(np.log10(max(sizes.min(), sizes.max() / 1e4)))
             ax.set_xscale("symlog", linthresh=linear)

@@ -51,7 +51,7 @@ def plot_sets(result: Any, ax: Any = None, *, top: int = 15) -> Any:
     ax.margins(x=0.18)
     ax.set_xlabel("effect, and share of refits")
     if shown.empty:
-        say(ax, "No column is selected")
+        say(ax, "No predictor is selected")
     elif len(shown) < len(sets):
         title(ax, f"The {len(shown)} largest of {len(sets):,} sets")
     return ax
@@ -126,10 +126,10 @@ def plot_stability(result: Any, ax: Any = None, *, top: int = 25) -> Any:
     ax.axvline(result.threshold, color="black", linestyle=":")
     label_rows(ax, list(shown.index))
     ax.set(xlim=(0, 1), xlabel="share of refits that select it")
-    text = f"Columns that reach {result.threshold:.0%}: {len(result.selected):,}"
+    text = f"Predictors that reach {result.threshold:.0%}: {len(result.selected):,}"
     if len(shown) < len(seen):
         text += f" (the top {len(shown)} are shown)"
     title(ax, text)
     if shown.empty:
-        say(ax, "No column is ever selected")
+        say(ax, "No predictor is ever selected")
     return ax

@@ -7,7 +7,11 @@ from scipy import stats
 
 from ..evaluation._evidence import Evidence
 from ..evaluation._held_out import HeldOut
+from ..evaluation._paired import BASELINES, RIVAL_LEVEL
 from ..evaluation.compare._scoring import is_too_slow
+from ..families._family import Family
+
+_WIDE_GAP = 1.3  # a ratio of errors that nobody would call alike
 
 
 class Errors:
@@ -21,18 +25,21 @@ class Errors:
         self.table = table.assign(
             error=family.quoted_error(table[loss]),
             explained=1 - table[loss] / (table.loc["Mean", loss] or np.nan),
-            standing=table.apply(_standing, axis=1),
+            standing=standings(table, method, family),
             too_slow=table["message"].map(is_too_slow),
         ).sort_values("error", kind="stable")
         self.own = self.table.loc[method]
         self.baseline = self.table.loc[baseline]
-        self.rivals = self.table.drop([method, baseline, "Mean"])
+        self.contenders = self.table.drop(list(BASELINES), errors="ignore")
+        self.contenders.attrs["level"] = RIVAL_LEVEL
+        self.rivals = self.contenders.drop(method)
         beaten_by = self.rivals[self.rivals["standing"] == "worse"]
         self.better_rivals = list(beaten_by.itertuples())
         self.measured = bool(np.isfinite(self.own["error"]))
 
-        losses = per_split.pivot(index="split", columns="method", values=loss)
-        self.wins_over_baseline = (losses[method] < (1 - 1e-9) * losses[baseline]).sum()
+        self.digits = _digits_to_tell_apart(self.own["error"], self.table["error"])
+        self.is_useless = self.own["error"] >= (1 - 1e-9) * self.baseline["error"]
+        self.is_doubtful = self.measured and self.baseline["standing"] != "better"
         splits = per_split[per_split["method"] == method]
         self.n_splits, self.n_test = len(splits), splits["n_test"].mean()
         self._keep_one_prediction_a_row(splits)
@@ -61,10 +68,28 @@ class Errors:
         )
 
 
-def _standing(rival: Any) -> str:
-    """How the model stands against a rival, claiming only what the interval shows."""
-    if np.isnan(rival["diff"]):
-        return "unknown"
-    if rival["diff_low"] > 0:
-        return "better"
-    return "worse" if rival["diff_high"] < 0 else "unclear"
+def standings(table: Any, method: str, family: Family) -> Any:
+    """How the model stands against each row: no more than the figures show."""
+    errors = family.quoted_error(table[family.error_name])
+    own, gaps = errors[method], errors - errors[method]
+    # A gap can be sure and yet too small to matter, beside the error and the gain.
+    least = min(0.05 * own, 0.2 * (errors["Mean"] - errors.min()))
+    matters = gaps.abs() > np.maximum(least * ~table.index.isin(BASELINES), 1e-9 * own)
+    cases = {
+        "unknown": gaps.isna(),
+        "better": matters & (gaps > 0) & (table["diff_low"] > 0),
+        "worse": matters & (gaps < 0) & (table["diff_high"] < 0),
+        "ahead": errors > _WIDE_GAP * own,
+        "behind": own > _WIDE_GAP * errors,
+    }
+    return np.select(list(cases.values()), list(cases), "unclear")
+
+
+def _digits_to_tell_apart(own: float, others: Any) -> str:
+    """The format in which a verdict's figures show which one is lower."""
+    differing = others[np.abs(others - own) > 1e-4 * own]
+    digits = (f".{count}g" for count in (3, 4))
+    return next(
+        (d for d in digits if all(format(x, d) != format(own, d) for x in differing)),
+        ".5g",
+    )

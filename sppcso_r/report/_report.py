@@ -15,7 +15,6 @@ from ._selection import Selection
 from ._templates import draw, macros, number, render
 
 _MOST_LISTED = 500
-_SHOWN = 10
 _WIDTH = 88
 
 
@@ -43,8 +42,8 @@ def _findings(evidence: Evidence) -> dict[str, Any]:
         "method": evidence.method,
         "stability": evidence.stability,
         "covariates": evidence.covariates,
-        "unit": "row" if evidence.n_groups is None else "group",
-        "selection": Selection(evidence),
+        "unit": "sample" if evidence.n_groups is None else "group",
+        "selection": Selection(evidence) if len(evidence.sets.columns) else None,
         "errors": evidence.held_out and Errors(evidence, evidence.held_out),
         "certified": KKT_TOLERANCE,
         "family": family,
@@ -55,36 +54,44 @@ def _findings(evidence: Evidence) -> dict[str, Any]:
 
 
 def terminal_summary(evidence: Evidence) -> str:
-    """Return the verdicts and the ten leading sets, without a final line end."""
+    """Return the verdicts and the leading sets, without a final line end."""
     found = _findings(evidence)
-
-    def verdict(name: str) -> list[str]:
-        html = render(f"verdicts/{name}.html", **found)
-        texts = [printable(Markup(part).striptags()) for part in html.split("</p>")]
-        return [textwrap.fill(text, _WIDTH, break_on_hyphens=False) for text in texts]
-
     parts = [
-        *verdict("better_rival"),
-        *verdict("selection"),
-        *verdict("leading"),
-        _leading_sets(found["selection"], evidence.stability is not None),
-        *verdict("error"),
-        *verdict("cautions"),
+        *_as_text(found, "no_model", "error", "better_rival", "selection", "leading"),
+        _leading_sets(
+            found["selection"], found["words"], evidence.stability is not None
+        ),
+        *_as_text(found, "cautions"),
     ]
     return "\n\n".join(part for part in parts if part)
 
 
-def _leading_sets(selection: Any, was_refitted: bool) -> str:
-    shown, n_rest = selection.sets[:_SHOWN], len(selection.sets[_SHOWN:])
-    if not shown:
+def no_model_verdict(evidence: Evidence) -> str:
+    """Say so if the model does not clearly beat having none. Else return nothing."""
+    return "".join(_as_text(_findings(evidence), "no_model"))
+
+
+def _as_text(found: dict[str, Any], *verdicts: str) -> list[str]:
+    html = "</p>".join(render(f"verdicts/{name}.html", **found) for name in verdicts)
+    texts = [printable(Markup(part).striptags()) for part in html.split("</p>")]
+    return [textwrap.fill(text, _WIDTH, break_on_hyphens=False) for text in texts]
+
+
+def _leading_sets(selection: Selection, words: Any, was_refitted: bool) -> str:
+    if not (shown := selection.shown):
         return ""
-    columns = {"set" if selection.has_sets else "column": [str(s.name) for s in shown]}
+    columns = {
+        "set" if selection.has_sets else "predictor": [str(s.name) for s in shown]
+    }
     if selection.has_sets:
-        columns["columns"] = [f"{len(s.members):,}" for s in shown]
+        columns["predictors"] = [f"{len(s.members):,}" for s in shown]
     columns["effect"] = [number(s.effect, ".3g") for s in shown]
     if was_refitted:
         columns["in refits"] = [f"{s.frequency:.0%}" for s in shown]
+    direction = macros("macros.html").direction
+    columns["direction"] = [direction(s, words).striptags() for s in shown]
     rows = [list(columns), *zip(*columns.values())]
-    table = aligned(rows, flush_right=range(1, len(columns)))
-    rest = f"and {n_rest:,} more, with smaller effects. " if n_rest else ""
-    return f"{table}\n{rest}An effect is the SD of a part of the prediction."
+    table = aligned(rows, flush_right=range(1, len(columns) - 1))
+    rest = f"and {len(selection.folded):,} more, with smaller effects. "
+    key = "An effect is the SD of a part of the prediction."
+    return f"{table}\n{rest * bool(selection.folded)}{key}"

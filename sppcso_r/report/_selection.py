@@ -1,7 +1,11 @@
 """The selected sets and columns, as the rows and lists that the templates show."""
 
+from itertools import compress
+
 from ..evaluation._evidence import Evidence
 from ..evaluation.stability._sets import MOST_SETS, NEAR_COPY
+
+_SHOWN = 10
 
 
 class Selection:
@@ -21,6 +25,8 @@ class Selection:
         self.columns, self.sets = list(columns.itertuples()), list(sets.itertuples())
         self.has_more_sets = len(self.sets) == MOST_SETS
         self.stable_sets = [row for row in self.sets if row.stable]
+        self.cancelling = [row for row in self.sets if row.cancels]
+        self.without_first_component = evidence.sets.attrs["without_first_component"]
         self.stable_outside = [name for name in stable if name not in columns.index]
         self.set_of = {
             member: row.name
@@ -37,3 +43,10 @@ class Selection:
             stability is not None
             and self.size == stability.mean_selected == self.n_candidates > 1
         )
+        # A stable set is never folded out of sight, unless every set is one.
+        is_shown = [
+            at < _SHOWN or (row.stable and not self.keeps_all)
+            for at, row in enumerate(self.sets)
+        ]
+        self.shown = list(compress(self.sets, is_shown))
+        self.folded = [row for row, shown in zip(self.sets, is_shown) if not shown]

@@ -9,10 +9,6 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from matplotlib.figure import Figure
-
-from .. import plots
-from ..plots._style import height_for
 
 _WIDTH = 5  # inches: narrow, so that the labels can still be read on a phone
 
@@ -78,6 +74,12 @@ def draw(
     plot: str, *values: Any, bars: int = 0, height: float = 4.4, **options: Any
 ) -> bytes:
     """Call a function of `plots` without pyplot, so that no figure is left open."""
+    # Imported here, so that a verdict for the terminal does not wait for matplotlib.
+    from matplotlib.figure import Figure
+
+    from .. import plots
+    from ..plots._style import height_for
+
     size = _WIDTH, height_for(bars) if bars else height
     figure = Figure(figsize=size, layout="constrained")
     ax = figure.subplots()
@@ -89,7 +91,7 @@ def draw(
         return png(figure, dpi=150)
 
 
-def png(figure: Figure, dpi: int = 110) -> bytes:
+def png(figure: Any, dpi: int = 110) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=dpi, bbox_inches="tight")
     return buffer.getvalue()

@@ -33,6 +33,10 @@ _DIMENSION = "(rt|ri|rt ri|m z|ccs|mobility|ms ms|ei ms)"
 _MZMINE_AREA = r"datafile .+[\W_]area"
 
 AXIS, PEAKS = "an axis of the spectra", "peak statistics"
+DECOYS = "decoys or contaminants"
+# The columns in which search engines flag those, and what they write there.
+DECOY_COLUMN = r"reverse|(is )?decoy|(potential |is )?contaminant"
+DECOY_MARKS = frozenset({"+", "1", "true", "yes", "y", "x"})
 _OTHER_MEASURES = "other measures of the same samples"
 CONVENTIONS = (
     # DESeq2, edgeR, limma, sleuth and Seurat.
@@ -73,6 +77,8 @@ CONVENTIONS = (
         r"|(reporter intensity|ratio [hm] [lm]) ((iso )?count|variability).*"
         r"|# (aas|psms|proteins?( groups)?|(unique |razor )?peptides.*)",
     ),
+    Convention("annotation", "header", DECOY_COLUMN),
+    Convention(DECOYS, "predictors", r"(?-i:CON__|REV__|DECOY_|contam_).+"),
     Convention("protein statistics", "header", r"fraction \d+", "fraction average"),
     Convention(
         _OTHER_MEASURES,
@@ -181,6 +187,10 @@ SPREAD_NAME = re.compile(r"(sd|std|stdev|sem?|min|max):?")
 def is_id_name(name: str) -> bool:
     """Say whether a column's name announces names or IDs."""
     return bool(ID_NAME.fullmatch(name) or NO_NAME.fullmatch(name))
+
+
+def is_decoy_column(name: str) -> bool:
+    return bool(_compiled(DECOY_COLUMN).fullmatch(name))
 
 
 def recognized(names: Sequence[str], *places: Among) -> dict[int, str]:

@@ -26,6 +26,11 @@ class ReadOptions:
     na_values: Sequence[str] = ()
     keep: Sequence[str] = ()
     drop: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    # In a transposed file, the column with a second name for each predictor.
+    labels: str | None = None
+    # The samples of the response file are paired with these by their order.
+    by_row: bool = False
     # Columns that the file must have. They mark the header and never name samples.
     wanted: tuple[str, ...] = ()
     # Columns that it may have, and that may be read as text: batch 01 is not batch 1.
@@ -36,6 +41,10 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"the decimal mark is '.' or ',', not {self.decimal!r}")
+        if self.labels is not None and not self.transpose:
+            raise ValueError(
+                "--labels names a column beside the IDs, so it needs --transpose"
+            )
         if self.skip is not None and self.skip < 0:
             raise ValueError(f"cannot skip {self.skip} lines")
 

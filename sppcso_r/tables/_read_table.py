@@ -40,6 +40,7 @@ def read_table(
     no_header: bool = False,
     na_values: str | float | Iterable[str | float] = (),
     keep: str | Iterable[str] = (),
+    columns: str | Iterable[str] = (),
 ) -> pd.DataFrame:
     """Read a table of samples from text, a workbook or an R file.
 
@@ -54,7 +55,10 @@ def read_table(
     transpose : bool, default=False
         The file has a column for each sample, as expression matrices do.
     drop : str or list of str, default=()
-        Columns or samples to leave out, whatever faults they have.
+        Columns or samples to leave out, whatever faults they have. Each is a name, a
+        range such as "900:1700", or a pattern such as "LFQ *".
+    columns : str or list of str, default=()
+        The only columns or samples to read, named in the same ways.
     id_column : str, optional
         The column of sample names; with `transpose`, of predictor names.
     encoding : str, optional
@@ -96,6 +100,7 @@ def read_table(
         na_values=_words(na_values),
         keep=_words(keep),
         drop=_words(drop),
+        columns=_words(columns),
     )
     try:
         table = read_cells(path, options)

@@ -16,7 +16,7 @@ _ENOUGH_CELLS = 200_000
 def checked_numbers(table: Table, columns: Sequence[int], advice: str = "") -> Floats:
     """Return these columns, and note what may be a false sample or a missing code."""
     values = table.numbers(columns, advice)
-    if len(values) >= 5:
+    if len(values) >= 5 and len(columns):
         if len(columns) >= 3:
             _note_far_samples(table, values)
         _note_lone_codes(table, columns, values)
@@ -44,14 +44,19 @@ def _note_far_samples(table: Table, values: Floats) -> None:
 
 def _note_lone_codes(table: Table, columns: Sequence[int], values: Floats) -> None:
     found: dict[float, list[tuple[int, int]]] = {}
-    for extremes in (np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)):
+    lowest = np.fmin.reduce(values, axis=0)
+    negatives_are_usual = (
+        np.mean((lowest < 0) & ~np.isin(lowest, MISSING_NUMBERS)) > 0.2
+    )
+    for extremes in (lowest, np.fmax.reduce(values, axis=0)):
         for at in np.flatnonzero(np.isin(extremes, MISSING_NUMBERS)).tolist():
             code, column = extremes[at], values[:, at]
             others = column[(column != code) & ~np.isnan(column)]
             if len(others) < 3:
                 continue
-            is_far = np.abs(others - code).min() > 5 * np.ptp(others) > 0
-            if is_far or code < 0 <= others.min():
+            gap, width = np.abs(others - code).min(), np.ptp(others)
+            is_apart = not negatives_are_usual or gap > width / 3
+            if gap > 5 * width > 0 or (code < 0 <= others.min() and is_apart):
                 row = int(np.argmax(column == code))
                 found.setdefault(code, []).append((row, columns[at]))
     for code, places in found.items():

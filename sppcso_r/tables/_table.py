@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._util._types import Floats, Mask
-from ._names import clean, counted, listed, positions, quoted, suggestion
+from ._names import clean, counted, folded, listed, positions, quoted, suggestion
 from ._numbers import Formula, columns_with_numbers, is_number, resembles_number
 from ._options import ReadOptions
 
@@ -39,6 +39,8 @@ class Table:
     aside: set[int] = field(default_factory=set)
     # Distinct names for the columns that share one.
     renamed: dict[int, str] = field(default_factory=dict)
+    # A second name for each column, such as a gene's symbol, if one was asked for.
+    aliases: Sequence[str] = ()
     # A sentence on the numbers that were read as missing, if there are any.
     missing_codes: str = ""
 
@@ -90,6 +92,13 @@ class Table:
         return positions(name, list(map(self.sample, rows))) or positions(
             name, list(map(self.row_place, rows))
         )
+
+    def is_kept(self, column: int) -> bool:
+        """Say whether the user asked for this very column."""
+        asked = [*self.options.keep, *self.options.columns]
+        parts = {folded(part) for name in asked for part in (name, *name.split(","))}
+        own = self.names[column], self.name(column), self.column_place(column)
+        return not parts.isdisjoint(map(folded, own))
 
     def find(self, name: str) -> int:
         """Return the one column of this name."""

@@ -71,7 +71,7 @@ def test_flags_mean_what_the_arguments_do(run, flags, expected):
     saved = load("model.json")
     assert saved.get_params() == expected.get_params()
     np.testing.assert_array_equal(saved.coef_, expected.fit(X, y).coef_)
-    assert f"selected {expected.support_.sum()} of 40 columns" in printed.out
+    assert f"selected {expected.support_.sum()} of 40 predictors" in printed.out
 
 
 def test_groups_and_missing_values_reach_the_estimator(run):

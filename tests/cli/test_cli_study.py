@@ -84,7 +84,7 @@ def test_covariates_are_printed_apart_and_not_counted(run):
         "\n\n"
     )
     rows = [line.split()[0] for line in selected.splitlines()[1:]]
-    assert f"selected {len(rows)} of 8 columns" in head and set(rows) <= set(GENES)
+    assert f"selected {len(rows)} of 8 predictors" in head and set(rows) <= set(GENES)
     rows = [line.split()[0] for line in adjusted.splitlines()[2:]]
     assert rows == ["age", "batch=A", "batch=B", "batch=C"]
 
@@ -122,7 +122,7 @@ def test_doubtful_batches_are_pointed_out(run):
         ("--target status --family gaussian", "must be a number"),
         ("--target status --positive tumour", "which are 'case', 'control'"),
         ("--target ill --positive 2", "which are '0', '1'"),
-        ("--target ill --positive 1 --family gaussian", "--positive names a class"),
+        ("--target ill --positive 1 --family gaussian", "--positive does not go with"),
         ("--target status --relax", "--relax is for a numeric target"),
         ("--target status --paper", "--paper is for a numeric target"),
         ("--target status --method PLS", "These can: SPPCSO, Lasso"),

@@ -228,7 +228,7 @@ def test_an_empty_selection_says_so():
         (plots.plot_sets, stability_selection(X, y, model, n_pairs=1)),
         (plots.plot_stability, stability_selection(X, y, model, n_pairs=1)),
     ]:
-        assert "No column" in draw(plot, value).texts[0].get_text()
+        assert "No predictor" in draw(plot, value).texts[0].get_text()
 
 
 def test_a_plot_says_what_it_needs():

@@ -93,7 +93,7 @@ def assert_shown(cell, value):
 def test_the_page_of_a_tuned_model(report):
     model = SPPCSOCV(thetas=[0.99], cutoffs=[0.1])
     words = ["Read <u>it</u>."], "sppcso fit '<s>.csv'"
-    plots = "sets comparison predictions stability coefficients cv eigenvalues".split()
+    plots = "comparison predictions sets stability coefficients cv eigenvalues".split()
     plots = [f"plot_{name}" for name in plots]
     page = report(model, rivals=_held_out.RIVALS, drawn=plots, words=words)
     assert not {"b", "i", "u", "s", "script", "link"} & set(page.tags)
@@ -101,17 +101,17 @@ def test_the_page_of_a_tuned_model(report):
     assert all(a.startswith("data:image/png;base64,iVBOR") for a in page.addresses)
     assert "Predicting <i>y</i>" in page.text and "Read <u>it</u>." in page.text
     assert page.text.endswith("sppcso fit '<s>.csv'") and model.solver_ in page.text
-    assert "a stricter penalty" in page.text and "keeps most columns" in page.text
-    assert "by chance" not in page.text and "No row has a held-out" in page.text
+    assert "a stricter penalty" in page.text and "keeps most predictors" in page.text
+    assert "by chance" not in page.text and "No sample has a held-out" in page.text
 
-    name, (size, effect, _) = next(iter(page.tables["Set, Columns"].items()))
+    name, (size, effect, _) = next(iter(page.tables["Set, Predictors"].items()))
     assert name.removesuffix(" and 2 more") in NAMES[:3] and size == "3"
     assert_shown(effect, np.std(values[:, :3] @ model.coef_[:3]))
-    assert re.search(rf"^{re.escape(name)} +3 +{effect} +100%$", page.terminal, re.M)
+    assert re.search(rf"^{re.escape(name)} +3 +{effect} +100% ", page.terminal, re.M)
 
     stable = stability_selection(X, y, SPPCSO(model.lam_1se_, 0.99, 0.1), n_pairs=5)
     for name, coef in model.summary()["coef"].items():
-        shown, _, frequency = page.tables["Column, Coefficient"][name]
+        shown, _, frequency = page.tables["Predictor, Coefficient"][name]
         assert_shown(shown, coef)
         assert frequency == f"{stable.frequencies[name]:.0%}"
 
@@ -124,11 +124,11 @@ def test_the_page_of_a_tuned_model(report):
     assert "clearly better than guessing the mean" in page.text
 
 
-def test_a_better_ridge_is_said_first(report):
+def test_a_better_ridge_is_recommended(report):
     wide = np.random.default_rng(1).normal(size=(100, 20))
     page = report(SPPCSO(1.5), wide, wide.sum(axis=1), rivals=("Ridge",))
     sentence = "Ridge predicts these data clearly better than SPPCSO"
-    assert f"In short {sentence}" in page.text and page.terminal.startswith(sentence)
+    assert sentence in page.text and f"\n\n{sentence}" in page.terminal
 
 
 def test_neighbouring_wavelengths_that_take_turns_are_one_stable_band(report):
@@ -140,9 +140,12 @@ def test_neighbouring_wavelengths_that_take_turns_are_one_stable_band(report):
     page = report(
         SPPCSO(0.5, cutoff="gram"), spectra, response, drawn=["plot_spectrum"]
     )
-    size, _, frequency = page.tables["Set, Columns"]["1140–1176"]
-    assert (size, frequency) == ("10", "100%") and page.plots[0] == "plot_spectrum"
-    assert "The stable one is 1140–1176 (10 columns" in page.text
+    size, _, frequency = page.tables["Set, Predictors"]["1140–1176"]
+    assert (size, frequency) == ("10", "100%") and "plot_spectrum" in page.plots
+    assert (
+        "The stable one is 1140–1176 (higher with higher response; 10 predictors"
+        in page.text
+    )
     assert "No member of 1140–1176 is stable alone" in page.text
     assert_allclose(page.evidence.spectrum, spectra.mean())
 
@@ -159,14 +162,15 @@ def test_a_wrong_response_is_named_unless_it_has_no_weight(report):
     wrong.iloc[7] += 25
     page = report(SPPCSO(0.2, cutoff=0.1), table, wrong)
     assert (
-        next(iter(page.tables["Row, Observed"])) == labels[7] and "b" not in page.tags
+        next(iter(page.tables["Sample, Observed"])) == labels[7]
+        and "b" not in page.tags
     )
-    assert 20 < float(page.tables["Row, Observed"][labels[7]][2]) < 30
+    assert 20 < float(page.tables["Sample, Observed"][labels[7]][2]) < 30
     assert r"<b>rat\x1b7" in page.terminal and "\x1b" not in page.terminal
     page = report(
         SPPCSO(0.2, cutoff=0.1), table, wrong, sample_weight=np.arange(40) != 7
     )
-    assert "Row, Observed" not in page.tables and "1 row of weight 0" in page.text
+    assert "Sample, Observed" not in page.tables and "1 sample of weight 0" in page.text
 
 
 def test_weights_and_covariates_are_in_all_evidence(report):
@@ -174,11 +178,11 @@ def test_weights_and_covariates_are_in_all_evidence(report):
     shifted, covariates = y + 9 * (table["site"] == "a"), ["site", NAMES[3]]
     model = SPPCSO(0.2, covariates=covariates, relax=0.5)
     page = report(model, table, shifted, rivals=("Ridge",), sample_weight=weights)
-    assert "of 7 columns, after adjusting for β-actin, site" in page.text
+    assert "of 7 predictors, after adjusting for β-actin, site" in page.text
     assert "fit is relaxed" in page.text and "b" not in page.tags
     assert NAMES[3] not in {
-        *page.tables["Column, Coefficient"],
-        *page.tables["Set, Columns"],
+        *page.tables["Predictor, Coefficient"],
+        *page.tables["Set, Predictors"],
     }
     shown = page.tables["Covariate, Coefficient"]
     assert list(shown) == [NAMES[3], "site=<b>", "site=a"]
@@ -203,10 +207,10 @@ def test_a_binary_response(report, class_weight):
     page = report(
         model, y=labels, rivals=("PLS",), drawn=["plot_roc", "plot_calibration"]
     )
-    assert f"the case is <b>ill ({is_ill.sum()} rows)" in page.text
+    assert f"the case is <b>ill ({is_ill.sum()} samples)" in page.text
     assert "<b>ill (the case)" in " ".join(page.terminal.split())
     assert "b" not in page.tags and {"plot_roc", "plot_calibration"} < set(page.plots)
-    for name, (_, ratio, _) in page.tables["Column, Odds ratio per SD"].items():
+    for name, (_, ratio, _) in page.tables["Predictor, Odds ratio per SD"].items():
         assert_shown(ratio, np.exp(model.coef_[NAMES.index(name)]))
 
     weights = np.where(is_ill, 3 if class_weight else 1, 1)
@@ -232,7 +236,7 @@ def test_a_binary_response(report, class_weight):
 def test_a_class_too_small_to_refit_does_not_stop_the_page(report):
     page = report(SPPCSOClassifier(), y=np.where(y.rank() > 38, "ill", "well"))
     assert "The class 'ill' is too small to refit" in page.text
-    assert "only 2 rows in the smaller class" in page.text and page.plots
+    assert "only 2 samples in the smaller class" in page.text and page.plots
 
 
 def test_an_overfitted_model_is_not_praised(report):
@@ -241,21 +245,24 @@ def test_an_overfitted_model_is_not_praised(report):
     page = report(model, noise, y.to_numpy())
     assert model.score(noise, y) > 0.9
     assert float(page.tables["Method, RMSE"]["SPPCSO"][1]) < 0
-    assert "no better than the mean" in page.text and "given, not tuned" in page.text
-    assert len(re.findall(r"^x\d+ .*%$", page.terminal, re.M)) == 10
-    assert f"and {model.support_.sum() - 10} more" in page.terminal
+    assert (
+        "In short The model predicts" in page.text and "given, not tuned" in page.text
+    )
+    n_shown = 10 + (page.evidence.sets["frequency"][10:] >= 0.75).sum()
+    assert len(re.findall(r"^x\d+  .*% ", page.terminal, re.M)) == n_shown
+    assert f"and {model.support_.sum() - n_shown} more" in page.terminal
 
 
 def test_an_empty_selection(report):
     page = report(SPPCSO(lam=1e6))
-    assert "selected no column" in page.text and "may be too large" in page.text
-    assert "It never did better than guessing the mean" in page.text
+    assert "selected no predictor" in page.text and "may be too large" in page.text
+    assert "predicts no better than no model" in page.text
     assert page.tables["Method, RMSE"]["SPPCSO"] == page.tables["Method, RMSE"]["Mean"]
 
 
 def test_a_constant_response(report):
     page = report(SPPCSOCV(), y=0 * y + 2, drawn=["plot_cv", "plot_comparison"])
-    assert "selected no column" in page.text and not re.search(r"\bnan\b", page.text)
+    assert "selected no predictor" in page.text and not re.search(r"\bnan\b", page.text)
 
 
 def test_a_fixed_lasso_stands_beside_the_tuned_one(report):
@@ -293,8 +300,8 @@ def test_a_sparse_matrix_gives_the_tables_of_its_dense_copy(report):
 @pytest.mark.parametrize("n_rows", [3, 6])
 def test_very_few_rows(report, n_rows):
     page = report(SPPCSOCV(thetas=[0.99], cutoffs=[1], cv=3), X[:n_rows], y[:n_rows])
-    assert f"only {n_rows} rows" in page.text and "failed" not in page.text
-    assert ("No rows could be held out" in page.text) == (n_rows == 3)
+    assert f"only {n_rows} samples" in page.text and "failed" not in page.text
+    assert ("No samples could be held out" in page.text) == (n_rows == 3)
 
 
 def test_a_rival_that_cannot_take_an_option_is_left_out(report):
@@ -328,9 +335,25 @@ def test_a_methods_failure_stays_text(report):
     with pytest.warns(UserWarning, match="SPPCSO failed"):
         page = report(Fragile(0.2), drawn=["plot_comparison"])
     assert "SPPCSO failed in 5 of 5 splits: ValueError: no <u>luck</u>" in page.text
-    assert "u" not in page.tags and "error on new rows is unknown" in page.terminal
+    assert "u" not in page.tags and "error on new samples is unknown" in page.terminal
 
 
 def test_other_data_are_refused():
     with pytest.raises(ValueError, match="fitted on"):
         gather_evidence(SPPCSO().fit(X, y), X[NAMES[::-1]], y)
+
+
+def test_a_baseline_does_not_join_all_wavelengths_and_contrasts_are_said(report):
+    random = np.random.default_rng(5)
+    peaks, baseline = random.normal(size=(60, 3)), 10 * random.normal(size=(60, 1))
+    spectra = baseline + peaks.repeat(10, axis=1) + random.normal(0, 0.05, (60, 30))
+    assert np.corrcoef(spectra.T).min() > 0.9
+    page = report(SPPCSO(1e-3, cutoff=1e-4), spectra, peaks[:, 0] - peaks[:, 2])
+    bands = [[f"x{at}" for at in range(first, first + 10)] for first in (0, 20)]
+    assert sorted(page.evidence.sets["members"][:2]) == bands
+    assert "work as contrasts" in page.text and "removed before" in page.text
+
+
+def test_a_set_points_the_way_of_its_class(report):
+    page = report(SPPCSOClassifier(), y=np.where(values[:, 3] > 0, "ALL", "AML"))
+    assert "β-actin (lower in AML;" in page.text

@@ -135,8 +135,8 @@ def test_samples_without_a_response_are_named(read):
 @pytest.mark.parametrize(
     "response, message",
     [
-        ("weight\n1.5\n2.5\n3.5\n", "never matched by position.*--response-id"),
-        (",weight\n1,1.5\n2,2.5\n3,3.5\n", "never matched by position"),
+        ("weight\n1.5\n2.5\n3.5\n", "--by-row.*--response-id"),
+        (",weight\n1,1.5\n2,2.5\n3,3.5\n", "--by-row"),
         ("id,weight\na,1\na,2\nb,3\nc,4\n", "repeats the sample names 'a'"),
         ("id,weight\nx,1\ny,2\n", "no sample name is in both.*'a'.*'x'"),
         ("id,weight\ng1,1\ng2,2\n", "Leave out --transpose"),

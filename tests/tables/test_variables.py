@@ -59,14 +59,6 @@ def test_a_missing_covariate_is_filled_only_if_it_is_a_number():
         ({"weights": "drug"}, "holds 'x'.*weight must be a number"),
         ({"weights": "w", "data": DATA.replace("0.5", "-1")}, "row 3.*is negative"),
         ({"target": "status"}, "target must be a number"),
-        (
-            {
-                "target": "drug",
-                "allow_labels": True,
-                "samples": SAMPLES.replace("x,1", "z,1"),
-            },
-            "3 labels",
-        ),
     ],
 )
 def test_refusals(asked, message):

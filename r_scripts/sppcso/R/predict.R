@@ -68,7 +68,8 @@ new_link <- function(model, newx, levels) {
   for (name in names(levels)) newx[[name]] <- numeric(nrow(newx))
   p <- nrow(model$beta)
   used <- which(rowSums(model$all[1 + seq_len(p), , drop = FALSE] != 0) > 0)
-  x <- as.matrix(match_columns(newx, model$xnames, p)[, used, drop = FALSE])
+  x <- prepare_rows(match_columns(newx, model$xnames, p), model$preprocess, is_penalized(model))
+  x <- as.matrix(x[, used, drop = FALSE])
   # A model from Python may fill missing values.
   fill <- if (model$format == 1) model[["fill"]] else model$fill.values
   if (!is.null(fill)) x[is.na(x)] <- fill[used][col(x)[is.na(x)]]

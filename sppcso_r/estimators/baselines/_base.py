@@ -43,6 +43,7 @@ class Baseline(TunedModel):
     missing: str = "error"
     covariates: Any = None
     unseen: str = "error"
+    preprocess: Any = None
 
     _tunable: ClassVar[Mapping[str, Range]] = {}
 

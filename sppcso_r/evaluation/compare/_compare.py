@@ -45,6 +45,7 @@ def compare(
     sample_weight: Any = None,
     covariates: Any = None,
     penalty_factor: Any = None,
+    preprocess: Any = None,
     family: str | None = None,
     positive: Any = None,
     offset: Any = None,
@@ -76,7 +77,7 @@ def compare(
         Rows with the same label stay together, in the outer and the inner folds.
     sample_weight : array of shape (n_samples,), optional
         Weights every fit and every held-out error. Rows of weight 0 take no part.
-    covariates, penalty_factor : optional
+    covariates, penalty_factor, preprocess : optional
         As in `SPPCSO`, for every method. A listed method that cannot take an option
         is an error; one of the default methods is left out, with a warning.
     family : {"gaussian", "binomial", "poisson", "cox"}, optional
@@ -127,7 +128,7 @@ def compare(
     variance, ``(1/J + n_test/n_train) s**2`` for J splits.
     """
     listed = None if methods is None else label_methods(methods)
-    options = Options(sample_weight, covariates, penalty_factor)
+    options = Options(sample_weight, covariates, penalty_factor, preprocess)
     data, estimators = set_up(
         X,
         y,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._util._errors import ExtrapolationWarning
 from ..._util._types import Floats, Indices
 from ...families._family import Split
 from ...inputs._data import Data
@@ -40,6 +41,8 @@ def score(label: str, estimator: Any, data: Data, split: OuterSplit) -> dict[str
     alone = threading.current_thread() is threading.main_thread()
     catcher: Any = warnings.catch_warnings(record=True) if alone else nullcontext([])
     with catcher as caught:
+        if alone:  # an odd held-out row shows in its error
+            warnings.simplefilter("ignore", ExtrapolationWarning)
         try:
             row = _fit_and_score(label, estimator, data, split)
         except Exception as fault:  # whatever it is, the other methods go on

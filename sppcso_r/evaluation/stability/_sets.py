@@ -12,12 +12,13 @@ from ...matrix._design import Design
 from ...matrix._storage import blocks
 from .._refitting import selection_of
 from .._rows import take_rows
+from ._set_names import SetNamer
 
 NEAR_COPY = 0.9  # the least absolute correlation with the leader of a set
 MOST_SETS = 1000  # a ridge model of p columns would otherwise cost p passes over X
 _CORRELATIONS_HELD = 4_000_000
 _COLUMNS = ["name", "leader", "members", "frequency", "effect"]
-_MOST_RANGES = 4
+_SAMPLE, _MOST_TURNS = 500, 50  # columns, and turns of the power method
 
 
 def find_sets(
@@ -25,31 +26,83 @@ def find_sets(
 ) -> pd.DataFrame:
     """`coef` is standardized as in `design`; `selections` has a row for each refit."""
     namer = SetNamer(labels, np.isfinite(design.penalty_factor))
+    shared = _dominant_component(design)
     rows = [
         (
             namer.name(leader, members),
             labels[leader],
             [labels[column] for column in members],
             selections[:, members].any(axis=1).mean(),
-            _effect(design, coef, members),
+            _sd(design, _contribution(design, coef, members)),
         )
-        for leader, members in _gather(design, coef)
+        for leader, members in _gather(design, coef, shared)
     ]
     table = pd.DataFrame(rows, columns=_COLUMNS, dtype=object)
     table = table.astype({"frequency": float, "effect": float})
     table = table.sort_values("effect", ascending=False, kind="stable")
+    table.attrs["without_first_component"] = bool(shared.any())
     return table.reset_index(drop=True)
 
 
-def _gather(design: Design, coef: Floats) -> Iterator[tuple[int, Indices]]:
-    """Yield each leader and its members. Several leaders share a pass over X."""
+def with_directions(
+    sets: pd.DataFrame, design: Design, coef: Floats, labels: Sequence[Any]
+) -> pd.DataFrame:
+    """Say whether each leader `rises` with the response, and `raises` the prediction.
+
+    `cancels` marks the sets whose effect is well above that of all sets together.
+    """
+    place = {label: at for at, label in enumerate(labels)}
+    leaders = np.array([place[label] for label in sets["leader"]], int)
+    whole = _sd(design, _contribution(design, coef, np.flatnonzero(coef)))
+    described = sets.assign(
+        rises=(design.weights * design.y) @ design.standardized(leaders) > 0,
+        raises=coef[leaders] > 0,
+        cancels=sets["effect"] > 1.5 * whole,
+    )
+    described.attrs = sets.attrs
+    return described
+
+
+def _dominant_component(design: Design) -> Floats:
+    """Each column's correlation with the first principal component.
+
+    All are 0 unless that holds over half their variance, as a spectrum's baseline does.
+    """
+    varying, root = np.flatnonzero(design.x_scale), np.sqrt(design.weights / design.n)
+    if len(varying) < 2:
+        return np.zeros(design.p)
+    # On some columns first, which spares most tables the passes over all of X.
+    some = design.standardized(varying[:: len(varying) // _SAMPLE + 1]) * root[:, None]
+    shares, vectors = np.linalg.eigh(some.T @ some / some.shape[1])
+    score = some @ vectors[:, -1] / root
+    for _ in range(_MOST_TURNS if shares[-1] > 0.35 else 0):
+        score /= _sd(design, score)
+        found = np.where(design.x_scale > 0, _correlations(design, score[None])[0], 0)
+        before, score = score, _contribution(design, found, varying)
+        if _sd(design, score / _sd(design, score) - before) < 1e-6:
+            break
+    is_dominant = shares[-1] > 0.35 and found @ found > len(varying) / 2
+    return found if is_dominant else np.zeros(design.p)
+
+
+def _gather(
+    design: Design, coef: Floats, shared: Floats
+) -> Iterator[tuple[int, Indices]]:
+    """Yield each leader and its members, by their correlation without `shared`."""
+    left = np.sqrt(np.maximum(1 - shared**2, 1e-8))
     is_free, n_sets = design.x_scale > 0, 0
     used = np.flatnonzero(coef)
     waiting = used[np.argsort(-np.abs(coef[used]), kind="stable")]
     batch = int(np.clip(_CORRELATIONS_HELD // design.p, 1, 64))
     while len(waiting := waiting[is_free[waiting]]):
-        leaders = waiting[:batch]
-        for leader, correlations in zip(leaders, _correlations(design, leaders)):
+        leaders = waiting[:batch]  # these share a pass over X
+        plain = _correlations(design, design.standardized(leaders).T)
+        partial = (plain - np.outer(shared[leaders], shared)) / np.outer(
+            left[leaders], left
+        )
+        # Exact copies stay together, even where the component is all that they hold.
+        found = np.where(np.abs(plain) > 1 - 1e-9, plain, partial)
+        for leader, correlations in zip(leaders, found):
             if not is_free[leader]:
                 continue
             is_member = is_free & (np.abs(correlations) >= NEAR_COPY)
@@ -60,10 +113,10 @@ def _gather(design: Design, coef: Floats) -> Iterator[tuple[int, Indices]]:
                 return
 
 
-def _correlations(design: Design, leaders: Indices) -> Floats:
-    """Of each leader with all columns: weighted, and after the covariates."""
+def _correlations(design: Design, leaders: Floats) -> Floats:
+    """Of each standardized line with all columns: weighted, after the covariates."""
     X, rows = design.regression.X, design.rows
-    weighted = design.standardized(leaders).T * (design.weights / design.n)
+    weighted = leaders * (design.weights / design.n)
     vectors = np.zeros((len(leaders), X.shape[0]))
     vectors[:, rows] = weighted
     # The leaders are orthogonal to the intercept and the covariates, so the other
@@ -77,45 +130,16 @@ def _correlations(design: Design, leaders: Indices) -> Floats:
     return found
 
 
-def _effect(design: Design, coef: Floats, members: Indices) -> float:
-    """The standard deviation of what the members add to the linear predictor."""
+def _contribution(design: Design, coef: Floats, members: Indices) -> Floats:
+    """What the members add to the linear predictor."""
     used, total = members[coef[members] != 0], np.zeros(design.n)
     for some in blocks(len(used), design.n):
         total += design.standardized(used[some]) @ coef[used[some]]
-    return float(np.sqrt(np.average(total**2, weights=design.weights)))
+    return total
 
 
-class SetNamer:
-    """Only the `candidates` need be ordered numbers: a covariate has any label."""
-
-    def __init__(self, labels: Sequence[Any], candidates: Mask) -> None:
-        self._labels = labels
-        try:
-            numbers = np.array(
-                [float(x) for x, kept in zip(labels, candidates) if kept]
-            )
-        except (TypeError, ValueError, OverflowError):
-            self._direction = 0
-        else:
-            steps = np.diff(numbers)
-            self._direction = 1 if (steps > 0).all() else -int((steps < 0).all())
-
-    def name(self, leader: int, members: Indices) -> str:
-        if not self._direction:
-            others = f" and {len(members) - 1} more" if len(members) > 1 else ""
-            return f"{self._labels[leader]}{others}"
-        members = members[:: self._direction]
-        runs = np.split(members, np.flatnonzero(np.abs(np.diff(members)) > 1) + 1)
-        # The leader's run is always shown, and then the longest.
-        ranked = sorted(runs, key=lambda run: (leader not in run, -len(run)))
-        shown = sorted(ranked[:_MOST_RANGES], key=lambda r: int(r[0]) * self._direction)
-        hidden = sum(map(len, ranked[_MOST_RANGES:]))
-        ranges = ", ".join(map(self._range, shown))
-        return f"{ranges} and {hidden} more" if hidden else ranges
-
-    def _range(self, run: Indices) -> str:
-        ends = [self._labels[at] for at in dict.fromkeys([run[0], run[-1]])]
-        return "–".join(f"{x:.10g}" if isinstance(x, float) else str(x) for x in ends)
+def _sd(design: Design, centred: Floats) -> float:
+    return float(np.sqrt(np.average(centred**2, weights=design.weights)))
 
 
 def standardized_coef(model: Any, data: Data, design: Design) -> Floats:

@@ -69,7 +69,8 @@ class Stability:
         """The sets of near copies around the model's columns, by falling effect.
 
         Each has a ``name``, a ``leader``, and the ``members`` whose absolute
-        correlation with it is at least 0.9. ``frequency`` is the share of half-samples
+        correlation with it is at least 0.9, leaving aside a first principal component
+        that holds over half the variance. ``frequency`` is the share of half-samples
         that selected any member. ``effect`` is the standard deviation of what the
         members add to the prediction, or to the log odds.
         """
@@ -105,6 +106,7 @@ def stability_selection(
     sample_weight: Any = None,
     covariates: Any = None,
     penalty_factor: Any = None,
+    preprocess: Any = None,
     family: str | None = None,
     offset: Any = None,
     missing: str = "error",
@@ -134,7 +136,7 @@ def stability_selection(
         refitted at those settings (at ``lam_1se_``, if the tuned model keeps over a
         quarter of the columns). True tunes them in every half-sample, which is
         much slower. Any other estimator is always fitted as it is given.
-    sample_weight, covariates, penalty_factor, family, offset
+    sample_weight, covariates, penalty_factor, preprocess, family, offset
         As in :func:`compare`. A covariate is never selected, and is in no set.
     cv, groups, missing, random_state, n_jobs, progress
         As in :func:`compare`. With groups, a half-sample is half of the groups. With a
@@ -159,7 +161,7 @@ def stability_selection(
         label = type(estimator).__name__
     else:
         raise ValueError(f"estimator must be a name or an estimator: {estimator!r}.")
-    options = Options(sample_weight, covariates, penalty_factor)
+    options = Options(sample_weight, covariates, penalty_factor, preprocess)
     data, estimators = set_up(
         X, y, {label: estimator}, options, family, missing, groups=groups, offset=offset
     )
@@ -230,13 +232,14 @@ class _HalfSamples:
             for _ in range(n_pairs)
             for rows in resampler.halves()
         ]
-        self._design = data.training_set(intercept=True).design
 
     def assess(
         self, model: Any, estimator: Any, max_false: float | None = None
     ) -> Stability:
         """Refit `estimator` on every half. The sets are those of `model`."""
-        data, design, limit = self._data, self._design, max_false or np.inf
+        data, limit = self._data, max_false or np.inf
+        prepared = data.prepared(getattr(model, "preprocess_", None))
+        self._design = design = prepared.training_set(intercept=True).design
         coef = standardized_coef(model, data, design)
         # A few halves find the neighbourhood cheaply.
         while max_false and self._bound(self._select(estimator, 6)) > limit:

@@ -55,14 +55,8 @@ class NcvregMethod(PathMethod):
         is_centred = design.regression.intercept and design.regression.weights is None
         solve = partial(
             call,
-            *(
-                "concave.R",
-                "ncvreg_path",
-                dense.X,
-                dense.free,
-                dense.intercept,
-                dense.y,
-            ),
+            *("concave.R", "ncvreg_path"),
+            *(dense.X, dense.free, dense.intercept, dense.y),
             *(lambdas * factor, self.penalty, setting["gamma"], alpha, *self.limits),
             *(design.family.name, is_centred),
         )

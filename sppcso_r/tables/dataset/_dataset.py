@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from ..._util._files import FilePath
 from ..._util._types import Floats, Mask
-from .._names import counted, folded, listed, quoted, repeated
+from .._names import counted, folded, listed, positions, quoted, repeated
 from .._numbers import is_missing
 from .._options import ReadOptions
 from .._suspects import checked_numbers
 from .._table import Table
 from ..formats._source import memory_for
-from ._survival import survival_caution
+from ._predictors import predictors
+from ._survival import is_spelling, survival_caution
 from ._variables import Variable, all_notes, find_variable, read_files
 
 
@@ -36,6 +37,8 @@ class Dataset:
     family: str = "gaussian"
     # The family's own arguments of `fit`, such as an offset.
     per_row: dict[str, Any] = field(default_factory=dict)
+    # A second name for some predictors, such as a gene's symbol.
+    aliases: dict[str, str] = field(default_factory=dict)
 
     @property
     def target(self) -> str:
@@ -55,12 +58,15 @@ def read_dataset(
     covariates: Sequence[str] = (),
     allow_labels: bool = False,
     beside: Mapping[str, str | None] = {},
+    classes: Sequence[str] = (),
+    least_share: float | None = None,
 ) -> Dataset:
     """Read the predictors from `path`, and the target from there or `response`.
 
     Groups, weights and covariates may be in either file. With `allow_labels`, a
-    target of two text values is returned as text. `beside` names the columns that
-    belong to the target, such as its offset, by their role.
+    target of text is returned as text. `beside` names the columns that belong to the
+    target, such as its offset, by their role. Only the samples of `classes` are read,
+    and only the predictors that are present in `least_share` of those.
     """
     if response is None and target is None:
         raise ValueError("name the column to predict with --target")
@@ -73,8 +79,12 @@ def read_dataset(
         replace(response_options, wanted=wanted, variables=asked),
         may_drop=missing != "error",
     )
-    table, gaps = tables[0], _Gaps(missing, len(tables[0].values))
     outcome = _target(tables, target, allow_labels)
+    if classes:
+        tables = [table.take(_rows_of(classes, outcome)) for table in tables]
+        outcome = Variable(tables[-1], outcome.column)
+        tables[0].note(f"Kept only the samples of the classes {listed(classes)}.")
+    table, gaps = tables[0], _Gaps(missing, len(tables[0].values))
     y = gaps.checked(outcome, _target_values(outcome, allow_labels))
     grouping, weighting = (
         None if name is None else find_variable(tables, name)
@@ -105,14 +115,18 @@ def read_dataset(
     caution = None if parts else survival_caution(outcome)
     with memory_for(table.source, table.values.size):
         try:
-            columns = _predictors(table)
+            outcomes = filter(None, [outcome, parts.get("event")])
+            columns = predictors(table, list(outcomes), least_share)
         except ValueError as error:  # the status may be the column of text
             raise ValueError(". ".join(filter(None, [str(error), caution]))) from None
         X = checked_numbers(table, columns, "--drop leaves out a column or a sample.")
         gaps.add(table, columns, np.isnan(X), may_fill=True)
         kept = gaps.complete_rows(table)
         X = X if kept.all() else X[kept]
-    index = table.index()[kept]
+    # Without names, a sample goes by its row in the file.
+    index = (
+        table.index() if table.samples else pd.Index(table.row_numbers, name="row")
+    )[kept]
     frame = pd.DataFrame(X, index, list(map(table.name, columns)), copy=False)
     for name, values in adjusted.items():
         frame[name] = values[kept]
@@ -128,6 +142,7 @@ def read_dataset(
         list(adjusted),
         [summary, *all_notes(tables), *filter(None, [caution])],
         "mean" if missing == "mean" else "error",
+        aliases={table.name(at): table.aliases[at] for at in columns if table.aliases},
         per_row={
             r: pd.Series(v[kept], index, name=parts[r].name) for r, v in per_row.items()
         },
@@ -161,15 +176,22 @@ def _target(tables: list[Table], name: str | None, allow_labels: bool) -> Variab
 def _target_values(target: Variable, allow_labels: bool) -> NDArray[Any]:
     if not (allow_labels and target.is_text):
         return target.numbers("The target must be a number.")
+    return target.labels()
+
+
+def _rows_of(classes: Sequence[str], target: Variable) -> list[int]:
     labels = target.labels()
-    classes = list(dict.fromkeys(label for label in labels if label is not None))
-    if len(classes) != 2:
-        raise target.table.fault(
-            f"the target {quoted(target.name)} holds {counted(len(classes), 'label')}: "
-            f"{listed(classes)}. It must hold numbers, or exactly two labels"
-            + "; --na-values makes a label missing" * (len(classes) > 2)
-        )
-    return labels
+    known = list(dict.fromkeys(label for label in labels if label is not None))
+    wanted = set()
+    for name in classes:
+        found = [known[at] for at in positions(name, known)]
+        if not (found := found or [v for v in known if is_spelling(name, v)]):
+            raise ValueError(
+                f"--classes names {quoted(name)}, but {quoted(target.name)} holds "
+                f"{listed(known)}"
+            )
+        wanted.update(found)
+    return [row for row, label in enumerate(labels) if label in wanted]
 
 
 def _group_labels(groups: Variable) -> NDArray[Any]:
@@ -204,44 +226,6 @@ def _note_numbered_levels(covariate: Variable, values: NDArray[Any]) -> None:
             f"The covariate {quoted(covariate.name)} holds numbers, so it gets one "
             "slope. If they are labels, write them as text, such as B1 and B2."
         )
-
-
-def _predictors(table: Table) -> list[int]:
-    """Leave out the columns that say nothing; refuse those that might say much."""
-    columns, has_numbers = table.data_columns(), table.has_numbers()
-    idle = set()
-    for column in (at for at in columns if not has_numbers[at]):
-        text = table.text(column)
-        levels = dict.fromkeys(text.values())
-        is_constant = len(text) == len(table.values) and len(levels) == 1
-        if not levels or (is_constant and table.is_text(column)):
-            idle.add(column)
-        elif table.is_text(column):
-            line, other = ("row", "") if table.transposed else ("column", " or --id")
-            raise table.fault(
-                f"{table.where(min(text), column)} holds text, as does the rest of "
-                f"that {line} ({listed(levels, 3)}). Leave it out with --drop "
-                f"{quoted(table.name(column))}, adjust for it with --covariates, or "
-                f"name it with --groups{other}"
-            )
-    if idle:
-        names = listed(map(table.name, sorted(idle)))
-        table.note(f"Left out as empty or the same text throughout: {names}.")
-    kept = {at for name in table.options.keep for at in table.columns_named(name)}
-    unnamed = [at for at in columns if not table.names[at] and at not in kept]
-    if unnamed and not table.transposed:
-        name = quoted(table.name(unnamed[0]))
-        raise table.fault(
-            f"{table.name(unnamed[0])} has data but no name. Name it, leave it out "
-            f"with --drop {name}, or use it with --keep {name}"
-        )
-    if unnamed:
-        names = listed(map(table.name, unnamed))
-        table.note(f"Left out for lack of a name: {names}; --keep brings one back.")
-    idle.update(unnamed)
-    if len(idle) == len(columns):
-        raise table.fault("there is no column of numbers to predict from")
-    return [at for at in columns if at not in idle]
 
 
 class _Gaps:

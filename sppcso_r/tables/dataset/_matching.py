@@ -1,4 +1,4 @@
-"""Pair the samples of two files by name, never by position."""
+"""Pair the samples of two files by name, or by position if the user says so."""
 
 import re
 from collections import Counter
@@ -14,17 +14,17 @@ from ..layout._samples import counts_rows
 Pairs = dict[int, int]
 
 _MAX_PARTS = 12
+_BY_ROW = "If both files list the same samples in the same order, add --by-row"
 
 
 def matched(table: Table, second: Table, may_drop: bool) -> tuple[Table, Table]:
     """Return both tables with the samples that they share, in the first one's order."""
+    if table.options.by_row:
+        return _by_row(table, second)
     samples, others = _names(table), _names(second)
     column = second.id_column
     if column is not None and not second.names[column] and counts_rows(second, column):
-        raise second.fault(
-            "there are row numbers but no sample names, and samples are never matched "
-            "by position. Add a column of names"
-        )
+        raise second.fault(f"there are row numbers but no sample names. {_BY_ROW}")
     keys, other_keys = list(map(folded, samples)), list(map(folded, others))
     if repeated(keys) or repeated(other_keys):
         keys, other_keys = samples, others
@@ -58,11 +58,27 @@ def matched(table: Table, second: Table, may_drop: bool) -> tuple[Table, Table]:
     return table.take(list(pairs)), second.take(list(pairs.values()))
 
 
+def _by_row(table: Table, second: Table) -> tuple[Table, Table]:
+    if len(table.values) != len(second.values):
+        raise ValueError(
+            f"--by-row needs equally many samples, but {table.source} has "
+            f"{len(table.values):,} and {second.source} has {len(second.values):,}"
+        )
+    pairs = _pairs(table.samples or [], second.samples or [])
+    for row in [row for row, other in pairs.items() if row != other][:1]:
+        raise ValueError(
+            f"the sample {quoted(table.sample(row))} is in different places in the two "
+            "files. Leave out --by-row, to match the samples by name"
+        )
+    table.note(f"Paired {counted(len(table.values), 'sample')} by their order.")
+    return table, second
+
+
 def _names(table: Table) -> list[str]:
     if table.samples is None:
         raise table.fault(
-            "there are no sample names, and samples are never matched by position. "
-            "Choose their column with --id"
+            f"there are no sample names to match. {_BY_ROW}. If a column does name the "
+            "samples, choose it with --id"
         )
     if twice := repeated(filter(None, table.samples)):
         place = table.row_place(table.samples.index(twice[0]))

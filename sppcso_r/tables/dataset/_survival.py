@@ -40,7 +40,7 @@ def survival_response(
                 f"{name} holds {listed(values)}, which does not say what an event is. "
                 "Name the value with --positive; all others count as censored"
             )
-    elif not (events := [v for v in values if _is_spelling(positive, v)]):
+    elif not (events := [v for v in values if is_spelling(positive, v)]):
         raise ValueError(
             f"--positive must be one of the values of {name}, which are "
             f"{listed(values)}; it is {quoted(positive)}"
@@ -58,10 +58,9 @@ def survival_response(
     return pd.concat([time, is_event], axis=1), note
 
 
-def _is_spelling(given: str, value: str) -> bool:
-    return folded(given) == folded(value) or to_number(given, ".") == to_number(
-        value, "."
-    )
+def is_spelling(given: str, value: str) -> bool:
+    is_same_number = to_number(given, ".") == to_number(value, ".")
+    return is_same_number or folded(given) == folded(value)
 
 
 def survival_caution(target: Variable) -> str | None:

@@ -17,8 +17,10 @@ from ._survival import survival_response
 _FAMILIES_OF = {
     "event": ["cox"],
     "offset": ["poisson"],
+    "classes": ["binomial"],
     "positive": ["binomial", "cox"],
 }
+_MOST_CLASSES = 50  # more numbers than this are a measurement
 _CONTROL = re.compile(
     r"(.*[\W_])?(controls?|ctrl?|ctl|healthy|normal|negative|neg|untreated|unaffected"
     r"|uninfected|placebo|vehicle|mock|sham|benign|baseline|wt|wild.?type)([\W_].*)?"
@@ -28,7 +30,7 @@ _CONTROL = re.compile(
 
 def chosen_family(named: str | None, flags: Mapping[str, Any]) -> str | None:
     """The family that the flags ask for, if any."""
-    given = [flag for flag in _FAMILIES_OF if flags[flag] is not None]
+    given = [flag for flag in _FAMILIES_OF if flags[flag] not in (None, [])]
     family = named or next((_FAMILIES_OF[flag][0] for flag in given), None)
     for flag in given:
         if family not in _FAMILIES_OF[flag]:
@@ -77,10 +79,19 @@ def _as_numbers_or_classes(
 
     if not is_text and all(v.is_integer() and abs(v) < 2**53 for v in values):
         y, values = y.astype(int), list(map(int, values))
+    if positive is not None and 2 < len(values) <= _MOST_CLASSES:
+        positive = str(case := values[_position(positive, values, name)])
+        values = [f"not {positive}", positive]
+        y = (y == case).map(dict(zip([False, True], values)))
     if len(values) != 2:
+        cures = (
+            ". Pick two with --classes A,B, or set one against the rest with "
+            "--positive A; --na-values makes a label missing"
+        )
         raise ValueError(
             f"a binary target needs two classes, but {name} has "
-            f"{counted(len(values), 'value')}: {listed(map(str, values), 5)}"
+            f"{counted(len(values), 'label' if is_text else 'value')}: "
+            f"{listed(map(str, values))}" + cures * (len(values) > 2)
         )
     if positive is not None and _position(positive, values, name) == 0:
         values.reverse()

@@ -60,6 +60,8 @@ def read_files(
         raise ValueError("only one of FILE and --response can be standard input")
     table = read_cells(path, options)
     if response is None:
+        if options.by_row:
+            raise ValueError("--by-row pairs two files, so it needs --response")
         return [table]
     codes = response_options.na_values or options.na_values
     second = read_cells(

@@ -147,9 +147,10 @@ def _glimpse(cell: Any) -> str:
 
 
 def _are_values(cells: list[str]) -> bool:
-    """Tell numbers or two labels from the other names in a list of variables."""
+    """Tell numbers or class labels from the other names in a list of variables."""
     is_numeric = 2 * sum(map(is_number, cells)) > len(cells)
-    return len(cells) > 1 and (is_numeric or len(set(cells)) < min(len(cells), 4))
+    repeats = len(set(cells)) < max(min(len(cells), 4), len(cells) // 2 + 1)
+    return len(cells) > 1 and (is_numeric or repeats)
 
 
 def _stored_rows(sheet: Any) -> Iterator[Any]:

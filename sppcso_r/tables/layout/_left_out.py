@@ -1,37 +1,47 @@
-"""Leave out what is neither sample nor predictor, as --keep and --drop allow."""
+"""Leave out what is neither sample nor predictor, as the flags allow."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from .._conventions import AXIS, is_id_name, recognized
+from .._conventions import AXIS, DECOYS, is_id_name, recognized
 from .._names import listed, quoted, repeated, suggestion
+from .._patterns import matching
 from .._table import Table
 
 
-def without_extras(table: Table, annotation: dict[int, str]) -> Table:
+def without_extras(
+    table: Table, annotation: dict[int, str], decoys: list[int]
+) -> Table:
     """Remove rows and set columns aside, and say so.
 
     `annotation` says what some rows are known to be; "" is padding, or the names.
+    `decoys` are the columns that the file flags so.
     """
     samples = table.samples or []
     rows = _unnamed_axis(table) | recognized(samples, "samples")
     if table.transposed:
         rows |= recognized(samples, "header") | annotation
-    columns = recognized(table.names, "predictors")
+    columns = recognized(table.names, "predictors") | dict.fromkeys(decoys, DECOYS)
     columns = {at: what for at, what in columns.items() if at not in table.aside}
     table.aside |= set(columns)
     _rename_repeats(table)
-    for name in table.options.keep:
+    for name in _parts(table, table.options.keep):
         kept_columns, kept_rows = _locate(table, name)
         table.aside -= set(kept_columns)
         rows = {at: what for at, what in rows.items() if at not in kept_rows}
-    dropped: set[int] = set()
-    for name in table.options.drop:
-        dropped_columns, dropped_rows = _locate(table, name)
-        table.aside |= set(dropped_columns)
-        dropped.update(() if dropped_columns else dropped_rows)
+    dropped_columns, dropped = _locate_all(table, table.options.drop)
+    table.aside |= dropped_columns
+    chosen_columns, chosen_rows = _locate_all(table, table.options.columns)
+    if chosen_columns:
+        table.aside |= set(range(len(table.names))) - chosen_columns
+    if chosen_rows:
+        dropped |= set(range(len(table.values))) - chosen_rows
+        # Another measure of the samples was chosen, such as iBAQ in place of LFQ.
+        if chosen_rows <= rows.keys():
+            usual = Counter(rows[at] for at in chosen_rows).most_common(1)[0][0]
+            rows = {at: w for at, w in rows.items() if w != usual or at in dropped}
     _say(table, rows, table.sample)
     _say(table, {at: columns[at] for at in table.aside & set(columns)}, table.name)
     if names := [table.sample(at) for at in sorted(dropped - set(rows))]:
@@ -70,8 +80,31 @@ def _rename_repeats(table: Table) -> None:
                 table.renamed[at] = f"{name} ({seen[name]} of {totals[name]})"
 
 
+def _locate_all(table: Table, names: Sequence[str]) -> tuple[set[int], set[int]]:
+    """A name that both a column and a sample have means the column."""
+    found = [_locate(table, name) for name in _parts(table, names)]
+    return (
+        {at for columns, _ in found for at in columns},
+        {at for columns, rows in found if not columns for at in rows},
+    )
+
+
+def _parts(table: Table, names: Sequence[str]) -> Iterator[str]:
+    for name in names:
+        is_whole = (
+            "," not in name or table.columns_named(name) or table.rows_named(name)
+        )
+        yield from [name] if is_whole else filter(str.strip, name.split(","))
+
+
 def _locate(table: Table, name: str) -> tuple[list[int], list[int]]:
+    """Return the columns and the samples. An exact name wins over a pattern."""
     columns, rows = table.columns_named(name), table.rows_named(name)
+    if not columns and not rows:
+        columns, rows = matching(name, table.names), matching(name, table.samples or [])
+        # A pattern that fits both means what the file has as its columns.
+        if columns and rows:
+            columns, rows = ([], rows) if table.transposed else (columns, [])
     if not columns and not rows:
         names = [*map(table.name, range(len(table.names))), *(table.samples or [])]
         raise ValueError(

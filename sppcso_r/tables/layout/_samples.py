@@ -9,7 +9,7 @@ from .._names import folded, listed, quoted, repeated
 from .._table import Table
 from ._left_out import without_extras
 from ._missing import read_missing_numbers, read_missing_words
-from ._transposed import transposed
+from ._transposed import flagged_rows, transposed
 
 _LOGICALS = {"false": 0, "true": 1}
 
@@ -41,6 +41,7 @@ def with_samples(table: Table, details: Container[int]) -> Table:
     if options.id_column is not None:
         chosen = table.find(options.id_column)
     annotation: dict[int, str] = {}
+    decoys = flagged_rows(table) if options.transpose else []
     if options.transpose:
         table, annotation = transposed(table, chosen, set(ranks))
         table.aside = {at for at, n in enumerate(table.column_numbers) if n in details}
@@ -48,12 +49,12 @@ def with_samples(table: Table, details: Container[int]) -> Table:
         table.id_column, table.samples = chosen, table.labels(chosen)
         table.aside |= {chosen, *ranks}
         _note_labels(table, chosen, set(ranks) - {chosen})
-    elif counts_rows(table, 0) and len(table.values) > 3:
+    elif counts_rows(table, 0) and len(table.values) > 3 and not options.variables:
         table.note(
             f"Column {quoted(table.name(0))} counts the rows, yet is read as data; "
             "--id takes it for the sample names."
         )
-    table = without_extras(table, annotation)
+    table = without_extras(table, annotation, decoys)
     _read_logicals(table)
     read_missing_numbers(table)
     if twice := repeated(filter(None, table.samples or [])):

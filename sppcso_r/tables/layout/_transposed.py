@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from .._conventions import AXIS, PEAKS, is_id_name, recognized
+from .._conventions import (
+    AXIS,
+    DECOY_MARKS,
+    PEAKS,
+    is_decoy_column,
+    is_id_name,
+    recognized,
+)
 from .._names import quoted
 from .._numbers import columns_with_numbers
 from .._table import Cells, Table
@@ -34,7 +41,10 @@ def transposed(
     for at in map(int, np.flatnonzero(~table.has_numbers())):
         if not table.text(at):
             extras[at] = "empty" if table.names[at] else ""
-    extras[chosen] = ""
+    extras[chosen], aliases = "", []
+    if table.options.labels is not None:
+        at = table.find(table.options.labels)
+        extras[at], aliases = "", table.labels(at)
     # Turning a column of names would make a dictionary for every gene.
     unused = set() if table.options.keep else set(extras)
 
@@ -58,6 +68,18 @@ def transposed(
             table.notes,
             transposed=True,
             samples=list(map(table.name, range(len(table.names)))),
+            aliases=aliases,
         ),
         extras,
     )
+
+
+def flagged_rows(table: Table) -> list[int]:
+    """The rows that a column of the file marks as decoys or contaminants."""
+    return [
+        row
+        for at, name in enumerate(table.names)
+        if is_decoy_column(name)
+        for row, cell in enumerate(table.labels(at))
+        if cell.lower() in DECOY_MARKS
+    ]
