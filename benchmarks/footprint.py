@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -31,13 +32,19 @@ def storage():
         row(name, *measured(name, ROOT))
 
 
-def release():
-    """Against the commit in SPPCSO_BASE, or else release 0.2.0."""
+@contextmanager
+def released_tree():
+    """A copy of the commit in SPPCSO_BASE, or else of release 0.2.0."""
     commit = os.environ.get("SPPCSO_BASE", "3ec4ec5")
-    header("work", "s", f"on {commit}, s", "ratio", "MB", f"on {commit}, MB")
     with tempfile.TemporaryDirectory() as base:
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", base], input=archive, check=True)
+        yield base
+
+
+def release():
+    header("work", "s", "the earlier release, s", "ratio", "MB", "its MB")
+    with released_tree() as base:
         for name in WORK:
             turns = [[measured(name, tree) for tree in (ROOT, base)] for _ in range(2)]
             (now, size), (then, old_size) = np.min(turns, axis=0)

@@ -74,3 +74,11 @@ r_package <- function(script, x, y, folds, family) {
   sys.source(script, package)
   seconds(package$cv.sppcso(x, y, foldid = folds, family = family))
 }
+
+spectra <- function(name) {
+  switch(name,
+    yarn = list(unclass(pls::yarn$NIR), pls::yarn$density),
+    gasoline = list(unclass(pls::gasoline$NIR), pls::gasoline$octane),
+    meats = list(as.matrix(modeldata::meats[1:100]), modeldata::meats$fat)
+  )
+}

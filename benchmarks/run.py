@@ -12,6 +12,7 @@ import footprint
 import intervals
 import reading
 import search_quality
+import spectra
 import speed
 import stability_bound
 import verdicts
@@ -31,6 +32,8 @@ QUICK = {
     "reading": reading.main,
 }
 LONG = {
+    "spectra": spectra.tuning,
+    "report": spectra.report,
     "r_package": speed.r_package,
     "large": speed.large,
     "sparse": speed.sparse,

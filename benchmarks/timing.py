@@ -50,8 +50,8 @@ def in_r(function, *arguments):
     return lambda: peers[function](*sent)[0]
 
 
-def folds_for(y):
-    return np.random.default_rng(0).permutation(len(y)) % 5 + 1
+def folds_for(y, seed=0):
+    return np.random.default_rng(seed).permutation(len(y)) % 5 + 1
 
 
 def header(*names):

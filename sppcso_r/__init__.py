@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from .r._folds import glmnet_folds as glmnet_folds
     from .tables._read_table import read_table as read_table
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Imported on first use, so that `sppcso --help` and `doctor` need no scikit-learn.
 _HOMES = {

@@ -1,4 +1,4 @@
-"""`sppcso demo`: tune SPPCSO on real gene expression data, and say what it found."""
+"""`sppcso demo`: SPPCSO where the truth is known, and then on real gene data."""
 
 import argparse
 import shlex
@@ -7,6 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .._util._errors import RUnavailableError
+from .._util._terminal import aligned
+
+_N_TRAIN = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,12 +25,13 @@ def run(args: argparse.Namespace) -> int:
     if args.report is not None:
         Path(args.report).parent.mkdir(parents=True, exist_ok=True)
         check_outputs([args.report])
+    _show_a_known_truth()
     X, y, source = _data()
-    print(textwrap.fill(source, 88), end="\n\n", flush=True)
-    model = SPPCSOCV(concave=True).fit(X, y)
+    _say(f"2. {source}")
+    model = SPPCSOCV(concave=True, rule="1se").fit(X, y)
     print(
         f"Tuned:       lam {model.lam_:.3g}, theta {model.theta_:g}, "
-        f"cutoff {model.cutoff_:g}, concave {model.concave_:.2g}\n"
+        f"cutoff {model.cutoff_:g}, concave {model.concave_:.2g}, by the 1se rule\n"
         f"Solver:      {model.solver_}\n"
         f"Certificate: KKT violation {model.kkt_violation_:.1e} (up to 1e-8 passes)\n",
         flush=True,
@@ -39,6 +43,32 @@ def run(args: argparse.Namespace) -> int:
         write_atomically(args.report, report_page(evidence, [source], command))
         print(f"\nReport: {args.report}")
     return 0
+
+
+def _show_a_known_truth() -> None:
+    from ..datasets import make_example2
+    from ..estimators._registry import METHODS
+
+    _say(
+        "1. A known truth: one draw of the paper's Example 2. Of 600 predictors, three "
+        f"groups of five near copies matter. There are {_N_TRAIN} samples."
+    )
+    X, y, truth = make_example2(n_samples=_N_TRAIN + 1000, random_state=0)
+    models = {"SPPCSO": METHODS["SPPCSO"](concave=True)}
+    if not _fault("glmnet"):
+        models |= {"Lasso": METHODS["Lasso"](), "elastic net": METHODS["Enet"]()}
+    rows = [["", "true found", "false found", "coefficient error", "test MSE"]]
+    for name, model in models.items():
+        found = model.fit(X[:_N_TRAIN], y[:_N_TRAIN]).support_
+        misses = model.predict(X[_N_TRAIN:]) - y[_N_TRAIN:]
+        errors = ((model.coef_ - truth) ** 2).sum() ** 0.5, (misses**2).mean()
+        counts = f"{found[truth != 0].sum()} of 15", str(found[truth == 0].sum())
+        rows.append([name, *counts, *(f"{error:.2f}" for error in errors)])
+    print(aligned(rows, flush_right=range(1, 5)), end="\n\n", flush=True)
+
+
+def _say(paragraph: str) -> None:
+    print(textwrap.fill(paragraph, 88), end="\n\n", flush=True)
 
 
 def _fault(package: str) -> str | None:

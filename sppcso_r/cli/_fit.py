@@ -52,7 +52,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--folds", type=int, metavar="N", help="cross-validation folds (default 5)")
     add("--seed", type=int, default=0, help="seed of the folds (default 0)")
-    add("--jobs", type=int, metavar="N", help="worker processes; -1 for one a core")
+    add(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="worker processes; -1 for one a core (default: 1; up to 5 for --report)",
+    )
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as one JSON object")
     add(
@@ -96,9 +101,11 @@ def _cutoff(text: str) -> float | str:
 
 
 def _report(args: argparse.Namespace, model: Any, data: Any) -> None:
+    from ..evaluation._evidence import usual_workers
     from ..report._report import no_model_verdict, report_page, terminal_summary
 
-    evidence = _evidence(model, data, n_jobs=args.jobs, progress=True)
+    jobs = args.jobs or usual_workers(data.X.size)
+    evidence = _evidence(model, data, n_jobs=jobs, progress=True)
     command = shlex.join(["sppcso", *args.argv])
     write_atomically(args.report, report_page(evidence, data.notes, command))
     print_notes([f"Wrote the report to {args.report}."])

@@ -19,7 +19,7 @@ _COMMANDS = {
     "compare": "compare SPPCSO with other methods on a table",
     "validate": "check that Python and plain R agree",
     "reproduce": "rerun the paper's studies",
-    "demo": "tune SPPCSO on the rat eye data",
+    "demo": "show SPPCSO on a known truth, and on the rat eye data",
     "doctor": "explain the installation",
     "setup": "install the missing R packages",
 }

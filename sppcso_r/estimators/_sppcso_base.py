@@ -1,5 +1,6 @@
 """How SPPCSO is fitted and tuned, whatever the kind of response."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from .._util._integers import check_count
 from .._util._parallel import blas_threads
+from .._util._types import Indices, Mask
 from ..core._certificate import warn_if_uncertified
 from ..core._shrinkage import cutoff_value, sppcr_factors
 from ..inputs._data import Data
@@ -36,6 +38,7 @@ Fixed = TypeVar("Fixed", bound="FixedSPPCSO")
 
 PAPER_THETAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 _CUTOFFS = (1.0, 0.3, 0.1, 0.03, 0.003)
+_CELLS_AT_ONCE = 10_000_000
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -105,13 +108,35 @@ class FixedSPPCSO(_SPPCSOModel):
         return self._fit(X, y, sample_weight=sample_weight)
 
     def _fit(self: Fixed, X: Any, y: Any, **per_row: Any) -> Fixed:
-        lam, theta = POSITIVE.one("lam", self.lam), UP_TO_ONE.one("theta", self.theta)
-        setting = {"theta": theta, "cutoff": CUTOFF.one("cutoff", self.cutoff)}
+        lam, setting = POSITIVE.one("lam", self.lam), self._setting()
         with blas_threads():
             data, whole = self._read(X, y, **per_row)
             method = self._method_of([setting], whole.design)
             self._fit_once(data, whole, method, method.settings[0], lam)
         return self
+
+    def _setting(self) -> Setting:
+        theta = UP_TO_ONE.one("theta", self.theta)
+        return {"theta": theta, "cutoff": CUTOFF.one("cutoff", self.cutoff)}
+
+    def _supports(
+        self, X: Any, y: Any, subsets: Sequence[Indices], **per_row: Any
+    ) -> Mask:
+        """What `fit` would select on each subset of rows, solved side by side."""
+        whole = self._read(X, y, **per_row)[1].design
+        method = self._method_of([self._setting()], whole)
+        lambdas = np.array([[POSITIVE.one("lam", self.lam)]])
+        selected = np.zeros((len(subsets), whole.p), bool)
+        together = int(np.clip(_CELLS_AT_ONCE // (whole.n * whole.p), 5, 25))
+        for first in range(0, len(subsets), together):
+            parts = [
+                TrainingSet(Design(whole.regression, rows))
+                for rows in subsets[first : first + together]
+            ]
+            for number, _, path in method.paths(parts, lambdas, [(0, 0)]):
+                warn_if_uncertified(path.violation, "A refit")
+                selected[first + number, path.last().support] = True
+        return selected
 
 
 @dataclass(repr=False, eq=False)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import cpu_count
 from scipy import sparse
 
 from .._util._integers import check_n_jobs
@@ -24,6 +25,7 @@ from .stability._sets import find_sets, standardized_coef, with_directions
 from .stability._stability import Stability, stability_of_model
 
 SPLITS, PAIRS = 10, 50
+_MOST_CELLS = 20_000_000  # of an X that several workers may each take parts of
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,11 @@ class Evidence:
     @property
     def tuned(self) -> bool:
         return hasattr(self.model, "cv_results_")
+
+
+def usual_workers(cells: int) -> int:
+    """One a core, up to the number that finishes the splits in two rounds."""
+    return int(min(cpu_count(), SPLITS // 2)) if cells <= _MOST_CELLS else 1
 
 
 def gather_evidence(

@@ -14,9 +14,11 @@ def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(tmp_path, capsys):
     page = tmp_path / "new" / "folder" / "demo.html"
     assert main(["demo", "--report", str(page)]) == 0
     out = capsys.readouterr().out
+    false = dict(re.findall(r"^(SPPCSO|Lasso) +15 of 15 +(\d+)", out, re.M))
+    assert int(false["SPPCSO"]) < int(false["Lasso"])
     X, y = load_eye()
-    model = SPPCSOCV(concave=True).fit(X, y)
-    leading = re.findall(r"^(probe_\d+)(?: and \d+ more)? .*%$", out, re.M)
+    model = SPPCSOCV(concave=True, rule="1se").fit(X, y)
+    leading = re.findall(r"^(probe_\d+)(?: and \d+ more)?  .*% ", out, re.M)
     assert len(leading) == 10 and leading[0] == model.summary().index[0]
     assert len(re.findall(r"probe_\d+", out)) <= 14  # the verdict names up to four
     assert re.search(r"Solver: +picasso \d", out)

@@ -3,7 +3,7 @@
 import os
 import signal
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from math import ceil
@@ -54,15 +54,23 @@ def score_methods(
     if time_limit is None:
         runner = JoblibRunner(data, n_jobs, progress)
     else:
-        needs_r = any(isinstance(e, LinearModel) for e in estimators.values())
+        packages = _packages_of(estimators.values())
         n_workers = min(n_workers, len(splits))
-        runner = TimedRunner(data, n_workers, progress, time_limit, needs_r)
+        runner = TimedRunner(data, n_workers, progress, time_limit, packages)
     with progress, runner:
         for labels in (
             order[at : at + together] for at in range(0, len(order), together)
         ):
             progress.relabel(f"Comparing {', '.join(labels)}")
             yield runner.score([(m, estimators[m], s) for m in labels for s in splits])
+
+
+def _packages_of(estimators: Iterable[Any]) -> set[str]:
+    """The R packages to load before the clock starts."""
+    methods = {method_of(e) for e in estimators if isinstance(e, LinearModel)}
+    if methods <= {"Lasso", "Enet", "Ridge", "PLS"}:
+        return {"glmnet"} if methods else set()
+    return {"picasso", "glmnet", "ncvreg"}
 
 
 def _slowness(estimator: Any) -> int:
@@ -97,10 +105,10 @@ class TimedRunner:
         n_workers: int,
         progress: Progress,
         limit: float,
-        needs_r: bool,
+        packages: set[str],
     ) -> None:
         self._data, self._n_workers, self._progress = data, n_workers, progress
-        self._limit, self._needs_r = limit, needs_r
+        self._limit, self._packages = limit, packages
         self._pool: Any = None
         self._running: set[Any] = set()
 
@@ -121,7 +129,7 @@ class TimedRunner:
             self._pool = ProcessPoolExecutor(
                 self._n_workers,
                 initializer=_start_worker,
-                initargs=(self._file, self._needs_r),
+                initargs=(self._file, self._packages),
             )
             self._pool.submit(int).result()
 
@@ -170,12 +178,12 @@ class TimedRunner:
         self._pool, self._running = None, set()
 
 
-def _start_worker(file: Path, needs_r: bool) -> None:
+def _start_worker(file: Path, packages: set[str]) -> None:
     global _worker_data
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the caller ends us
     os.environ["TMPDIR"] = str(file.parent)  # R cannot tidy up when it is killed
     _worker_data = joblib.load(file, mmap_mode="c")
-    for package in ("picasso", "glmnet", "ncvreg") if needs_r else ():
+    for package in packages:
         with suppress(RError):  # a method that needs it will say so
             require(package)
 

@@ -105,13 +105,17 @@ def _recodings(table: Table, outcome: Variable) -> list[int]:
     some = order[:: len(order) // _FIRST_LOOK + 1]
     has_classes = len(set(y[order])) <= len(order) / 4
     likely = follow(y[some], table.values[some], has_classes) & table.has_numbers()
+    steps = np.diff(np.sort(table.values[some], axis=0), axis=0)
+    n_values = (1 + (steps > 0).sum(axis=0))[table.has_numbers()]
     texts = filter(table.is_text, table.texts)
     found = []
     for at in sorted({*np.flatnonzero(likely).tolist(), *texts} - table.aside):
         values = _codes(Variable(table, at), order)[order]
         counts = np.unique(values, return_counts=True)[1]
         arrangements = gammaln(len(values) + 1) - gammaln(counts + 1).sum()
-        is_rare = arrangements > np.log(20 * len(table.names))
+        # Among columns with as few values, such as genotypes, a match may be real.
+        alike = np.count_nonzero(n_values <= len(counts) + 1)
+        is_rare = arrangements > np.log(50 * max(alike, 1) ** 2)
         is_named = table.is_text(at) and counts.max() == 1
         if is_rare and not is_named and follow(y[order], values[:, None], has_classes):
             found.append(at)
