@@ -71,6 +71,7 @@ def plot_comparison(table: Any, ax: Any = None) -> Any:
         centre, low, high = table[["diff", "diff_low", "diff_high"]].to_numpy().T
         colors = np.select([high < 0, low > 0], [BLUE, ORANGE], "#555555")
         ax.axvline(0, color="black", linewidth=0.6)
+        ax.locator_params(axis="x", nbins=4)  # so that long numbers do not touch
         label = f"held-out {error} minus that of {short(reference)}"
         label += (
             f"\n({table.attrs.get('level', 0.95):.0%} interval; left of zero is better)"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ._names import clean, positions
 
-_NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
+_NUMBER = r"(?:(?<![^:\s])-)?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"  # NIR-900 is positive
 _NUMBERED = re.compile(rf"(\D*?)({_NUMBER})(\D*|\D*cm\D*1)")
 _RANGE = re.compile(rf"\s*({_NUMBER})\s*:\s*({_NUMBER})\s*")
 

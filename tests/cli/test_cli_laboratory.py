@@ -80,6 +80,20 @@ def test_an_exact_name_wins_and_a_pattern_can_choose_samples(tmp_path):
         read_table(path, columns="z*")
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "-1,0.5,2e0,3",
+        "X0,X1,X2,X3",
+        "NIR-0,NIR-1,NIR-2,NIR-3",
+        "0 cm-1,1 cm-1,2 cm-1,3 cm-1",
+    ],
+)
+def test_a_range_finds_numbers_inside_names(header, tmp_path):
+    (tmp_path / "t.csv").write_text(f"id,{header}\na,1,2,3,4\nb,5,3,2,7\n")
+    assert list(read_table(tmp_path / "t.csv", columns="-1:2")) == header.split(",")[:3]
+
+
 def test_a_model_that_is_worse_than_none_says_so_first(fit, tmp_path):
     for more in ([], ["--report", str(tmp_path / "r.html")]):
         output = fit(f"{COUNTS} --covariates donor", *more)[1]
@@ -108,7 +122,7 @@ def test_two_of_several_classes(fit):
 
 def test_an_outlier_is_named_by_its_row_in_the_file(fit, tmp_path):
     output = fit("outlier-row.csv --target y --report", str(tmp_path / "r.html"))[1]
-    assert output.startswith("On samples that it had not seen")
+    assert output.startswith("On samples that the model had not seen")
     assert "than the others: row 11." in output and "higher with higher y" in output
 
 
@@ -134,3 +148,16 @@ def test_minus_nine_is_no_alarm_among_ordinary_negative_values(tmp_path):
         given.add_prefix("g").to_csv(tmp_path / "t.csv", index=False)
         notes = read_table(tmp_path / "t.csv").attrs["notes"]
         assert any("Check the -9" in note for note in notes) == is_noted
+
+
+def test_wavelengths_match_in_another_spelling(fit, tmp_path, capsys):
+    fit(f"{SPECTRA} --columns 900:938 --lam 0.01")
+    table, found = pd.read_csv("nonames-x.csv"), []
+    for given in (table, table.add_suffix(".0")):
+        given.to_csv(tmp_path / "new.csv", index=False)
+        assert (
+            main(["predict", str(tmp_path / "model.json"), str(tmp_path / "new.csv")])
+            == 0
+        )
+        found.append(capsys.readouterr().out)
+    assert found[0] == found[1]

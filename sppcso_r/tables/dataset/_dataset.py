@@ -81,9 +81,9 @@ def read_dataset(
     )
     outcome = _target(tables, target, allow_labels)
     if classes:
-        tables = [table.take(_rows_of(classes, outcome)) for table in tables]
+        rows = _rows_of(classes, outcome)
+        tables = [table.take(rows) for table in tables]
         outcome = Variable(tables[-1], outcome.column)
-        tables[0].note(f"Kept only the samples of the classes {listed(classes)}.")
     table, gaps = tables[0], _Gaps(missing, len(tables[0].values))
     y = gaps.checked(outcome, _target_values(outcome, allow_labels))
     grouping, weighting = (
@@ -188,10 +188,18 @@ def _rows_of(classes: Sequence[str], target: Variable) -> list[int]:
         if not (found := found or [v for v in known if is_spelling(name, v)]):
             raise ValueError(
                 f"--classes names {quoted(name)}, but {quoted(target.name)} holds "
-                f"{listed(known)}"
+                f"{listed(known) or 'nothing'}"
             )
         wanted.update(found)
-    return [row for row, label in enumerate(labels) if label in wanted]
+    rows = [row for row, label in enumerate(labels) if label in wanted]
+    if count := len(labels) - len(rows):
+        others = listed(
+            label or "" for label in dict.fromkeys(labels) if label not in wanted
+        )
+        target.table.note(
+            f"Left out {counted(count, 'sample')} of other classes: {others}."
+        )
+    return rows
 
 
 def _group_labels(groups: Variable) -> NDArray[Any]:

@@ -1,5 +1,6 @@
 """Read the columns that a saved model needs, and no others."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -18,6 +19,8 @@ from .._suspects import checked_numbers
 from .._table import Table
 from ..formats._source import memory_for
 from ._variables import Variable, all_notes, find_variable, read_files
+
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,5})(\.[0-9]+)?")  # a wavelength; no ID
 
 
 def read_new_samples(
@@ -39,8 +42,9 @@ def read_new_samples(
     Without `labels`, columns go by position. Missing values stay missing. The `extra`
     columns of numbers come last, and have no mean to fill in.
     """
-    numbers = {_name(x): float(x) for x in labels if isinstance(x, Real)}
     names = list(map(_name, labels))
+    numbers = {name: float(name) for name in names if _PLAIN_NUMBER.fullmatch(name)}
+    numbers |= {_name(x): float(x) for x in labels if isinstance(x, Real)}
     wanted = tuple(map(clean, names))
     variables = tuple(wanted[at] for at in levels if names)
     tables = read_files(
@@ -145,10 +149,10 @@ def _by_name(
     numbers: dict[str, float],
     selected: list[int],
 ) -> list[Variable]:
-    """The names in `numbers` were numbers in the fit, and match any spelling."""
+    """The names in `numbers` match any spelling of their number."""
     own, needed = set(names), [names[at] for at in selected]
     exact, loose = zip(*(_columns_by_name(table, own) for table in tables))
-    by_number = [_columns_by_number(table) for table in tables if numbers]
+    by_number = [_columns_by_number(table, own) for table in tables if numbers]
 
     def candidates(name: str) -> list[Variable]:
         tried = [*(one[name] for one in exact), *(one[folded(name)] for one in loose)]
@@ -189,10 +193,12 @@ def _columns_by_name(
     return exact, loose
 
 
-def _columns_by_number(table: Table) -> dict[float, list[Variable]]:
+def _columns_by_number(table: Table, own: set[str]) -> dict[float, list[Variable]]:
     columns = defaultdict(list)
     for column, name in enumerate(table.names):
-        columns[to_number(name.replace(",", "."), ".")].append(Variable(table, column))
+        if name not in own:
+            number = to_number(name.replace(",", "."), ".")
+            columns[number].append(Variable(table, column))
     return columns
 
 

@@ -34,6 +34,7 @@ def with_samples(table: Table, details: Container[int]) -> Table:
         column: rank
         for column in {0, *table.spelled, *table.texts}
         if column not in table.aside
+        if options.labels is None or column != table.find(options.labels)
         if options.transpose or folded(table.names[column]) not in wanted
         if (rank := _rank_as_id(table, column)) is not None
     }

@@ -22,7 +22,12 @@ def transposed(
     # A row of labels, such as case and control, makes no column one of text.
     is_measured = columns_with_numbers(table.values[:, 1:].T)
     text = {at for at in table.texts if table.is_text(at, is_measured)}
-    chosen = min(text, default=None) if id_column is None else id_column
+    second = None if table.options.labels is None else table.find(table.options.labels)
+    chosen = (
+        min((at for at in text if at != second), default=None)
+        if id_column is None
+        else id_column
+    )
     first = recognized(table.names[:1], "samples", "header").get(0)
     if chosen is None and (is_id_name(table.names[0]) or first in (AXIS, PEAKS)):
         chosen = 0
@@ -42,9 +47,8 @@ def transposed(
         if not table.text(at):
             extras[at] = "empty" if table.names[at] else ""
     extras[chosen], aliases = "", []
-    if table.options.labels is not None:
-        at = table.find(table.options.labels)
-        extras[at], aliases = "", table.labels(at)
+    if second is not None:
+        extras[second], aliases = "", table.labels(second)
     # Turning a column of names would make a dictionary for every gene.
     unused = set() if table.options.keep else set(extras)
 
