@@ -1,4 +1,4 @@
-"""The figures of docs/binary.md: SPPCSO against the logistic Lasso and elastic net."""
+"""Two classes: SPPCSO against the logistic Lasso and elastic net."""
 
 from functools import partial
 

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from .._util._files import check_outputs, write_atomically
     from ..estimators._sppcso import SPPCSOCV
-    from ..evaluation._evidence import gather_evidence
+    from ..evaluation._evidence import gather_evidence, usual_workers
     from ..report._report import report_page, terminal_summary
 
     if args.report is not None:
@@ -36,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
         f"Certificate: KKT violation {model.kkt_violation_:.1e} (up to 1e-8 passes)\n",
         flush=True,
     )
-    evidence = gather_evidence(model, X, y, progress=True, splits=5)
+    jobs = usual_workers(X.size)
+    evidence = gather_evidence(model, X, y, n_jobs=jobs, progress=True, splits=5)
     print(terminal_summary(evidence))
     if args.report is not None:
         command = shlex.join(["sppcso", *args.argv])
@@ -54,7 +55,8 @@ def _show_a_known_truth() -> None:
         f"groups of five near copies matter. There are {_N_TRAIN} samples."
     )
     X, y, truth = make_example2(n_samples=_N_TRAIN + 1000, random_state=0)
-    models = {"SPPCSO": METHODS["SPPCSO"](concave=True)}
+    solver = "glmnet" if _fault("picasso") else "picasso"
+    models = {"SPPCSO": METHODS["SPPCSO"](concave=True, solver=solver)}
     if not _fault("glmnet"):
         models |= {"Lasso": METHODS["Lasso"](), "elastic net": METHODS["Enet"]()}
     rows = [["", "true found", "false found", "coefficient error", "test MSE"]]

@@ -59,7 +59,7 @@ def predict_file(
         response_options=response_options,
     )
     counted = X.notna().to_numpy(bool).all(axis=1) | (missing != "drop")
-    rows = X[counted]
+    rows = X.set_axis(X.attrs.pop("rows"))[counted]
     offsets = None if offset is None else rows.pop(rows.columns[-1]).to_numpy()
     link = _linear_predictor(model, rows, np.flatnonzero(needed))
     columns = model._prediction_columns(link, offset=offsets, times=times)
@@ -75,9 +75,8 @@ def _linear_predictor(model: LinearModel, X: pd.DataFrame, columns: Indices) -> 
     """X holds these `columns` of the model's. The reader has vetted its gaps."""
     if X.index.empty:
         return np.empty(0)
-    positions, names = columns.searchsorted(model.covariates_).tolist(), fitted_labels(
-        model
-    )
+    names = fitted_labels(model)
+    positions = columns.searchsorted(model.covariates_).tolist()
     rest, covariates = set_aside(X, positions)
     rest = rest.set_axis([column_name(names, at) for at in columns.tolist()], axis=1)
     values = prepare_rows(rest.to_numpy(float), model.preprocess_, positions, rest)

@@ -116,7 +116,7 @@ def test_the_commands_fit_report_and_predict(noise, tmp_path, monkeypatch, run_c
     TABLE.assign(y=counts).drop(columns="w").to_csv("t.csv", index=False)
     fit = "fit t.csv --target y --offset logt --lam 0.2 --save m.json --report r.html"
     said = " ".join(run_command(fit).out.split())
-    assert "of 8 columns" in said and ("much more spread" in said) == bool(noise)
+    assert "of 8 predictors" in said and ("much more spread" in said) == bool(noise)
     printed = pd.read_csv(
         io.StringIO(run_command("predict m.json t.csv --offset logt").out)
     )

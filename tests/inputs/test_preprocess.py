@@ -125,3 +125,10 @@ def test_predict_warns_only_far_outside_the_training_data(tmp_path):
     new[4, 0] = 999
     with pytest.warns(ExtrapolationWarning, match="1 of the 60 .* number 5"):
         model.predict(new)
+
+
+def test_the_command_names_a_faulty_row_as_the_file_numbers_it(tmp_path, capsys):
+    SPPCSO(preprocess="cpm").fit(X, Y).save(tmp_path / "m.json")
+    with_row(0).to_csv(tmp_path / "new.csv", index=False)
+    assert main(["predict", str(tmp_path / "m.json"), str(tmp_path / "new.csv")]) == 2
+    assert "row 9, which is all zeros" in capsys.readouterr().err

@@ -20,7 +20,7 @@ from .._table import Table
 from ..formats._source import memory_for
 from ._variables import Variable, all_notes, find_variable, read_files
 
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,5})(\.[0-9]+)?")  # a wavelength; no ID
+_WHOLE_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,5})(\.0)?")  # 1.10 may not be 1.1
 
 
 def read_new_samples(
@@ -40,10 +40,11 @@ def read_new_samples(
 
     A column may be in either file. Those whose positions are in `levels` hold text.
     Without `labels`, columns go by position. Missing values stay missing. The `extra`
-    columns of numbers come last, and have no mean to fill in.
+    columns of numbers come last, and have no mean to fill in. ``attrs["rows"]`` has what
+    to call each sample in a message.
     """
     names = list(map(_name, labels))
-    numbers = {name: float(name) for name in names if _PLAIN_NUMBER.fullmatch(name)}
+    numbers = {name: float(name) for name in names if _WHOLE_NUMBER.fullmatch(name)}
     numbers |= {_name(x): float(x) for x in labels if isinstance(x, Real)}
     wanted = tuple(map(clean, names))
     variables = tuple(wanted[at] for at in levels if names)
@@ -86,6 +87,7 @@ def read_new_samples(
     elif holes.any():
         filled = counted(int(holes.sum()), "missing value")
         table.note(f"Filled {filled} with the training means.")
+    X.attrs["rows"] = X.index if table.samples else pd.Index(table.row_numbers)
     return X, all_notes(tables)
 
 

@@ -74,16 +74,16 @@ def _set_aside(table: Table, columns: list[int], what: str) -> None:
 
 
 def _counters(table: Table) -> list[int]:
-    """The columns that rise in whole steps, mostly of 1, from a small number."""
-    n, first = len(table.values), table.values[0]
+    """The columns that start small, and rise in whole steps, mostly as the rows do."""
+    n, first, places = len(table.values), table.values[0], np.array(table.row_numbers)
     if n < _FEWEST_ROWS:
         return []
     rises = (np.diff(table.values[:_FIRST_LOOK], axis=0) >= 1).all(axis=0)
     found = []
-    for at in np.flatnonzero(rises & (first >= 0) & (first <= n)).tolist():
-        values = table.values[:, at]
-        steps = np.diff(values)
-        if (steps >= 1).all() and not (values % 1).any() and (steps == 1).mean() > 0.7:
+    for at in np.flatnonzero(rises & (first >= 0) & (first <= n + places[0])).tolist():
+        steps = np.diff(table.values[:, at])
+        is_whole = (steps >= 1).all() and not (table.values[:, at] % 1).any()
+        if is_whole and np.mean((steps == 1) | (steps == np.diff(places))) > 0.7:
             found.append(at)
     return found
 
@@ -106,7 +106,8 @@ def _recodings(table: Table, outcome: Variable) -> list[int]:
     has_classes = len(set(y[order])) <= len(order) / 4
     likely = follow(y[some], table.values[some], has_classes) & table.has_numbers()
     steps = np.diff(np.sort(table.values[some], axis=0), axis=0)
-    n_values = (1 + (steps > 0).sum(axis=0))[table.has_numbers()]
+    n_values = np.where(table.has_numbers(), 1 + (steps > 0).sum(axis=0), np.inf)
+    n_values[list(table.aside)] = np.inf
     texts = filter(table.is_text, table.texts)
     found = []
     for at in sorted({*np.flatnonzero(likely).tolist(), *texts} - table.aside):
@@ -115,7 +116,7 @@ def _recodings(table: Table, outcome: Variable) -> list[int]:
         arrangements = gammaln(len(values) + 1) - gammaln(counts + 1).sum()
         # Among columns with as few values, such as genotypes, a match may be real.
         alike = np.count_nonzero(n_values <= len(counts) + 1)
-        is_rare = arrangements > np.log(50 * max(alike, 1) ** 2)
+        is_rare = arrangements > np.log(50 * max(alike, 1) ** 3)
         is_named = table.is_text(at) and counts.max() == 1
         if is_rare and not is_named and follow(y[order], values[:, None], has_classes):
             found.append(at)
