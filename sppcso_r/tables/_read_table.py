@@ -56,7 +56,7 @@ def read_table(
         The file has a column for each sample, as expression matrices do.
     drop : str or list of str, default=()
         Columns or samples to leave out, whatever faults they have. Each is a name, a
-        range such as "900:1700", or a pattern such as "LFQ *".
+        range such as ``"900:1700"``, or a pattern such as ``"LFQ *"``.
     columns : str or list of str, default=()
         The only columns or samples to read, named in the same ways.
     id_column : str, optional

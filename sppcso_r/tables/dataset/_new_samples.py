@@ -40,8 +40,8 @@ def read_new_samples(
 
     A column may be in either file. Those whose positions are in `levels` hold text.
     Without `labels`, columns go by position. Missing values stay missing. The `extra`
-    columns of numbers come last, and have no mean to fill in. ``attrs["rows"]`` has what
-    to call each sample in a message.
+    columns of numbers come last, and have no mean to fill in. ``attrs["rows"]`` names
+    the samples for messages.
     """
     names = list(map(_name, labels))
     numbers = {name: float(name) for name in names if _WHOLE_NUMBER.fullmatch(name)}

@@ -116,7 +116,7 @@ def _recodings(table: Table, outcome: Variable) -> list[int]:
         arrangements = gammaln(len(values) + 1) - gammaln(counts + 1).sum()
         # Among columns with as few values, such as genotypes, a match may be real.
         alike = np.count_nonzero(n_values <= len(counts) + 1)
-        is_rare = arrangements > np.log(50 * max(alike, 1) ** 3)
+        is_rare = arrangements > np.log(1e9 if alike > _MOST_RECODINGS else 50)
         is_named = table.is_text(at) and counts.max() == 1
         if is_rare and not is_named and follow(y[order], values[:, None], has_classes):
             found.append(at)
