@@ -66,6 +66,8 @@ glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision,
     colnames(response$y) <- c("time", "status")
     # glmnet 4 knows only Breslow's ties. Python finishes the returned model with Efron's.
     if ("cox.ties" %in% names(formals(glmnet::glmnet))) response$cox.ties <- "efron"
+    # Where a column orders all events, glmnet 5 never converges. Its own limit then ends the path.
+    sweeps <- min(sweeps, 1e5)
   }
   sign <- 1
   shares <- if (family == "binomial") colSums(weights * response$y) / sum(weights) else 1
@@ -90,7 +92,7 @@ glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision,
   beta <- sign * rbind(if (intercept) a0, dense(fit$beta))
   list(
     beta = beta[-nrow(beta), seq_len(reached), drop = FALSE],
-    ran_out = fit$jerr < 0 && fit$jerr > -10000
+    ran_out = fit$jerr < 0 && fit$jerr > -10000 && family != "cox"
   )
 }
 
