@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 from sklearn.exceptions import DataConversionWarning
 
-from ._types import Floats
+from ._types import Floats, Mask
 
 R_INTEGER_NA = -(2**31)  # how rpy2 and reticulate hand over R's NA
 
@@ -119,14 +119,24 @@ def refuse_non_finite(values: Any, given: Any, name: str, allow_nan: bool) -> No
             return
     bad = np.isinf(stored) if allow_nan else ~np.isfinite(stored)
     if bad.any():
-        at: Any = np.unravel_index(bad.argmax(), bad.shape)
-        is_nan = np.isnan(stored[at])
-        if sparse.issparse(values):
-            at = values.indices[at], values.indptr.searchsorted(at[0], "right") - 1
+        at, is_nan = first_cell(values, bad), np.isnan(stored.flat[bad.argmax()])
         what = "a missing value (NaN)" if is_nan else "infinity"
         count = f", the first of {bad.sum()} such values" if bad.sum() > 1 else ""
         cure = ' Drop the row, or use missing="mean".' if name == "X" and is_nan else ""
         raise ValueError(f"{name} has {what}{place(given, at)}{count}.{cure}")
+
+
+def first_cell(values: Any, is_marked: Mask) -> tuple[Any, ...]:
+    """The position of the first mark. A sparse matrix has marks on its `data`."""
+    at = is_marked.argmax()
+    if sparse.issparse(values):
+        return values.indices[at], values.indptr.searchsorted(at, "right") - 1
+    return np.unravel_index(at, values.shape)
+
+
+def lattice(shape: tuple[int, ...], size: int) -> tuple[slice, ...]:
+    """Up to `size` rows and columns, which tell the kind of data without a pass."""
+    return tuple(slice(None, None, n // size + 1) for n in shape)
 
 
 def place(given: Any, at: tuple[Any, ...]) -> str:

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from .._util._files import check_outputs, write_atomically
     from ..estimators._sppcso import SPPCSOCV
-    from ..evaluation._evidence import gather_evidence, usual_workers
+    from ..evaluation._evidence import Refits, usual_workers
     from ..report._report import report_page, terminal_summary
 
     if args.report is not None:
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
         flush=True,
     )
     jobs = usual_workers(X.size)
-    evidence = gather_evidence(model, X, y, n_jobs=jobs, progress=True, splits=5)
+    evidence = Refits(model, X, y, n_jobs=jobs, progress=True).evidence(splits=5)
     print(terminal_summary(evidence))
     if args.report is not None:
         command = shlex.join(["sppcso", *args.argv])

@@ -18,9 +18,8 @@ from ._data import (
     read_data,
 )
 
-_MOST_CELLS_TO_CHECK = (
-    5_000_000  # beyond, five refits would delay a single fit too much
-)
+# Beyond this, five refits would delay a single fit too much.
+_MOST_CELLS_TO_CHECK = 5_000_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -105,7 +104,7 @@ def _report(args: argparse.Namespace, model: Any, data: Any) -> None:
     from ..report._report import no_model_verdict, report_page, terminal_summary
 
     jobs = args.jobs or usual_workers(data.X.size)
-    evidence = _evidence(model, data, n_jobs=jobs, progress=True)
+    evidence = _refits(model, data, n_jobs=jobs, progress=True).evidence()
     command = shlex.join(["sppcso", *args.argv])
     write_atomically(args.report, report_page(evidence, data.notes, command))
     print_notes([f"Wrote the report to {args.report}."])
@@ -119,7 +118,7 @@ def _check_against_no_model(args: argparse.Namespace, model: Any, data: Any) -> 
         return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the fit on all samples has given its own
-        _say_first(args, no_model_verdict(_evidence(model, data, quick=True)))
+        _say_first(args, no_model_verdict(_refits(model, data).quick_errors()))
 
 
 def _say_first(args: argparse.Namespace, text: str) -> None:
@@ -127,10 +126,10 @@ def _say_first(args: argparse.Namespace, text: str) -> None:
         print(text, end="\n\n", file=sys.stderr if args.json else sys.stdout)
 
 
-def _evidence(model: Any, data: Any, **options: Any) -> Any:
-    from ..evaluation._evidence import gather_evidence
+def _refits(model: Any, data: Any, **options: Any) -> Any:
+    from ..evaluation._evidence import Refits
     from ._fit_output import with_aliases
 
     model, X = with_aliases(model, data)
     options |= {"groups": data.groups, "sample_weight": data.weights, **data.per_row}
-    return gather_evidence(model, X, data.y, **options)
+    return Refits(model, X, data.y, **options)

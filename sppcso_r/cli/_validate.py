@@ -22,6 +22,8 @@ _ABOUT_FILE = (
     "positive",
     "offset",
     "event",
+    "classes",
+    "drop_sparse",
     "preprocess",
     "concave",
     "relax",
@@ -75,28 +77,23 @@ def run(args: argparse.Namespace) -> int:
 def _refuse_flags_without_file(args: argparse.Namespace) -> None:
     for flag in _ABOUT_FILE:
         if getattr(args, flag) not in (None, []):
-            raise ValueError(f"--{flag} needs a FILE")
+            raise ValueError(f"--{flag.replace('_', '-')} needs a FILE")
 
 
 def _read(args: argparse.Namespace) -> tuple[str, Any, Any, dict[str, Any]]:
-    from ..inputs._preprocess import prepare_rows
-
     data = read_data(args)
     options = {
         "groups": data.groups,
         "missing": data.missing,
         "sample_weight": data.weights,
         "covariates": data.covariates,
+        "preprocess": args.preprocess,
         "concave": args.concave,
         "relax": args.relax,
         **data.per_row,
         "family": data.family,
     }
-    X = data.X
-    if args.preprocess:  # R fits what the steps leave
-        raw = X.drop(columns=data.covariates)
-        X[list(raw)] = prepare_rows(raw.to_numpy(), args.preprocess, [], raw)
-    return printable(str(args.file)), X, data.y, options
+    return printable(str(args.file)), data.X, data.y, options
 
 
 def _as_text(checks: Iterable[Any]) -> str:

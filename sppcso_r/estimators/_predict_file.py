@@ -46,7 +46,7 @@ def predict_file(
     missing, needed = missing or model.missing, model.support_.copy()
     needed[list(model.covariates_)] = True
     needed |= need_whole_rows(model.preprocess_)
-    X, notes = read_new_samples(
+    X, row_names, notes = read_new_samples(
         path,
         options,
         as_names(fitted_labels(model)) or [],
@@ -59,7 +59,7 @@ def predict_file(
         response_options=response_options,
     )
     counted = X.notna().to_numpy(bool).all(axis=1) | (missing != "drop")
-    rows = X.set_axis(X.attrs.pop("rows"))[counted]
+    rows = X.set_axis(row_names)[counted]
     offsets = None if offset is None else rows.pop(rows.columns[-1]).to_numpy()
     link = _linear_predictor(model, rows, np.flatnonzero(needed))
     columns = model._prediction_columns(link, offset=offsets, times=times)

@@ -38,7 +38,6 @@ Fixed = TypeVar("Fixed", bound="FixedSPPCSO")
 
 PAPER_THETAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 _CUTOFFS = (1.0, 0.3, 0.1, 0.03, 0.003)
-_CELLS_AT_ONCE = 10_000_000
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -119,23 +118,15 @@ class FixedSPPCSO(_SPPCSOModel):
         theta = UP_TO_ONE.one("theta", self.theta)
         return {"theta": theta, "cutoff": CUTOFF.one("cutoff", self.cutoff)}
 
-    def _supports(
-        self, X: Any, y: Any, subsets: Sequence[Indices], **per_row: Any
-    ) -> Mask:
+    def _supports(self, whole: Design, subsets: Sequence[Indices]) -> Mask:
         """What `fit` would select on each subset of rows, solved side by side."""
-        whole = self._read(X, y, **per_row)[1].design
         method = self._method_of([self._setting()], whole)
         lambdas = np.array([[POSITIVE.one("lam", self.lam)]])
+        parts = [TrainingSet(Design(whole.regression, rows)) for rows in subsets]
         selected = np.zeros((len(subsets), whole.p), bool)
-        together = int(np.clip(_CELLS_AT_ONCE // (whole.n * whole.p), 5, 25))
-        for first in range(0, len(subsets), together):
-            parts = [
-                TrainingSet(Design(whole.regression, rows))
-                for rows in subsets[first : first + together]
-            ]
-            for number, _, path in method.paths(parts, lambdas, [(0, 0)]):
-                warn_if_uncertified(path.violation, "A refit")
-                selected[first + number, path.last().support] = True
+        for number, _, path in method.paths(parts, lambdas, [(0, 0)]):
+            warn_if_uncertified(path.violation, "A refit")
+            selected[number, path.last().support] = True
         return selected
 
 

@@ -1,5 +1,7 @@
 """The refits that a report rests on."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from joblib import cpu_count
-from scipy import sparse
 
 from .._util._integers import check_n_jobs
 from .._util._types import Floats
@@ -18,7 +19,7 @@ from ..inputs._data import Data
 from ..matrix._design import Design
 from ..tuning._splits import group_codes
 from ._held_out import RIVALS, HeldOut, held_out_errors
-from ._rows import column_names
+from ._rows import column_names, count_missing
 from ._spectrum import mean_spectrum
 from .compare._compare import OUTER_FOLDS
 from .stability._sets import find_sets, standardized_coef, with_directions
@@ -29,8 +30,8 @@ _MOST_CELLS = 20_000_000  # of an X that several workers may each take parts of
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
-    """What is known of a model. Refits that the data do not allow are None."""
+class ErrorEvidence:
+    """How well a model predicts. Refits that the data do not allow are None."""
 
     model: Any
     method: str
@@ -38,13 +39,7 @@ class Evidence:
     y: pd.Series  # as people know it, with the rows' labels
     weights: Floats | None  # those of the classes included
     covariates: list[Any]
-    covariate_sds: dict[Any, float]  # of those that are numbers
     n_groups: int | None
-    n_missing: int
-    spectrum: pd.Series | None
-    sets: pd.DataFrame  # with the columns of `with_directions`
-    n_pairs: int
-    stability: Stability | None
     held_out: HeldOut | None
     refusals: dict[str, str]  # why, by the name of the field that is None
 
@@ -57,81 +52,108 @@ class Evidence:
         return hasattr(self.model, "cv_results_")
 
 
+@dataclass(frozen=True, eq=False)
+class Evidence(ErrorEvidence):
+    """All that is known of a model: also how stable its selection is."""
+
+    covariate_sds: dict[Any, float]  # of those that are numbers
+    n_missing: int
+    spectrum: pd.Series | None
+    sets: pd.DataFrame  # with the columns of `with_directions`
+    n_pairs: int
+    stability: Stability | None
+
+
 def usual_workers(cells: int) -> int:
     """One a core, up to the number that finishes the splits in two rounds."""
     return int(min(cpu_count(), SPLITS // 2)) if cells <= _MOST_CELLS else 1
 
 
-def gather_evidence(
-    model: Any,
-    X: Any,
-    y: Any,
-    groups: Any = None,
-    n_jobs: int | None = None,
-    progress: bool = False,
-    rivals: tuple[str, ...] = RIVALS,
-    splits: int | None = None,
-    *,
-    sample_weight: Any = None,
-    quick: bool = False,
-    **per_row: Any,
-) -> Evidence:
-    """Refit `model` on parts of the data that it was fitted on.
+class Refits:
+    """Refits `model` on parts of the data that it was fitted on.
 
-    The covariates and penalty factors are the model's own. `quick` only measures the
-    error at the model's settings, in one round of folds: there are no rivals or sets.
+    The covariates and penalty factors are the model's own. `per_row` holds the groups,
+    the weights, and the options of the family.
     """
-    model, y = model._for_reading(), as_values(y)
-    data = model._check_data(
-        X, y, sample_weight=sample_weight, groups=groups, **per_row
-    )
-    _check_fitted_on(model, data)
-    codes = group_codes(data.groups, len(data.y))
-    design = data.training_set(intercept=True).design
-    method = method_of(model) or "SPPCSO"
-    # The classes' weights go in with the rows', so that all methods are scored alike.
-    plain = copy(model)
-    if hasattr(plain, "class_weight"):
-        plain.class_weight = None
-    options = {"groups": groups, "sample_weight": data.weights, **per_row}
-    options["positive"] = data.family.labels.get("case")
-    options.update(n_jobs=check_n_jobs(n_jobs), progress=progress)
-    stability, held_out, refusals = None, None, {}
-    rivals, splits = ((), OUTER_FOLDS) if quick else (rivals, splits or SPLITS)
-    try:
-        held_out = held_out_errors(
-            plain, method, data, y, rivals, not quick, splits=splits, **options
-        )
-    except ValueError as refusal:
-        refusals["held_out"] = str(refusal)
-    sets = pd.DataFrame()
-    if not quick:
-        try:
+
+    def __init__(
+        self,
+        model: Any,
+        X: Any,
+        y: Any,
+        n_jobs: int | None = None,
+        progress: bool = False,
+        **per_row: Any,
+    ) -> None:
+        self._model, self._y = model._for_reading(), as_values(y)
+        self._data = data = self._model._check_data(X, self._y, **per_row)
+        _check_fitted_on(self._model, data)
+        # The classes' weights go in with the rows', so all methods are scored alike.
+        self._plain = copy(self._model)
+        if hasattr(self._plain, "class_weight"):
+            self._plain.class_weight = None
+        self._options = per_row | {
+            "sample_weight": data.weights,
+            "positive": data.family.labels.get("case"),
+            "n_jobs": check_n_jobs(n_jobs),
+            "progress": progress,
+        }
+
+    def quick_errors(self) -> ErrorEvidence:
+        """One round of folds at the model's settings, without rivals."""
+        return self._errors((), OUTER_FOLDS, retune=False)
+
+    def evidence(
+        self, rivals: Sequence[str] = RIVALS, splits: int | None = None
+    ) -> Evidence:
+        errors, data = self._errors(rivals, splits or SPLITS, retune=True), self._data
+        stability = None
+        with _noting_refusal(errors.refusals, "stability"):
             stability = stability_of_model(
-                plain, data.table, y, n_pairs=PAIRS, **options
+                self._plain, data.table, self._y, n_pairs=PAIRS, **self._options
             )
-        except ValueError as refusal:
-            refusals["stability"] = str(refusal)
-        sets = _sets(model, data, design, stability)
-    return Evidence(
-        model=model,
-        method=method,
-        response=data.response,
-        y=_labelled_response(data, y),
-        weights=data.weights,
-        covariates=[covariate.name for covariate in data.covariates],
-        covariate_sds={
-            c.name: np.nanstd(c.values) for c in data.covariates if not c.levels
-        },
-        n_groups=None if groups is None else len(np.unique(codes[design.rows])),
-        n_missing=_count_missing(data),
-        spectrum=mean_spectrum(data, design),
-        sets=sets,
-        n_pairs=PAIRS,
-        stability=stability,
-        held_out=held_out,
-        refusals=refusals,
-    )
+        design = data.training_set(intercept=True).design
+        return Evidence(
+            **vars(errors),
+            covariate_sds={
+                c.name: np.nanstd(c.values) for c in data.covariates if not c.levels
+            },
+            n_missing=count_missing(data),
+            spectrum=mean_spectrum(data, design),
+            sets=_sets(self._model, data, design, stability),
+            n_pairs=PAIRS,
+            stability=stability,
+        )
+
+    def _errors(
+        self, rivals: Sequence[str], splits: int, retune: bool
+    ) -> ErrorEvidence:
+        data, method = self._data, method_of(self._model) or "SPPCSO"
+        held_out, options = None, self._options | {"splits": splits}
+        refusals: dict[str, str] = {}
+        with _noting_refusal(refusals, "held_out"):
+            held_out = held_out_errors(
+                self._plain, method, data, self._y, rivals, retune, **options
+            )
+        return ErrorEvidence(
+            model=self._model,
+            method=method,
+            response=data.response,
+            y=_labelled_response(data, self._y),
+            weights=data.weights,
+            covariates=[covariate.name for covariate in data.covariates],
+            n_groups=None if data.groups is None else _count_groups(data),
+            held_out=held_out,
+            refusals=refusals,
+        )
+
+
+@contextmanager
+def _noting_refusal(refusals: dict[str, str], field: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as refusal:
+        refusals[field] = str(refusal)
 
 
 def _check_fitted_on(model: Any, data: Data) -> None:
@@ -150,11 +172,9 @@ def _labelled_response(data: Data, y: Any) -> pd.Series:
     return pd.Series(data.family.observed(data.y), index, name=name)
 
 
-def _count_missing(data: Data) -> int:
-    arrays = [data.X.data if sparse.issparse(data.X) else data.X]
-    arrays += [covariate.values for covariate in data.covariates]
-    floats = [array for array in arrays if array.dtype.kind == "f"]
-    return sum(int(np.isnan(a).sum()) for a in floats if np.isnan(a.max(initial=0)))
+def _count_groups(data: Data) -> int:
+    codes = group_codes(data.groups, len(data.y))
+    return len(np.unique(codes if data.weights is None else codes[data.weights > 0]))
 
 
 def _sets(

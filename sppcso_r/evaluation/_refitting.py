@@ -16,7 +16,7 @@ from ..estimators._base import LinearModel
 from ..families._family import Split
 from ..inputs._data import Data
 from ._options import fresh_copy, weight_arguments
-from ._rows import column_names, has_missing_values, take_rows
+from ._rows import column_names, count_missing, take_rows
 
 
 def fit_rows(
@@ -33,7 +33,7 @@ def fit_rows(
     for tuner in _tuners(model):
         tuner.set_params(cv=folds)
     y, arguments = data.family.fit_arguments(data.y[rows], model)
-    if has_missing_values(data):
+    if count_missing(data):
         model = _with_means(model, data)
     if data.weights is not None:
         arguments |= dict.fromkeys(weight_arguments(model), data.weights[rows])

@@ -21,10 +21,11 @@ def column_names(data: Data) -> list[str]:
     return [f"x{column}" for column in range(data.X.shape[1])]
 
 
-def has_missing_values(data: Data) -> bool:
+def count_missing(data: Data) -> int:
     arrays = [data.X.data if sparse.issparse(data.X) else data.X]
     arrays += [covariate.values for covariate in data.covariates]
-    return any(a.dtype.kind == "f" and np.isnan(a.max(initial=0)) for a in arrays)
+    gappy = [a for a in arrays if a.dtype.kind == "f" and np.isnan(a.max(initial=0))]
+    return sum(np.count_nonzero(np.isnan(array)) for array in gappy)
 
 
 def take_rows(data: Data, rows: Indices, model: Any) -> Any:

@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._util._numbers import as_array, as_numbers, check_type, refuse_non_finite
+from .._util._numbers import (
+    as_array,
+    as_numbers,
+    check_type,
+    lattice,
+    refuse_non_finite,
+)
 from .._util._types import Floats
 from ..core._standardize import ROUNDING, rounding_of
 from ._parameters import check_choice
@@ -85,10 +91,9 @@ def _check_sparse_fill(X: Any, matrix: Any, missing: str) -> None:
 
 
 def _some_values(matrix: Any) -> Any:
-    """A lattice of cells, which tells the kind of data without a pass over X."""
     if sparse.issparse(matrix):
         return matrix.data[:: len(matrix.data) // _SAMPLE**2 + 1]
-    return matrix[tuple(slice(None, None, n // _SAMPLE + 1) for n in matrix.shape)]
+    return matrix[lattice(matrix.shape, _SAMPLE)]
 
 
 def _warn_of_missing_calls(matrix: Any) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._util._numbers import place
+from .._util._numbers import first_cell, place
 from .._util._types import Floats
 from ..core._standardize import ROUNDING
 from ._containers import as_values
@@ -97,7 +97,7 @@ def prepare_rows(
     def refuse(is_bad: Callable[[Any], Any], message: str, axes: int = 2) -> None:
         stored = values.data if sparse.issparse(values) else values
         if (bad := is_bad(stored)).any():
-            row, at = _cell(values, int(bad.argmax()))
+            row, at = first_cell(values, bad)
             raise ValueError(message % place(table, (row, columns[at])[:axes]))
 
     for name in steps:
@@ -114,13 +114,6 @@ def prepare_rows(
             message = f"{start} fails%s, which {step.fault}."
             refuse(lambda v: ~np.isfinite(v), message, axes=1)
     return _spread_out(values, columns, X.shape[1])
-
-
-def _cell(values: Any, at: int) -> Any:
-    """The row and column of the stored value with this flat index."""
-    if sparse.issparse(values):
-        return values.indices[at], values.indptr.searchsorted(at, "right") - 1
-    return divmod(at, values.shape[1])
 
 
 def _spread_out(values: Any, columns: Any, p: int) -> Any:

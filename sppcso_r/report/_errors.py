@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from ..evaluation._evidence import Evidence
+from ..evaluation._evidence import ErrorEvidence
 from ..evaluation._held_out import HeldOut
 from ..evaluation._paired import BASELINES, RIVAL_LEVEL
 from ..evaluation.compare._scoring import is_too_slow
@@ -17,7 +17,7 @@ _WIDE_GAP = 1.3  # a ratio of errors that nobody would call alike
 class Errors:
     """How the model, its rivals and the baseline predict rows that they never saw."""
 
-    def __init__(self, evidence: Evidence, held_out: HeldOut) -> None:
+    def __init__(self, evidence: ErrorEvidence, held_out: HeldOut) -> None:
         self._evidence, method = evidence, evidence.method
         table, per_split, baseline, self.left_out = held_out
         family = evidence.response.family

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from .._util._terminal import aligned, printable
 from ..core._certificate import KKT_TOLERANCE
-from ..evaluation._evidence import Evidence
+from ..evaluation._evidence import ErrorEvidence, Evidence
 from ._errors import Errors
 from ._selection import Selection
 from ._templates import draw, macros, number, render
@@ -33,6 +33,11 @@ def report_page(
 
 def _findings(evidence: Evidence) -> dict[str, Any]:
     """All that the templates may speak of."""
+    selection = {"stability": evidence.stability, "selection": Selection(evidence)}
+    return _error_findings(evidence) | selection
+
+
+def _error_findings(evidence: ErrorEvidence) -> dict[str, Any]:
     (y, family), weights = evidence.response, evidence.weights
     y = y if weights is None else y[weights > 0]
     found = {
@@ -40,10 +45,8 @@ def _findings(evidence: Evidence) -> dict[str, Any]:
         "evidence": evidence,
         "model": evidence.model,
         "method": evidence.method,
-        "stability": evidence.stability,
         "covariates": evidence.covariates,
         "unit": "sample" if evidence.n_groups is None else "group",
-        "selection": Selection(evidence) if len(evidence.sets.columns) else None,
         "errors": evidence.held_out and Errors(evidence, evidence.held_out),
         "certified": KKT_TOLERANCE,
         "family": family,
@@ -66,9 +69,9 @@ def terminal_summary(evidence: Evidence) -> str:
     return "\n\n".join(part for part in parts if part)
 
 
-def no_model_verdict(evidence: Evidence) -> str:
+def no_model_verdict(evidence: ErrorEvidence) -> str:
     """Say so if the model does not clearly beat having none. Else return nothing."""
-    return "".join(_as_text(_findings(evidence), "no_model"))
+    return "".join(_as_text(_error_findings(evidence), "no_model"))
 
 
 def _as_text(found: dict[str, Any], *verdicts: str) -> list[str]:

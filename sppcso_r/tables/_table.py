@@ -1,7 +1,7 @@
 """A table as it was read, which can still say where each fault is."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -51,6 +51,10 @@ class Table:
     def note(self, sentence: str) -> None:
         """Record a decision for the user to read."""
         self.notes.append(sentence)
+
+    def note_left_out(self, reason: str, names: Iterable[str], limit: int = 8) -> None:
+        """Record what was left out unasked, and how to have it back."""
+        self.note(f"Left out {reason}: {listed(names, limit)}; --keep brings one back.")
 
     def row_place(self, row: int) -> str:
         """Return "row 5", or "column 5" if that is where the file has this row."""

@@ -93,6 +93,7 @@ def validate(
     sample_weight: Any = None,
     covariates: Any = None,
     penalty_factor: Any = None,
+    preprocess: Any = None,
     relax: Any = False,
     concave: Any = False,
     family: str = "gaussian",
@@ -110,12 +111,12 @@ def validate(
     options = {"covariates": covariates, "penalty_factor": penalty_factor}
     reading: dict[str, Any] = {"sample_weight": sample_weight, **options}
     reading |= {"family": kind, **per_row}
-    data = check_data(X, y, missing, **reading)
+    data = check_data(X, y, missing, **reading).prepared(preprocess)
     folds = _folds(data, groups)
     notes = [f"{data.X.shape[0]} rows, {data.X.shape[1]} columns, {folds.max()} folds"]
-    if (filled := _filled(data)) is not None:
-        data = check_data(filled, y, **reading)
+    if np.isnan(_columns(data)).any():
         notes.append("missing values filled once with column means, for both sides")
+    data = check_data(_ready_to_fit(data), y, **reading)
 
     used = {
         "weights": sample_weight is not None,
@@ -160,15 +161,14 @@ def _folds(data: Data, groups: Any) -> Indices:
     return folds
 
 
-def _filled(data: Data) -> pd.DataFrame | None:
-    """sppcso.R takes no missing values. An empty column becomes a constant one."""
-    numbers = pd.DataFrame(_columns(data)[:, : data.X.shape[1]])
-    gappy = np.flatnonzero(numbers.isna().any())
-    if not len(gappy):
-        return None
-    table = pd.DataFrame(data.table).copy()
-    for at in gappy:
-        table.isetitem(at, numbers[at].fillna(numbers[at].mean()).fillna(0).to_numpy())
+def _ready_to_fit(data: Data) -> pd.DataFrame:
+    """R neither prepares rows nor fills gaps. An empty column becomes a constant."""
+    raw, numbers = pd.DataFrame(data.table), _columns(data)[:, : data.X.shape[1]]
+    means = pd.DataFrame(numbers).mean().fillna(0).to_numpy()
+    filled = np.where(np.isnan(numbers), means, numbers)
+    table = pd.DataFrame(filled, raw.index, raw.columns)
+    for at in (covariate.position for covariate in data.covariates if covariate.levels):
+        table.isetitem(at, raw.iloc[:, at].array)
     return table
 
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier, compare, stability_selection
 from sppcso_r.baselines import PLSCV, LassoCV, RidgeCV
 from sppcso_r.evaluation import _evidence, _held_out
-from sppcso_r.evaluation._evidence import gather_evidence
+from sppcso_r.evaluation._evidence import Refits
 from sppcso_r.report import _report
 from sppcso_r.report._report import report_page, terminal_summary
 
@@ -77,7 +77,7 @@ def report(monkeypatch):
         plots, weights = [], per_row.get("sample_weight")
         monkeypatch.setattr(_report, "draw", draw)
         model.fit(X, y, sample_weight=weights)
-        evidence = gather_evidence(model, X, y, rivals=rivals, **per_row)
+        evidence = Refits(model, X, y, **per_row).evidence(rivals)
         page = Page(report_page(evidence, *words))
         page.plots, page.evidence = plots, evidence
         page.terminal = terminal_summary(evidence)
@@ -340,7 +340,7 @@ def test_a_methods_failure_stays_text(report):
 
 def test_other_data_are_refused():
     with pytest.raises(ValueError, match="fitted on"):
-        gather_evidence(SPPCSO().fit(X, y), X[NAMES[::-1]], y)
+        Refits(SPPCSO().fit(X, y), X[NAMES[::-1]], y)
 
 
 def test_a_baseline_does_not_join_all_wavelengths_and_contrasts_are_said(report):

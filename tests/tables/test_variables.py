@@ -99,7 +99,7 @@ def test_new_samples_take_covariates_from_either_file():
     levels = {0: ["01", "1"], 4: ["01", "02"]}
     needed = np.array([name != "g2" for name in names])
     arguments = "x.csv", TURNED, names, needed, "mean"
-    X, _ = read_new_samples(*arguments, levels=levels, response="y.csv")
+    X, *_ = read_new_samples(*arguments, levels=levels, response="y.csv")
     assert X.T.to_dict("list") == {"b": ["1", 2, 20, "01"], "a": ["01", 1, 10, "02"]}
     Path("y.csv").write_text(SAMPLES.replace(",01,", ",NA,"))
     with pytest.raises(ValueError, match="'batch'. Use --missing drop"):

@@ -1,5 +1,7 @@
 """`sppcso validate` passes the real model and fails a wrong one."""
 
+import re
+
 import numpy as np
 import pytest
 from r_helpers import DATA, small_data
@@ -40,6 +42,17 @@ def test_an_awkward_table_agrees(tmp_path, capsys):
     options = "--target y --missing mean --groups rat".split()
     assert main(["validate", str(tmp_path / "t.csv"), *options]) == 0
     assert "42 columns, 4 folds; missing values filled" in capsys.readouterr().out
+
+
+def test_both_sides_fit_the_prepared_rows(tmp_path, capsys):
+    X, y = small_data()
+    logs, file = X.iloc[:, :6].abs(), tmp_path / "t.csv"
+    chosen = []
+    for table, flags in [(logs, []), (2**logs - 1, ["--preprocess", "log"])]:
+        table.assign(y=y + 3 * logs["x1"]).to_csv(file, index=False)
+        assert main(["validate", str(file), "--target", "y", *flags]) == 0
+        chosen.append(re.findall(r"Python [\d.]+, R [\d.]+", capsys.readouterr().out))
+    assert len(chosen[0]) == 3 and chosen[0] == chosen[1]
 
 
 def test_the_full_grid_agrees_on_tiny_folds():
@@ -113,7 +126,10 @@ def test_a_failure_in_r_is_an_error(tmp_path, monkeypatch, capsys):
     assert "out of order" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("flags", ["--target y", "--relax", "--covariates age"])
+@pytest.mark.parametrize(
+    "flags",
+    ["--target y", "--relax", "--covariates age", "--classes a,b", "--drop-sparse"],
+)
 def test_a_flag_without_its_file_is_an_error(flags, capsys):
     assert main(["validate", *flags.split()]) == 2
-    assert "FILE" in capsys.readouterr().err
+    assert f"{flags.split()[0]} needs a FILE" in capsys.readouterr().err

@@ -1,7 +1,6 @@
 """How often each column is selected when the model is refitted on half the rows."""
 
 import warnings
-from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,27 +10,24 @@ import pandas as pd
 from ..._util._integers import check_count, check_n_jobs
 from ..._util._parallel import Workers
 from ..._util._terminal import Progress
-from ..._util._types import Indices, Mask
+from ..._util._types import Mask
 from ...estimators._base import LinearModel
-from ...estimators._registry import ESTIMATORS, method_of
-from ...families._family import Split
+from ...estimators._registry import method_of
 from ...inputs._data import Data
 from ...inputs._parameters import POSITIVE, Range
 from .._methods import known_name
 from .._options import Options
-from .._refitting import fit_rows, selection_of
+from .._refitting import fit_rows
 from .._resampling import Resampler
 from .._rows import column_names
 from .._setup import set_up
+from ._selections import Refit, selections
 from ._sets import find_sets, standardized_coef
 from ._settings import at_tuned_settings, is_tuned, lam_of, refit_lam, stricter
 
 FEWEST_FOR_HALVES = 4
-_BUNDLE = 25
 _THRESHOLD = Range(lambda value: 0.5 < value <= 1, "above 0.5 and at most 1")
 _DENSE = ("Ridge", "Liu", "SPPCR", "PLS")
-
-Refit = tuple[Indices, list[Split], int]  # rows, their inner folds, and a seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -268,37 +264,14 @@ class _HalfSamples:
 
     def _select(self, estimator: Any, count: int | None = None) -> Mask:
         halves = self._halves[:count]
-        # A worker takes several halves at a time, if they can share their solves.
-        size = _BUNDLE if _can_share(estimator) else 1
-        tasks = [
-            (estimator, self._data, halves[at : at + size])
-            for at in range(0, len(halves), size)
-        ]
         shown = Progress("Half-samples", "fits", len(halves), self._progress)
         with warnings.catch_warnings(), shown, Workers(self._n_jobs, shown) as workers:
             # A rare level causes these in a half. The fit on all rows has its own.
             warnings.filterwarnings("ignore", "The covariate .* (repeats|separates)")
-            return np.vstack(workers.run(_refit, tasks, [len(t[2]) for t in tasks]))
+            return selections(estimator, self._data, halves, workers)
 
     def _bound(self, masks: Mask) -> float:
         # Constant columns and covariates are never candidates, and must not make the
         # bound look better.
         p = max(np.count_nonzero(self._design.x_scale), 1)
         return float(masks.mean(axis=0).sum() ** 2 / ((2 * self._threshold - 1) * p))
-
-
-def _can_share(estimator: Any) -> bool:
-    """A subclass may fit otherwise, and "balanced" weights are new in each half."""
-    is_ours = any(type(estimator) is fixed for fixed, _ in ESTIMATORS.values())
-    return is_ours and not isinstance(getattr(estimator, "class_weight", None), str)
-
-
-def _refit(estimator: Any, data: Data, halves: list[Refit]) -> Any:
-    if not _can_share(estimator):
-        return [selection_of(fit_rows(estimator, data, *half), data) for half in halves]
-    y, arguments = data.family.fit_arguments(data.y, estimator)
-    subsets = [rows for rows, _, _ in halves]
-    filling = copy(estimator).set_params(missing="mean")
-    return filling._supports(
-        data.table, y, subsets, sample_weight=data.weights, **arguments
-    )

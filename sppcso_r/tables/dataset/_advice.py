@@ -5,6 +5,7 @@ import shlex
 import numpy as np
 import pandas as pd
 
+from ..._util._numbers import lattice
 from .._names import listed
 from .._patterns import numbered
 
@@ -32,9 +33,7 @@ def side_columns(X: pd.DataFrame) -> list[str]:
 
 def raw_values(X: pd.DataFrame) -> list[str]:
     """Suggest steps for counts, and for tables with many zeros."""
-    values = X.iloc[
-        tuple(slice(None, None, n // _ENOUGH + 1) for n in X.shape)
-    ].to_numpy()
+    values = X.iloc[lattice(X.shape, _ENOUGH)].to_numpy()
     values = values[~np.isnan(values)]
     positive = values[values > 0]
     if X.shape[1] < 3 or not len(positive) or values.min() < 0:

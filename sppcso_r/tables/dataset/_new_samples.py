@@ -35,13 +35,13 @@ def read_new_samples(
     extra: Sequence[str] = (),
     response: FilePath | None = None,
     response_options: ReadOptions = ReadOptions(),
-) -> tuple[pd.DataFrame, list[str]]:
-    """Return the `needed` ones of a model's columns, and notes on the reading.
+) -> tuple[pd.DataFrame, pd.Index, list[str]]:
+    """Return the `needed` ones of a model's columns, the rows' names, and notes.
 
     A column may be in either file. Those whose positions are in `levels` hold text.
     Without `labels`, columns go by position. Missing values stay missing. The `extra`
-    columns of numbers come last, and have no mean to fill in. ``attrs["rows"]`` names
-    the samples for messages.
+    columns of numbers come last, and have no mean to fill in. The names are for
+    messages: the samples' own, or else their places in the file.
     """
     names = list(map(_name, labels))
     numbers = {name: float(name) for name in names if _WHOLE_NUMBER.fullmatch(name)}
@@ -87,8 +87,8 @@ def read_new_samples(
     elif holes.any():
         filled = counted(int(holes.sum()), "missing value")
         table.note(f"Filled {filled} with the training means.")
-    X.attrs["rows"] = X.index if table.samples else pd.Index(table.row_numbers)
-    return X, all_notes(tables)
+    row_names = X.index if table.samples else pd.Index(table.row_numbers)
+    return X, row_names, all_notes(tables)
 
 
 def _name(label: Any) -> str:

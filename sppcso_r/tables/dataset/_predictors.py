@@ -57,8 +57,7 @@ def predictors(
             f"with --drop {name}, or use it with --keep {name}"
         )
     if unnamed:
-        names = listed(map(table.name, unnamed))
-        table.note(f"Left out for lack of a name: {names}; --keep brings one back.")
+        table.note_left_out("for lack of a name", map(table.name, unnamed))
     idle.update(unnamed)
     if len(idle) == len(columns):
         raise table.fault("there is no column of numbers to predict from")
@@ -69,8 +68,7 @@ def _set_aside(table: Table, columns: list[int], what: str) -> None:
     columns = [at for at in columns if at not in table.aside and not table.is_kept(at)]
     if columns:
         table.aside.update(columns)
-        names = listed(map(table.name, columns))
-        table.note(f"Left out as {what}: {names}; --keep brings one back.")
+        table.note_left_out(f"as {what}", map(table.name, columns))
 
 
 def _counters(table: Table) -> list[int]:

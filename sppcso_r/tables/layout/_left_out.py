@@ -117,5 +117,5 @@ def _locate(table: Table, name: str) -> tuple[list[int], list[int]]:
 def _say(table: Table, extras: dict[int, str], name: Callable[[int], str]) -> None:
     order = sorted(extras)
     for what in filter(None, dict.fromkeys(extras[at] for at in order)):
-        names = listed((name(at) for at in order if extras[at] == what), 30)
-        table.note(f"Left out as {what}: {names}; --keep brings one back.")
+        names = (name(at) for at in order if extras[at] == what)
+        table.note_left_out(f"as {what}", names, 30)
