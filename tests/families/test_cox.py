@@ -204,9 +204,17 @@ def test_the_command_reads_the_usual_codes(run, codes, flags):
     assert f"The event is '{codes[1]}' in 'status': {event.sum()} events" in printed.err
 
 
+@pytest.mark.parametrize("name", ["censored", "Alive", "survived", "relapse_free"])
+def test_a_yes_is_no_event_where_the_name_says_so(run, name):
+    flag, events = f"--event {name}", f"{event.sum()} events"
+    for codes in ([1, 0], ["yes", "no"]):
+        assert "--positive" in run(codes, flag, 2, name=name).err
+        assert events in run(codes, f"{flag} --positive {codes[1]}", name=name).err
+    assert events in run(["Alive", "Dead"], flag, name=name).err
+
+
 def test_the_command_asks_where_it_cannot_know(run):
     assert "--positive" in run([1, 2], "--event status", 2).err
-    assert "--positive" in run([0, 1], "--event censored", 2, name="censored").err
     assert "add --event status" in run([0, 1], "").err
     assert "add --event status" in run(["Alive", "Dead"], "", 2).err
 

@@ -10,15 +10,18 @@ from .._names import counted, folded, listed, quoted
 from .._numbers import to_number
 from ._variables import Variable
 
+_YES = re.compile(r"1(\.0*)?|t|true|y|yes")
 _EVENT = re.compile(
-    r"1(\.0*)?|1:.*|t|true|y|yes|dead|deceased|died|death|event|expired"
+    rf"{_YES.pattern}|1:.*|dead|deceased|died|death|event|expired"
     r"|(relaps|recurr|progress)(e|ed|ence|ion)"
 )
 _CENSORED = re.compile(r"0(\.0*)?|0:.*|f|false|n|no|alive|living|censored|no event")
 _TIME_NAME = re.compile(
     r"surv|follow|time|days|months|(\b|_)(os|pfs|dfs|rfs|dss)(\b|_)"
 )
-_STATUS_NAME = re.compile(r"status|event|dead|death|deceased|censor|vital")
+_STATUS_NAME = re.compile(r"status|event|dead|death|deceased|censor|vital|alive")
+# In a column of such a name, a 1 or a yes may well mean no event.
+_NO_EVENT_NAME = re.compile(r"cens|alive|living|surviv(ed|or|es)|free")
 
 
 def survival_response(
@@ -34,8 +37,8 @@ def survival_response(
     if positive is None:
         events = [value for value in values if _EVENT.fullmatch(folded(value))]
         is_known = all(v in events or _CENSORED.fullmatch(folded(v)) for v in values)
-        # In a column called "censored", a 1 or a yes may well mean no event.
-        if not is_known or "cens" in folded(name):
+        is_yes = any(_YES.fullmatch(folded(value)) for value in events)
+        if not is_known or is_yes and _NO_EVENT_NAME.search(folded(name)):
             raise ValueError(
                 f"{name} holds {listed(values)}, which does not say what an event is. "
                 "Name the value with --positive; all others count as censored"
