@@ -23,10 +23,8 @@ class RiskSets:
         self.weights = weights[self.order]
         is_tied = (np.diff(self.time) == 0) & (self.event[:-1] == 1)
         self.is_start = np.append(True, ~is_tied)
-        self.starts, self.block = (
-            np.flatnonzero(self.is_start),
-            self.is_start.cumsum() - 1,
-        )
+        self.starts = np.flatnonzero(self.is_start)
+        self.block = self.is_start.cumsum() - 1
         self.sizes = np.diff(self.starts, append=len(y))
         # Efron takes tied events in turn, each with less of their risk left in the set.
         turn = np.arange(len(y)) - self.starts[self.block]

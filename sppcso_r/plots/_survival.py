@@ -35,10 +35,8 @@ def plot_survival(
     weights = check_weights(sample_weight, len(y))
     table = pd.DataFrame(Cox.read(y, weights).y, columns=["time", "event"])
     table["weight"] = 1.0 if weights is None else weights
-    table["ended"], table["group"] = (
-        table["weight"] * table["event"],
-        pd.Series(groups).array,
-    )
+    table["ended"] = table["weight"] * table["event"]
+    table["group"] = pd.Series(groups).array
     ax, handles, names = axes(ax), [], []
     for name, rows in table[table["weight"] > 0].groupby("group", observed=True):
         steps = rows.groupby("time")[["weight", "ended"]].sum()

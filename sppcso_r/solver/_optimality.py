@@ -31,9 +31,8 @@ class Optimality:
         self.columns: Indices = (~far).nonzero()[0]
         self.inside = self.columns.searchsorted(support)
         self.gradient: Floats = gradient.take(self.columns)
-        self.lambdas, self.units = problem.lambdas(self.columns), problem.full_lambdas(
-            self.columns
-        )
+        self.lambdas = problem.lambdas(self.columns)
+        self.units = problem.full_lambdas(self.columns)
 
         coef = np.zeros(len(self.columns))
         coef[self.inside] = values

@@ -43,9 +43,8 @@ class Fold(NamedTuple):
         design, shares = self.training.design, self.weights / self.weights.sum()
         family, n_test = design.family, len(self.test)
         rows = family.scored_rows(design.rows, self.test)
-        y, weights = design.regression.y[
-            rows
-        ] / self.unit, design.regression.weights_of(rows)
+        y = design.regression.y[rows] / self.unit
+        weights = design.regression.weights_of(rows)
         unknown = design.covariates.unknown_directions(design.rows, rows)
         loss = family.loss(y, weights) if unknown.size else None
         # A method that keeps its solutions can predict again at no cost.

@@ -82,11 +82,9 @@ class GlmnetRidgeMethod(GlmnetMethod):
         self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
     ) -> Solution:
         """Newton's steps remove what glmnet's threshold left."""
-        rotated, loss, lam = (
-            _Rotated(training.design),
-            training.design.loss,
-            lambdas[level],
-        )
+        rotated = _Rotated(training.design)
+        loss = training.design.loss
+        lam = lambdas[level]
         beta, _ = rotated.ridges(
             approach(lambdas, level, training.design.p), self.limits
         )

@@ -130,10 +130,8 @@ class DenseCopy:
             last = beta[:, -1] if beta.size else self.null
             beta = np.column_stack([beta, np.tile(last[:, None], beyond_end)])
         free, beta = np.vsplit(beta, [len(self.null_coef)])
-        used, shifts = (
-            beta.any(axis=1),
-            list(free.T - self.null_coef) if len(free) else (),
-        )
+        used = beta.any(axis=1)
+        shifts = list(free.T - self.null_coef) if len(free) else ()
         return Path(self.columns[used], beta[used].T * self.unit, shift=shifts)
 
     def solution(

@@ -68,10 +68,8 @@ class ConcaveMethod(Variants):
     ) -> Steps[None]:
         known: dict[bytes, Components] = {}
         for point in points:
-            plain, setting = (
-                fold.solved[self.inner_point(point)],
-                self.settings[point[0]],
-            )
+            plain = fold.solved[self.inner_point(point)]
+            setting = self.settings[point[0]]
             passes = _passes(working, plain, setting, lam, solve_from, known)
             fold.solved[self._key(point)] = yield from passes
 
