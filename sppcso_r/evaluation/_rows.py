@@ -25,7 +25,7 @@ def count_missing(data: Data) -> int:
     arrays = [data.X.data if sparse.issparse(data.X) else data.X]
     arrays += [covariate.values for covariate in data.covariates]
     gappy = [a for a in arrays if a.dtype.kind == "f" and np.isnan(a.max(initial=0))]
-    return sum(np.count_nonzero(np.isnan(array)) for array in gappy)
+    return sum(int(np.isnan(array).sum()) for array in gappy)
 
 
 def take_rows(data: Data, rows: Indices, model: Any) -> Any:
