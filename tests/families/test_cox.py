@@ -207,7 +207,7 @@ def test_the_command_reads_the_usual_codes(run, codes, flags):
 @pytest.mark.parametrize("name", ["censored", "Alive", "survived", "relapse_free"])
 def test_a_yes_is_no_event_where_the_name_says_so(run, name):
     flag, events = f"--event {name}", f"{event.sum()} events"
-    for codes in ([1, 0], ["yes", "no"]):
+    for codes in ([1, 0], ["yes", "no"], ["1:yes", "0:no"]):
         assert "--positive" in run(codes, flag, 2, name=name).err
         assert events in run(codes, f"{flag} --positive {codes[1]}", name=name).err
     assert events in run(["Alive", "Dead"], flag, name=name).err

@@ -10,9 +10,9 @@ from .._names import counted, folded, listed, quoted
 from .._numbers import to_number
 from ._variables import Variable
 
-_YES = re.compile(r"1(\.0*)?|t|true|y|yes")
+_YES = re.compile(r"1(\.0*)?|1:.*|t|true|y|yes")
 _EVENT = re.compile(
-    rf"{_YES.pattern}|1:.*|dead|deceased|died|death|event|expired"
+    rf"{_YES.pattern}|dead|deceased|died|death|event|expired"
     r"|(relaps|recurr|progress)(e|ed|ence|ion)"
 )
 _CENSORED = re.compile(r"0(\.0*)?|0:.*|f|false|n|no|alive|living|censored|no event")
