@@ -5,6 +5,19 @@ fail() { say "$@"; exit 1; }
 has() { command -v "$1" >/dev/null; }
 listed() { grep -v '^#' ".ci/$1.txt"; }
 
+# What installers print goes to a log, which each set-up begins anew.
+log=build/setup.log
+logged() {
+    [ -n "${log_is_begun:-}" ] || { mkdir -p build && : >$log && log_is_begun=yes; }
+    "$@" >>$log 2>&1
+}
+logged_unless_it_fails() {
+    logged "$@" && return
+    say "That failed. The end of $log:"
+    tail -n 25 $log
+    return 1
+}
+
 # In a user's shell these tools are often functions, which leave only a variable behind.
 find_conda() {
     local tool

@@ -125,9 +125,14 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       requireNamespace("picasso", quietly = TRUE),
       "picasso is missing: run install.packages(\"picasso\")"
     )
+    need(
+      !inherits(x, "formula"),
+      "there is no formula interface: give the predictors as x, and the response as y"
+    )
     need(intercept %in% c(TRUE, FALSE), "intercept must be TRUE or FALSE")
     family <- find_family(family)
     need(intercept || family$has_intercept, "Cox's model has no intercept to leave out")
+    check_row_names(x, y = y, weights = weights, offset = offset)
     owners <- column_owners(x)
     text <- text_columns(x)
     for (name in names(text)) x[[name]] <- numeric(nrow(x))
@@ -157,6 +162,27 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       covariates = covariates, levels = levels,
       places = c(1, 1 + adjusted, unlist(level_places(levels, ncol(x))))
     ))
+  }
+
+  # Rows are paired by position, so names that say otherwise are refused. The numbers 1 to n name
+  # nothing, unless the other side has them in another order.
+  check_row_names <- function(x, ...) {
+    row_names <- function(v) {
+      labels <- if (length(dim(v)) == 2) rownames(v) else names(v)
+      replace(labels, labels %in% c("", labels[duplicated(labels)]), NA)
+    }
+    is_numbered <- function(labels) identical(labels, as.character(seq_along(labels)))
+    ours <- row_names(x)
+    for (argument in names(list(...))) {
+      theirs <- row_names(list(...)[[argument]])
+      if (length(theirs) != length(ours)) next
+      if ((is_numbered(ours) || is_numbered(theirs)) && !setequal(ours, theirs)) next
+      at <- which(match(ours, theirs, incomparables = NA) != seq_along(ours))[1]
+      need(
+        is.na(at), "the names of ", argument, " are in another order than the rows of x, first at ",
+        ours[at], ". Put it in that order, or pair them by position with unname()"
+      )
+    }
   }
 
   # A numeric matrix, or a dgCMatrix if x is sparse.
@@ -253,10 +279,12 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   check_response <- function(y, offset, weights, family) {
     need(NROW(y) == length(weights), "y needs one value for each row of x")
     if (is.data.frame(y) && ncol(y) == 1) y <- y[[1]]
+    need(!inherits(y, "Surv") || family$name == "cox", "a Surv needs family = \"cox\"")
     response <- family$read(y, weights > 0)
     need(family$has_offset || is.null(offset), "an offset needs family = \"poisson\"")
     if (family$has_offset) {
       response$y <- cbind(response$y, check_offset(offset, length(weights), "offset"))
+      warn_if_not_logged(response$y, weights)
     }
     response
   }
@@ -330,6 +358,21 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
         call. = FALSE
       )
     }
+    check_separation(given, data, labels)
+    for (name in names(given$covariates)) {
+      levels <- covariate_levels(given, name, given$weights > 0)
+      if (any(levels$infinite) && is.null(given$classnames)) {
+        warning(
+          "these levels of the covariate ", name, " have no finite effect, as one without events ",
+          "has none, so disregard their distance from the others: ",
+          toString(levels$labels[levels$infinite], width = 200),
+          call. = FALSE
+        )
+      }
+    }
+  }
+
+  check_separation <- function(given, data, labels) {
     certain <- abs(data$loss$slope(data$null$eta)) < 1e-8 * data$shares
     if (!is.null(given$classnames) && any(certain)) {
       x <- given$fixed[given$weights > 0, , drop = FALSE]
@@ -448,6 +491,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     stages <- list(relax = values_of(relax, c(0, 0.5, 1)), concave = values_of(concave, c(0, 1 / 3)))
     check_settings(theta, cutoff, stages$concave, stages$relax, given$family)
     measure <- find_measure(given$family, type.measure)
+    check_row_names(x, foldid = foldid)
     foldid <- check_folds(foldid, nfolds, given)
     data <- standardize(given)
     # Errors come before the search. The last fit gives the warnings.
@@ -472,6 +516,11 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     curve <- search[path, ]
     near_enough <- measure$sign * (curve$cvm - chosen$cvm) <= chosen$cvsd
     index <- c(min = match(chosen$lambda, curve$lambda), `1se` = which(near_enough)[1])
+    # A default grid of another family ends, by design, before a fit explains every row.
+    is_whole <- !is.null(lambda) || !grows && length(grid$lambda) == nlambda
+    if (is_whole || given$family$is_quadratic) {
+      warn_at_edge(curve$lambda, measure$sign * curve$cvm, index[["min"]])
+    }
     # Any warning on the order of the classes has been given.
     if (!is.null(given$classnames) && is.character(y)) y <- factor(y, given$classnames)
     fit <- sppcso(
@@ -522,7 +571,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
         held <- fit_fold(given, test, lambda, settings, stages, paths, going, nears[[fold]])
         nears[[fold]] <- held$near
         predicted[test, ] <- held$link[test, ]
-        link <- with_new_levels(given, test, held$link)
+        link <- with_new_levels(given, test, held$link, held$moved)
         loss[test, ] <- measure$score(given$y, link, given$weights, test)
         points$nzero <- points$nzero + held$nzero / length(nears)
       }
@@ -564,40 +613,9 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     fits <- unlist(fits, recursive = FALSE)
     warn_if_inexact(vapply(fits, `[[`, 0, "violation"))
     found <- in_user_units(data, fits)
-    link <- link_of(found, given$x, at_known_levels(given, test))
-    list(link = link, nzero = colSums(found$beta != 0), near = solved$near)
-  }
-
-  # The covariates, with a level that training lacks as an even mix of the others.
-  at_known_levels <- function(given, test) {
-    x <- given$fixed
-    for (columns in given$covariates[names(given$levels)]) {
-      known <- columns[colSums(x[!test & given$weights > 0, columns, drop = FALSE]) > 0]
-      x[rowSums(x[, known, drop = FALSE]) == 0, known] <- 1 / length(known)
-    }
-    x
-  }
-
-  # To choose settings, such a level gets its effect from its own held-out rows.
-  with_new_levels <- function(given, test, link) {
-    if (length(given$covariates) == 0) {
-      return(link)
-    }
-    rows <- given$weights > 0
-    fixed <- given$fixed[rows, c(if (given$intercept) 1, unlist(given$covariates)), drop = FALSE]
-    train <- fixed[!test[rows], , drop = FALSE]
-    slopes <- qr.coef(qr(train), train)
-    new <- (fixed - fixed %*% replace(slopes, is.na(slopes), 0)) * test[rows]
-    basis <- qr(new[, rms(new) > 1e-5 * rms(fixed), drop = FALSE])
-    if (basis$rank > 0) {
-      new <- qr.Q(basis)[, seq_len(basis$rank), drop = FALSE]
-      weights <- given$weights[rows]
-      loss <- given$family$loss(given$y[rows, , drop = FALSE], weights / sum(weights))
-      link[rows, ] <- apply(link[rows, , drop = FALSE], 2, function(eta) {
-        eta + new %*% fit_unpenalized(loss, new, eta)
-      })
-    }
-    link
+    known <- at_known_levels(given, test)
+    link <- link_of(found, given$x, known$fixed)
+    list(link = link, moved = known$moved, nzero = colSums(found$beta != 0), near = solved$near)
   }
 
   # As in cv.glmnet: over the folds by their weight, or over the rows if the folds are tiny.
@@ -615,7 +633,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   choose_point <- function(search, loss, foldid, weights, sign) {
     errors <- sign * search$cvm
     # Of errors that differ by rounding alone, the first wins.
-    lowest <- function(v) which(v - min(v) <= 1e-13 * abs(min(v)))[1]
+    lowest <- function(v) which(v - min(v) <= 1e-9 * abs(min(v)))[1]
     best <- lowest(errors)
     for (cutoff in sort(unique(search$cutoff), decreasing = TRUE)) {
       point <- lowest(ifelse(search$cutoff == cutoff, errors, Inf))
@@ -658,6 +676,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       format = 2L, mean = stats::plogis, read = read_classes,
       strata = function(y) y[, 1],
       needed = function(classnames) stats::setNames(0:1, paste("the class", classnames)),
+      finite = function(y, level) has_any(y[, 1] == 0, level) & has_any(y[, 1] == 1, level),
       loss = function(y, shares) {
         signs <- 2 * y[, 1] - 1
         share <- sum(shares * y[, 1])
@@ -702,6 +721,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   cox_family <- function() {
     list(
       has_intercept = FALSE, read = read_survival, loss = partial_likelihood,
+      finite = comparable_levels,
       strata = function(y) y[, 2],
       needed = function(classnames) c(`the group with events` = 1),
       measures = list(
@@ -726,13 +746,48 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       NCOL(y) == 2 && (!inherits(y, "Surv") || identical(attr(y, "type"), "right")),
       "y must have two columns, time and event, or be a Surv of right-censored times"
     )
+    need(
+      !inherits(y, "stratifySurv") && is.null(attr(y, "strata")),
+      "y has strata, which cannot be fitted yet. Give them as a covariate"
+    )
+    name <- c(colnames(y)[2], "")[1]
+    if (may_mark_no_event(name)) {
+      warning(
+        "in y's column ", name, ", 1 is taken for an event. If it marks the censored rows, invert ",
+        "it. If not, rename it to event",
+        call. = FALSE
+      )
+    }
     y <- unname(as_numbers(if (inherits(y, "Surv")) unclass(y)[, 1:2] else y, "y"))
     refuse_rows(rowSums(!is.finite(y)) > 0, "y has missing or infinite values, first")
     need(all(y[, 2] %in% 0:1) || !all(y[, 1] %in% 0:1), "time and event seem to be swapped")
     refuse_rows(!y[, 2] %in% 0:1, "the event must be 1, or 0 if censored, and is not")
     refuse_rows(y[, 1] < 0, "y has negative times, first")
     need(any(y[counted, 2] == 1), "y has no events")
-    list(y = y)
+    list(y = cbind(with_ties(y[, 1]), y[, 2]))
+  }
+
+  may_mark_no_event <- function(name) {
+    has <- function(pattern) grepl(pattern, name, ignore.case = TRUE)
+    has("cens|cnsr|alive|living|surviv(ed|or|es)|free") || has("surv") && !has("stat|event|dea[dt]")
+  }
+
+  same_time <- 1.5e-8 # times that differ by a smaller share are tied, as in coxph
+
+  with_ties <- function(times) {
+    distinct <- sort(unique(times))
+    first <- distinct[diff(c(-Inf, distinct)) > same_time * pmax(distinct, stats::median(distinct))]
+    first[findInterval(times, first)]
+  }
+
+  # Two levels can be compared if each is still at risk at the other's first event. Of the chains
+  # of such levels, the one with the most events counts.
+  comparable_levels <- function(y, level) {
+    first <- c(tapply(ifelse(y[, 2] == 1, y[, 1], Inf), level, min, default = Inf))
+    last <- c(tapply(y[, 1], level, max, default = 0))
+    at <- order(first)
+    chain <- replace(at, at, cumsum(first[at] > c(-Inf, cummax(last[at]))[seq_along(at)]))
+    chain == which.max(tabulate(chain[level][y[, 2] == 1])) & is.finite(first)
   }
 
   # Rows go by falling time, so a risk set is a run of rows from the first. A block is the events
@@ -835,6 +890,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       },
       strata = function(y) as.numeric(y[, 1] > 0),
       needed = function(classnames) c(`the group with counts above zero` = 1),
+      finite = function(y, level) has_any(y[, 1] > 0, level),
       loss = function(y, shares) {
         mean_of <- function(eta) exp(pmin.int(eta + y[, 2], 300))
         top <- max(y[, 2])
@@ -861,6 +917,45 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     y[, 1] * (expm1(miss) - miss) + is_zero * exp(miss)
   }
 
+  # The counts then follow the offset's logarithm far better than the offset.
+  warn_if_not_logged <- function(y, weights) {
+    if (nrow(y) < 20 || min(y[, 2]) <= 0) {
+      return()
+    }
+    null_loss <- function(offset) {
+      loss <- poisson_family()$loss(cbind(y[, 1], offset), weights / sum(weights))
+      loss$value(loss$guess)
+    }
+    logged <- null_loss(log(y[, 2]))
+    if (null_loss(y[, 2]) > 1.3 * logged && logged < null_loss(0)) {
+      warning("the offset looks like the exposure itself: give log(exposure)", call. = FALSE)
+    }
+  }
+
+  # One exposure of 1, 1,000 or 100,000 for all rows asks for a rate, and passes.
+  check_new_offset <- function(model, newoffset, n) {
+    has_offset <- isTRUE(model[["offset"]])
+    need(
+      !has_offset || !is.null(newoffset),
+      "this model was fitted with an offset, so it needs newoffset"
+    )
+    offset <- check_offset(newoffset, n, "newoffset")
+    if (!has_offset && any(offset != 0)) {
+      warning("this model was fitted without an offset, but newoffset is added", call. = FALSE)
+    }
+    range <- c(model$offset.range, -Inf, Inf)[1:2]
+    is_far <- pmax(range[1] - offset, offset - range[2]) > log(100)
+    if (any(is_far) && any(abs(offset - log(10) * min(round(abs(offset[1]) / log(10)), 9)) > 1e-5)) {
+      warning(
+        "newoffset is ", signif(offset[is_far][1], 4), " in row ", which(is_far)[1], ", but the ",
+        "offset ran from ", signif(range[1], 4), " to ", signif(range[2], 4),
+        ". It must be the logarithm of the exposure, in the same unit",
+        call. = FALSE
+      )
+    }
+    offset
+  }
+
   # family.R ----
 
   # A family is a list that knows one kind of response:
@@ -870,6 +965,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   #                      its `value`, its downhill `slope` and its `hessian` on some columns; also
   #                      `kappa`, which multiplies the second penalty, and a first `guess` of eta
   #   strata(y)          the 0s and 1s on which to balance folds, with names for the `needed` ones
+  #   finite(y, level)   for each level of a factor, whether these rows give it a finite effect
   #   measures           held-out scores, the default first; each gives a value for every test row
   #   mean(eta)          the prediction of type "response"
 
@@ -890,7 +986,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     need(family %in% names(known), "family must be one of ", toString(dQuote(names(known), FALSE)))
     usual <- list(
       name = family, is_quadratic = FALSE, has_intercept = TRUE, has_offset = FALSE, format = 3L,
-      strata = function(y) NULL, needed = function(classnames) NULL, mean = exp
+      strata = function(y) NULL, needed = function(classnames) NULL, mean = exp,
+      finite = function(y, level) TRUE
     )
     utils::modifyList(usual, known[[family]]())
   }
@@ -930,6 +1027,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       matrix(right / pairs, nrow(y), ncol(eta), byrow = TRUE)
     })
   }
+
+  has_any <- function(marks, level) tabulate(level[marks], nlevels(level)) > 0
 
   one_column <- function(y, name) {
     need(NCOL(y) == 1, name, " needs one value for each row of x")
@@ -1041,6 +1140,19 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     which.min(errors) >= length(errors) - 5 && min(errors) < earlier - 0.005 * abs(earlier)
   }
 
+  # A path that has levelled off over its last half decade would gain nothing by going on.
+  warn_at_edge <- function(lambda, errors, best) {
+    earlier <- min(errors[1], errors[lambda >= sqrt(10) * min(lambda)])
+    if (best == length(lambda) && errors[best] < earlier - 0.005 * abs(earlier)) {
+      warning(
+        "the error is lowest at the edge of the grid, at its smallest lambda (",
+        signif(lambda[best], 4), "), and still falling. Go further down with a smaller lambda or ",
+        "lambda.min.ratio, or leave both out and use tuning = \"cutoffs\"",
+        call. = FALSE
+      )
+    }
+  }
+
   # The share of the null fit's deviance that a fit explains.
   explained_deviance <- function(data, fit) {
     if (length(fit$at) == 0) {
@@ -1048,6 +1160,75 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
     eta <- drop(data$free %*% fit$own + data$columns(fit$at) %*% fit$b)
     1 - data$loss$value(eta) / data$loss$value(data$null$eta)
+  }
+
+  # levels.R ----
+
+  # Levels of covariates to which a fold's training rows give no effect, or no finite one.
+
+  # A covariate has levels if it is text, or has two values. `patterns` holds its columns at each
+  # level. A level is `known` if these rows give it a finite effect.
+  covariate_levels <- function(given, name, rows) {
+    x <- given$fixed[, given$covariates[[name]], drop = FALSE]
+    labels <- given$levels[[name]]
+    if (is.null(labels)) {
+      labels <- sort(unique(x[, 1]))
+      patterns <- cbind(labels)
+      codes <- match(x, labels)
+    } else {
+      patterns <- diag(length(labels))
+      codes <- max.col(x, "first")
+    }
+    if (ncol(x) == 1 && length(labels) != 2) {
+      return(NULL)
+    }
+    present <- seq_along(labels) %in% codes[rows]
+    in_rows <- factor(codes[rows], seq_along(labels))
+    finite <- present & given$family$finite(given$y[rows, , drop = FALSE], in_rows)
+    list(
+      labels = labels, patterns = patterns, codes = codes, infinite = present & !finite,
+      known = if (any(finite)) finite else present
+    )
+  }
+
+  # The covariates, with each held-out row of an unknown level at the average of the known ones.
+  # `moved` has a column that marks those rows, for each such level.
+  at_known_levels <- function(given, test) {
+    x <- given$fixed
+    moved <- x[, 0, drop = FALSE]
+    for (name in names(given$covariates)) {
+      levels <- covariate_levels(given, name, !test & given$weights > 0)
+      for (level in which(levels$known %in% FALSE)) {
+        rows <- test & levels$codes == level
+        average <- colMeans(levels$patterns[levels$known, , drop = FALSE])
+        x[rows, given$covariates[[name]]] <- rep(average, each = sum(rows))
+        moved <- cbind(moved, rows)
+      }
+    }
+    list(fixed = x, moved = moved)
+  }
+
+  # To choose settings, such a level gets its effect from its own held-out rows.
+  with_new_levels <- function(given, test, link, moved) {
+    if (length(given$covariates) == 0) {
+      return(link)
+    }
+    rows <- given$weights > 0
+    fixed <- given$fixed[rows, c(if (given$intercept) 1, unlist(given$covariates)), drop = FALSE]
+    train <- fixed[!test[rows], , drop = FALSE]
+    slopes <- qr.coef(qr(train), train)
+    new <- (fixed - fixed %*% replace(slopes, is.na(slopes), 0)) * test[rows]
+    new <- new[, rms(new) > 1e-5 * rms(fixed), drop = FALSE]
+    basis <- qr(cbind(moved[rows, , drop = FALSE], new))
+    if (basis$rank > 0) {
+      new <- qr.Q(basis)[, seq_len(basis$rank), drop = FALSE]
+      weights <- given$weights[rows]
+      loss <- given$family$loss(given$y[rows, , drop = FALSE], weights / sum(weights))
+      link[rows, ] <- apply(link[rows, , drop = FALSE], 2, function(eta) {
+        eta + new %*% fit_unpenalized(loss, new, eta)
+      })
+    }
+    link
   }
 
   # plot.R ----
@@ -1119,12 +1300,9 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       return(lapply(level_places(levels, p), function(rows) model$all[rows, , drop = FALSE]))
     }
     need(!missing(newx), "give the rows to predict as newx")
-    need(
-      !isTRUE(model[["offset"]]) || !is.null(newoffset),
-      "this model was fitted with an offset, so it needs newoffset"
-    )
+    check_row_names(newx, newoffset = newoffset)
     link <- new_link(model, newx, levels)
-    link <- link + check_offset(newoffset, nrow(link), "newoffset")
+    link <- link + check_new_offset(model, newoffset, nrow(link))
     switch(type,
       link = link,
       response = replace(link, TRUE, family_of(model)$mean(link)),
@@ -1149,7 +1327,14 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     need(!is.null(model$event.times), "type = \"survival\" needs a Cox model")
     need(ncol(link) == 1, "survival curves are for one lambda: give s")
     need(is.numeric(times) && all(times >= 0), "times must be numbers of 0 or more")
-    steps <- 1 + findInterval(times, model$event.times)
+    if (any(times > c(model$follow.up, Inf)[1] * (1 + same_time))) {
+      warning(
+        "the time ", max(times), " is after the follow-up ended, at ", signif(model$follow.up, 6),
+        ", so the last value is repeated. Check that the times have the unit of y",
+        call. = FALSE
+      )
+    }
+    steps <- 1 + findInterval(times * (1 + same_time), model$event.times)
     baseline <- c(-Inf, as.matrix(model$log.hazard)[, model$at])[steps]
     exp(-exp(outer(link[, 1], stats::setNames(baseline, times), "+")))
   }
@@ -1218,10 +1403,10 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       v <- switch(step,
         log = log1p(v) / log(2),
         cpm = 1e6 * v / rowSums(v),
-        clr = centred(log(v + 0.5)),
-        snv = centred(v) / apply(v, 1, stats::sd),
-        derivative = derivative(v, 1),
-        derivative2 = derivative(v, 2),
+        clr = centred(log(warn_if_swamped(v) + 0.5)),
+        snv = centred(v) / spread(v),
+        derivative = levelled(derivative(v, 1), v),
+        derivative2 = levelled(derivative(v, 2), v),
         stop("the step ", step, " needs a newer sppcso", call. = FALSE)
       )
       if (step != "log") {
@@ -1231,6 +1416,26 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
     x[, columns] <- v
     x
+  }
+
+  warn_if_swamped <- function(v) {
+    if (isTRUE(stats::median(v[v > 0]) < 0.5)) {
+      warning("the step clr is for counts, and its 0.5 swamps these small values", call. = FALSE)
+    }
+    v
+  }
+
+  # Each row's standard deviation, and NA for one that varies by rounding alone.
+  spread <- function(v, source = v) {
+    sd <- apply(v, 1, stats::sd)
+    replace(sd, which(sd <= constant_below(apply(abs(source), 1, max))), NA)
+  }
+
+  # Rows that vary only by the rounding of their `source` are made constant.
+  levelled <- function(v, source) {
+    flat <- is.na(spread(v, source))
+    v[flat, ] <- v[flat, 1]
+    v
   }
 
   # Savitzky and Golay's: that of a parabola through the nearest 11 columns.
@@ -1491,6 +1696,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       x.scale = stats::setNames(data$scale, given$xnames), call = match.call(),
       versions = list(R = format(getRversion()), picasso = unname(getNamespaceVersion("picasso")))
     ))
+    if (!is.null(offset)) fit$offset.range <- range(data$y[, 2])
     warn_if_inexact(fit$kkt.violation)
     options <- list(weights = weights, covariates = covariates, penalty.factor = penalty.factor)
     options$offset <- offset
@@ -1531,7 +1737,10 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
     link <- link_of(found, given$x, given$fixed)[given$weights > 0, , drop = FALSE]
     times <- sort(unique(data$y[data$y[, 2] == 1, 1]))
-    list(event.times = times, log.hazard = matrix(apply(link, 2, data$loss$baseline), length(times)))
+    list(
+      event.times = times, log.hazard = matrix(apply(link, 2, data$loss$baseline), length(times)),
+      follow.up = max(data$y[, 1])
+    )
   }
 
   # The format and the data, laid out so that no earlier release can misread them.

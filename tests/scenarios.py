@@ -1,6 +1,7 @@
 """Run by test_processes.py, one function to a fresh Python."""
 
 import gc
+import itertools
 import locale
 import multiprocessing
 import os
@@ -9,8 +10,8 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
-import time
 import tracemalloc
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -120,21 +121,36 @@ def workers():
     assert os.path.isdir(folder)
 
 
+def press_ctrl_c(function, count=1, event="call"):
+    """Press it at this call of a function, on any thread; list the calls that follow."""
+    calls, later = itertools.count(1), []
+
+    def watch(frame, seen, argument):
+        if seen == event and frame.f_code.co_name == function:
+            if (number := next(calls)) == count:
+                os.kill(os.getpid(), signal.SIGINT)
+            elif number > count:
+                later.append(number)
+
+    sys.setprofile(watch)
+    threading.setprofile(watch)
+    return later
+
+
 def interrupts():
+    from sppcso_r.r.session._bridge import call
+
     expected = [fit(seed) for seed in range(3)]
-    large = correlated_data(0, 150, 800, rho=0.9)
-    slow = [
-        SPPCSOCV.paper(cv=50),
-        baselines.MnetCV(cv=50),
-        baselines.ElasticNetCV(cv=50),
-    ]
-    for model, delay in zip(2 * slow, np.linspace(0.2, 0.7, 6)):
-        threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT)).start()
-        start = time.process_time()  # unlike the clock, it ignores a busy machine
+    for kind in (SPPCSOCV.paper, baselines.MnetCV, baselines.ElasticNetCV):
+        for moment in ("to_r", "to_python", "score"):  # before R, after it, and outside
+            model, later = kind(), press_ctrl_c(moment, 3)
+            with pytest.raises(KeyboardInterrupt):
+                model.fit(X, Y)
+            assert not hasattr(model, "coef_") and (moment != "score" or not later)
+    with tempfile.NamedTemporaryFile("w") as endless:
+        print("tools::pskill(Sys.getpid(), 2); repeat {}", file=endless, flush=True)
         with pytest.raises(KeyboardInterrupt):
-            model.fit(*large)
-        assert time.process_time() - start < delay + 2
-        assert not hasattr(model, "coef_")
+            call("guard.R", "load_script", endless.name)
     assert_array_equal([fit(seed) for seed in range(3)], expected)
     assert r("sink.number()")[0] == 0
 
@@ -142,36 +158,29 @@ def interrupts():
 def interrupted_threads():
     large = correlated_data(0, 400, 13_000, rho=0.3)
     expected, pools = fit(0), threadpool_info()
-    for delay in np.linspace(0.05, 1.2, 4):
-        timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
-        timer.start()
+    for moment, count in [("column_moments", 2), ("correlate", 4), ("score", 1)]:
+        press_ctrl_c(moment, count)
         with pytest.raises(KeyboardInterrupt):
-            SPPCSOCV(cv=30, lambdas=np.geomspace(1, 1e-3, 50), n_jobs=2).fit(*large)
-        timer.join()
+            SPPCSOCV(cv=3, n_jobs=2).fit(*large)
     assert_array_equal(fit(0), expected)
     assert threadpool_info() == pools
 
 
 def interrupted_copy():
     """Ctrl-C arrives while rpy2 holds a buffer of ours."""
-
-    def press(frame, event, argument):
-        if event == "return" and frame.f_code.co_name == "from_memoryview":
-            sys.setprofile(None)
-            signal.raise_signal(signal.SIGINT)
-
     expected = fit(0)
-    sys.setprofile(press)
+    press_ctrl_c("from_memoryview", event="return")
     with pytest.raises(KeyboardInterrupt):
         fit(0)
     gc.collect()
     assert_array_equal(fit(0), expected)
 
 
-def interrupted_start(delay):
-    threading.Timer(float(delay), os.kill, (os.getpid(), signal.SIGINT)).start()
+def interrupted_start(function, event):
+    press_ctrl_c(function, event=event)
     with pytest.raises(KeyboardInterrupt):
-        SPPCSOCV.paper(cv=40).fit(X, Y)
+        SPPCSO().fit(X, Y)
+    sys.setprofile(None)
     assert_allclose(
         SPPCSO().fit(X, Y).coef_, algorithm_1(X, Y, 0.1, 0.99)[0], atol=1e-8
     )

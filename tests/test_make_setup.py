@@ -9,6 +9,7 @@ import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROJECT = (CHECKOUT / "pyproject.toml").read_text()
+TOOLS = "bash cat cksum dirname echo env grep mkdir mktemp rm tail wc xargs".split()
 NO_ROOT = {
     "uname": "echo Linux",
     "id": "echo 1000",
@@ -23,7 +24,7 @@ def set_up(commands, folder):
         shutil.copy(CHECKOUT / name, folder)
     tools = folder / "bin"
     tools.mkdir()
-    for name in "bash cat cksum dirname echo env grep mktemp rm xargs".split():
+    for name in TOOLS:
         (tools / name).symlink_to(shutil.which(name))
     for name, code in commands.items():
         (tools / name).write_text(f"#!/bin/sh\n{code}\n")
@@ -81,3 +82,11 @@ def test_a_test_tool_that_apt_lacks_does_not_keep_r_away(tmp_path):
     result = set_up(commands, tmp_path)
     assert " r-base-core\n" in (tmp_path / "installed").read_text()
     assert "--no-install-recommends r-cran-reticulate\n" in result.stderr
+
+
+def test_installers_print_to_a_log_whose_end_is_shown_on_failure(tmp_path):
+    chatter = 'i=0; while [ $i -lt 500 ]; do i=$((i + 1)); echo "line $i"; done; exit 1'
+    result = set_up({**NO_ROOT, "micromamba": chatter}, tmp_path)
+    assert result.returncode == 1 and len(result.stderr.splitlines()) < 30
+    assert "build/setup.log" in result.stderr and result.stderr.endswith("line 500\n")
+    assert (tmp_path / "build" / "setup.log").read_text().count("\n") == 500

@@ -93,7 +93,10 @@ describe_model <- function(saved, s, script) {
       kkt.violation = fit$kkt.violation[at], eigenvalues = fit$eigenvalues[[at]],
       shrinkage = fit$shrinkage[[at]], cv = if (!is.null(cv)) describe_tuning(cv, s)
     ),
-    list(event.times = fit$event.times, log.hazard = fit$log.hazard[, at]),
+    list(
+      event.times = fit$event.times, log.hazard = fit$log.hazard[, at],
+      follow.up = fit$follow.up, offset.range = fit$offset.range
+    ),
     describe_options(fit)
   )
 }

@@ -31,6 +31,7 @@ describe_vector <- function(x) {
 
 # A matrix or data frame inside a column becomes several, named as R prints them.
 describe_columns <- function(x, name = NULL) {
+  check_censoring(x)
   if (length(dim(x)) > 2) {
     stop("column '", name, "' has more than two dimensions")
   }
@@ -74,6 +75,9 @@ is_s4 <- function(x, class) isS4(x) && methods::is(x, class)
 check_censoring <- function(x) {
   if (inherits(x, "Surv") && !identical(attr(x, "type"), "right")) {
     stop("only right-censored times can be fitted, and this Surv has the type ", attr(x, "type"))
+  }
+  if (inherits(x, "Surv") && !is.null(attr(x, "strata"))) {
+    stop("this Surv has strata, which cannot be fitted yet. Give them as a covariate")
   }
 }
 

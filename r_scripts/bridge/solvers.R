@@ -62,13 +62,6 @@ glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision,
     x <- rbind(x, 0)
     weights <- c(weights, 1)
   }
-  if (family == "cox") {
-    colnames(response$y) <- c("time", "status")
-    # glmnet 4 knows only Breslow's ties. Python finishes the returned model with Efron's.
-    if ("cox.ties" %in% names(formals(glmnet::glmnet))) response$cox.ties <- "efron"
-    # Where a column orders all events, glmnet 5 never converges. Its own limit then ends the path.
-    sweeps <- min(sweeps, 1e5)
-  }
   sign <- 1
   shares <- if (family == "binomial") colSums(weights * response$y) / sum(weights) else 1
   if (min(shares) < 1e-4) {
@@ -80,7 +73,8 @@ glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision,
     response$y <- response$y[, order(-shares)]
     sign <- sign(shares[1] - shares[2])
   }
-  fit <- run_glmnet(x, precision, sweeps, c(response, list(
+  run <- if (family == "cox") run_cox else run_glmnet
+  fit <- run(x, precision, sweeps, c(response, list(
     family = family, weights = weights, alpha = alpha, intercept = intercept,
     # glmnet rescales the factors to mean 1, which the lambdas undo.
     penalty.factor = factors, lambda = lambda * mean(factors)
@@ -92,8 +86,45 @@ glmnet_path <- function(x, free, intercept, weights, factors, lambda, precision,
   beta <- sign * rbind(if (intercept) a0, dense(fit$beta))
   list(
     beta = beta[-nrow(beta), seq_len(reached), drop = FALSE],
-    ran_out = fit$jerr < 0 && fit$jerr > -10000 && family != "cox"
+    ran_out = ran_out(fit) && is.null(fit$has_ended)
   )
+}
+
+ran_out <- function(fit) fit$jerr < 0 && fit$jerr > -10000
+
+run_cox <- function(x, precision, sweeps, arguments) {
+  events <- sum(arguments$y[, 2])
+  if ("cox.ties" %in% names(formals(glmnet::glmnet))) {
+    arguments$cox.ties <- "efron"
+  } else {
+    copies <- efron_copies(arguments$y, arguments$weights)
+    x <- x[copies$rows, , drop = FALSE]
+    arguments[c("y", "weights")] <- copies[c("y", "weights")]
+  }
+  colnames(arguments$y) <- c("time", "status")
+  # Once a model all but orders the events, glmnet may never converge. The path has then ended.
+  fit <- run_glmnet(x, precision, min(sweeps, 1e5), arguments)
+  if (sweeps > 1e5 && ran_out(fit)) {
+    if (max(fit$dev.ratio) < 0.5 && max(fit$df) < events / 2) {
+      return(run_glmnet(x, precision, sweeps, arguments))
+    }
+    fit$has_ended <- TRUE
+  }
+  fit
+}
+
+# glmnet 4 knows only Breslow's rule for ties. That becomes Efron's if each of d tied events is
+# split into d copies, which share its weight and die in turn. Fewer copies come close enough,
+# where each turn then holds under a fiftieth of the risk set. The times are whole numbers.
+efron_copies <- function(y, weights) {
+  tied <- stats::ave(y[, 2], y[, 1], FUN = sum)
+  count <- pmax(pmin(tied, ceiling(50 * tied / rank(-y[, 1], ties.method = "max"))), 1)
+  # It also fails if the first event is among the last two rows, so those are split too.
+  at_risk <- y[, 1] >= min(y[y[, 2] == 1, 1])
+  if (sum(count[at_risk]) < 3) count[at_risk] <- 3
+  rows <- rep(seq_along(count), count)
+  turn <- (sequence(count) - 1) / count[rows] * (tied[rows] > 1)
+  list(rows = rows, weights = (weights / count)[rows], y = cbind(y[rows, 1] + turn, y[rows, 2]))
 }
 
 run_glmnet <- function(x, precision, sweeps, arguments) {

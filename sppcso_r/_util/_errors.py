@@ -1,6 +1,10 @@
 """The package's own errors and warnings."""
 
 
+class Refusal(ValueError):
+    """The input is valid, but these rows cannot support the fit that was asked for."""
+
+
 class RError(RuntimeError):
     """R signalled an error."""
 

@@ -104,6 +104,10 @@ def _objects_to_numbers(values: Any, given: Any, name: str) -> Floats:
             raise ValueError(
                 f"{name} has the text {value!r}{place(given, at)}.{_offer(name)}"
             )
+        if isinstance(value, (np.timedelta64, np.datetime64)):
+            raise ValueError(
+                f"{name} has a date or time{place(given, at)}. Encode it as a number."
+            )
         try:
             numbers[at] = np.nan if absent[at] or is_r_na(value) else float(value)
         except (TypeError, OverflowError) as error:

@@ -88,9 +88,8 @@ def add_data_arguments(parser: argparse.ArgumentParser, required: bool = True) -
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags for weights, covariates and the kind of target."""
-    add = parser.add_argument_group(
-        "study (columns may be in either file)"
-    ).add_argument
+    study = parser.add_argument_group("study (columns may be in either file)")
+    add = study.add_argument
     add("--weights", metavar="COLUMN", help="each sample's weight, 0 or more")
     add(
         "--covariates",
@@ -108,7 +107,7 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="the status that makes the target a survival time",
     )
-    add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
+    add_offset_arguments(study)
     add("--classes", help="use only the samples of these classes", **_LIST)
     add(
         "--positive",
@@ -116,6 +115,13 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         help="the class that is the case, against all others (default: the second in "
         "sorted order); or the status that is an event",
     )
+
+
+def add_offset_arguments(group: Any) -> None:
+    """Add --exposure and --offset, of which one may be given."""
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--exposure", metavar="COLUMN", help="for counts: the time or size at risk")
+    add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
 
 
 def add_relax_argument(group: Any) -> None:
@@ -204,7 +210,7 @@ def read_data(args: argparse.Namespace) -> "Dataset":
     A binary target comes as a categorical, whose second level is the case.
     """
     from ..inputs._preprocess import check_steps
-    from ..tables.dataset._advice import raw_values, side_columns
+    from ..tables.dataset import _advice as advice
     from ..tables.dataset._dataset import read_dataset
     from ..tables.dataset._target import chosen_family, with_family
 
@@ -220,14 +226,16 @@ def read_data(args: argparse.Namespace) -> "Dataset":
         weights=args.weights,
         covariates=args.covariates,
         allow_labels=family in (None, "binomial"),
-        beside={"offset": args.offset, "event": args.event},
+        beside={role: vars(args)[role] for role in ("offset", "exposure", "event")},
         classes=args.classes,
         least_share=args.drop_sparse,
     )
     data = with_family(data, family, args.positive)
     measured = data.X.iloc[:, : data.X.shape[1] - len(data.covariates)]
-    data.notes.extend([] if args.columns else side_columns(measured))
-    data.notes.extend([] if steps else raw_values(measured))
+    data.notes.extend([] if args.columns else advice.side_columns(measured))
+    data.notes.extend([] if steps else advice.raw_values(measured))
+    data.notes.extend(advice.partial_totals(data.share_left_out, steps))
+    data.notes.extend(advice.other_endpoints(measured, data.y))
     print_notes(data.notes)
     return data
 

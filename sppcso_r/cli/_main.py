@@ -4,9 +4,12 @@ import argparse
 import io
 import os
 import sys
+import traceback
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from importlib import import_module
+from typing import Any
 
 from .. import __version__
 from .._util._errors import RError
@@ -25,6 +28,26 @@ _COMMANDS = {
 }
 
 
+class _StoreOnce(argparse.Action):
+    """argparse would let a flag's second value replace the first in silence."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        first = vars(namespace).setdefault("given", {}).setdefault(self.dest, values)
+        if first != values:
+            twice = f"{option_string} is given twice, as {first!r} and as {values!r}"
+            # A script may well override a setting, but it cannot mean to lose data.
+            if self.metavar in ("COLUMN", "FILE"):
+                parser.error(f"{twice}; it takes one {self.metavar.lower()}")
+            _tell("warning", f"{twice}. The last one counts.")
+        setattr(namespace, self.dest, values)
+
+
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sppcso",
@@ -36,13 +59,19 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=purpose, description=purpose)
         if name == chosen:
             module = import_module(f"._{name}", __package__)
+            command.register("action", None, _StoreOnce)
             module.add_arguments(command)
+            command.add_argument(
+                "--traceback", action="store_true", help="show where an error arose"
+            )
             command.set_defaults(run=module.run)
     return parser
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    _tell("warning", str(message))
+def _showing_each_once() -> Callable[..., None]:
+    """Refits repeat the warnings of the fit."""
+    tell = cache(partial(_tell, "warning"))
+    return lambda message, *_, **__: tell(str(message))
 
 
 def _tell(kind: str, message: str) -> None:
@@ -59,7 +88,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
-        warnings.showwarning = _show_warning
+        warnings.showwarning = _showing_each_once()
         try:
             status: int = args.run(args)
             sys.stdout.flush()
@@ -69,6 +98,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
         except (ValueError, OSError, RError, MemoryError) as error:
+            if args.traceback:
+                traceback.print_exc()
             _tell("error", str(error) or "out of memory")
             return 2
         except KeyboardInterrupt:

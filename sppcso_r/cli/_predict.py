@@ -6,6 +6,7 @@ import sys
 
 from ._data import (
     FILE_HELP,
+    add_offset_arguments,
     add_reading_arguments,
     comma_list,
     number_type,
@@ -44,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="for survival: add the chance of no event up to each of these times",
     )
-    add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
+    add_offset_arguments(parser)
     add(
         "--lam", type=_lam, help="for a fit made in R: a number, lambda.min, lambda.1se"
     )
@@ -69,6 +70,7 @@ def run(args: argparse.Namespace) -> int:
         interval=args.interval,
         times=args.times,
         offset=args.offset,
+        exposure=args.exposure,
     )
     print_notes(notes)
     if table.index.name in table.columns:

@@ -21,6 +21,7 @@ _ABOUT_FILE = (
     "family",
     "positive",
     "offset",
+    "exposure",
     "event",
     "classes",
     "drop_sparse",

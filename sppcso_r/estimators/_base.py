@@ -1,7 +1,7 @@
 """What every fitted model can do. None of it needs R, but for `to_r`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from inspect import isgenerator, signature
 from typing import Any, ClassVar
 
@@ -22,8 +22,10 @@ from ..inputs._containers import as_table, as_values
 from ..inputs._covariates import (
     Covariate,
     covariate_numbers,
+    infinite_levels,
     set_aside,
     split_by_covariate,
+    warn_of_infinite_levels,
 )
 from ..inputs._data import Data, check_data
 from ..inputs._labels import (
@@ -32,6 +34,7 @@ from ..inputs._labels import (
     fitted_labels,
     match_columns,
     remember_labels,
+    with_covariates_in_place,
 )
 from ..inputs._parameters import check_choice, check_flag
 from ..inputs._preprocess import check_steps, prepare_rows
@@ -51,6 +54,7 @@ from ._covariate_effects import (
     covariate_series,
     level_terms,
     place_coefficients,
+    with_average_for,
 )
 from ._range import column_ranges, warn_if_outside
 
@@ -68,6 +72,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
     # The covariates' positions, and for each of text what its levels add.
     covariates_: Sequence[int] = ()
     level_effects_: Sequence[LevelEffects] = ()
+    infinite_levels_: Mapping[int, Sequence[str]] = {}  # by the covariate's position
     preprocess_: Sequence[str] = ()
 
     @property
@@ -82,7 +87,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
 
     def transform(self, X: Any) -> Any:
         """Keep the selected columns of X, after `preprocess`, and no covariate."""
-        X = as_table(X)
+        X = with_covariates_in_place(self, as_table(X))
         if isinstance(X, LabelledSparse) or self.preprocess_:
             return self._selected(X)[0]
         if self.covariates_ and table_shape(X)[1] == self.n_features_in_:
@@ -170,7 +175,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
     def _selected(self, X: Any) -> tuple[Any, list[pd.Series]]:
         """Check new rows, and return their selected columns and their covariates."""
         check_is_fitted(self, "coef_")
-        X = as_table(X)
+        X = with_covariates_in_place(self, as_table(X))
         table_shape(X)
         check_feature_names(self, match_columns(self, X))
         rest, covariates = set_aside(X, self.covariates_)
@@ -195,14 +200,22 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         np.copyto(values, self.x_mean_[chosen], where=np.isnan(values))
         values *= self.coef_[chosen]
         total: Floats = values.sum(axis=1) + self.intercept_
-        given = zip(self.covariates_, self.level_effects_, covariates, strict=True)
-        for at, effects, column in given:
-            if effects is None:
+        both = zip(self.level_effects_, self._finite_effects())
+        given = zip(self.covariates_, both, covariates, strict=True)
+        for at, (effects, finite), column in given:
+            if effects is None or finite is None:
                 numbers = covariate_numbers(column, self.missing)
                 total += np.nan_to_num(numbers, nan=self.x_mean_[at]) * self.coef_[at]
             else:
-                total += level_terms(column, column_name(names, at), effects, unseen)
+                average = np.mean([*finite.values()]) if unseen == "average" else None
+                total += level_terms(column, column_name(names, at), effects, average)
         return total
+
+    def _finite_effects(self) -> list[LevelEffects]:
+        """`level_effects_`, with the average of the others for an infinite effect."""
+        pairs = zip(self.covariates_, self.level_effects_)
+        infinite = self.infinite_levels_
+        return [e and with_average_for(infinite.get(at, ()), e) for at, e in pairs]
 
     def _aligned(self, X: Any, y: Any, sample_weight: Any) -> tuple[Any, Any, Any]:
         X, y, sample_weight = as_table(X), as_values(y), as_values(sample_weight)
@@ -212,8 +225,13 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
     def _read(self, X: Any, y: Any, **per_row: Any) -> tuple[Data, TrainingSet]:
         intercept = check_flag("fit_intercept", self.fit_intercept)
         check_choice("unseen", self.unseen, UNSEEN)
-        data = self._check_data(X, y, **per_row)
-        return data, data.training_set(intercept)
+        data = self._check_data(X, y, **per_row).prepared(self.preprocess)
+        whole = data.training_set(intercept)
+        self._check_covariates(data.covariates, whole.design)
+        return data, whole
+
+    def _check_covariates(self, covariates: list[Covariate], design: Design) -> None:
+        warn_of_infinite_levels(covariates, design)
 
     def _check_data(self, X: Any, y: Any, **per_row: Any) -> Data:
         return check_data(
@@ -224,7 +242,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
             penalty_factor=getattr(self, "penalty_factor", None),
             family=self._family_type,
             **per_row,
-        ).prepared(self.preprocess)
+        )
 
     def _store(
         self, data: Data, design: Design, lam: float, fit: Solution, package: str | None
@@ -257,6 +275,9 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
     ) -> None:
         self.covariates_ = [covariate.position for covariate in covariates]
         self.level_effects_ = place_coefficients(covariates, coef, self.coef_)
+        infinite = {c.position: infinite_levels(c, design) for c in covariates}
+        if any(infinite.values()):
+            self.infinite_levels_ = {at: own for at, own in infinite.items() if own}
         means = split_by_covariate(covariates, design.covariates.mean)
         for covariate, mean in zip(covariates, means):
             self.x_mean_[covariate.position] = 0.0 if covariate.levels else mean[0]

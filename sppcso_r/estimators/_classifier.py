@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit, log_expit
 from sklearn.base import ClassifierMixin
 
+from .._util._errors import Refusal
 from .._util._types import Floats
 from ..families._binomial import Binomial, is_sorted
 from ..families._family import Family
@@ -18,7 +19,6 @@ from ..inputs._data import Data
 from ..inputs._parameters import POSITIVE
 from ..matrix._design import Design
 from ..matrix._solution import Solution
-from ..methods._method import TrainingSet
 from ._base import LinearModel
 from ._compat import BinaryTags
 from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
@@ -77,10 +77,9 @@ class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc
         data = super()._check_data(X, y, positive=self.positive, **per_row)
         return _weigh_classes(data, self.class_weight)
 
-    def _read(self, X: Any, y: Any, **per_row: Any) -> tuple[Data, TrainingSet]:
-        data, whole = super()._read(X, y, **per_row)
-        _check_separation(data.covariates, whole.design)
-        return data, whole
+    def _check_covariates(self, covariates: list[Covariate], design: Design) -> None:
+        _check_separation(covariates, design)
+        super()._check_covariates(covariates, design)
 
     def _store(
         self, data: Data, design: Design, lam: float, fit: Solution, package: str | None
@@ -152,15 +151,15 @@ def _check_separation(covariates: Sequence[Covariate], design: Design) -> None:
     if covariates and np.abs(design.y).max() < 1e-6:
         alone = [c.name for c, gap in zip(covariates, gaps) if gap >= 0]
         names = ", ".join(map(repr, alone or [c.name for c in covariates]))
-        raise ValueError(
+        raise Refusal(
             f"The classes are separated completely by the covariates alone ({names}), "
             "so nothing is left for the other columns to explain."
         )
     for covariate, gap in zip(covariates, gaps):
-        if gap >= 0:
+        if gap >= 0 and not covariate.level_names:
             warnings.warn(
                 f"The covariate {covariate.name!r} separates some rows: one of its "
-                "levels or ranges holds only one class. Its coefficient there has no "
+                "ranges holds only one class. Its coefficient there has no "
                 "finite estimate, and those rows do not inform the other columns.",
                 stacklevel=5,
             )

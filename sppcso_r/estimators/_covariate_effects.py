@@ -45,16 +45,24 @@ def covariate_series(
     return pd.Series(values, index, float, "coef")
 
 
+def with_average_for(
+    levels: Sequence[str], effects: dict[str, float]
+) -> dict[str, float]:
+    """Give some levels the mean effect of the others, if there are others."""
+    others = [effect for level, effect in effects.items() if level not in levels]
+    return effects | dict.fromkeys(levels, np.mean(others)) if others else effects
+
+
 def level_terms(
-    column: pd.Series, name: Any, effects: dict[str, float], unseen: str
+    column: pd.Series, name: Any, effects: dict[str, float], otherwise: float | None
 ) -> Floats:
-    """What each row's level adds to its prediction."""
-    texts, average = covariate_texts(column, name), np.mean([*effects.values()])
+    """What each row's level adds. An unseen one adds `otherwise`, or is an error."""
+    texts = covariate_texts(column, name)
     for row, level in zip(column.index.tolist(), texts):
-        if level not in effects and unseen == "error":
+        if level not in effects and otherwise is None:
             raise ValueError(
                 f"The covariate {name!r} has the level {level!r} in row {row!r}, which "
                 f"training never saw. It saw {', '.join(map(repr, effects)):.300}. "
                 'With unseen="average" it is predicted at the average level.'
             )
-    return np.array([effects.get(level, average) for level in texts])
+    return np.array([effects.get(level, otherwise) for level in texts])

@@ -1,12 +1,14 @@
 """The models of survival times."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
+from .._util._errors import ExtrapolationWarning
 from .._util._types import Floats
-from ..families._cox import Cox, concordance
+from ..families._cox import SAME_TIME, Cox, concordance
 from ..families._partial_likelihood import PartialLikelihood
 from ..inputs._data import Data, check_weights
 from ..inputs._parameters import NOT_NEGATIVE
@@ -22,6 +24,7 @@ class _SurvivalModel(LinearModel):
     # No argument: there is no intercept, but the columns are always centred.
     fit_intercept: ClassVar[bool] = True  # type: ignore[misc]
     _family_type = Cox
+    follow_up_ = np.inf  # a model from before 0.4.0 does not know it
 
     def predict(self, X: Any) -> Floats:
         """The logarithm of the relative hazard: a higher one means an earlier event."""
@@ -30,7 +33,8 @@ class _SurvivalModel(LinearModel):
     def predict_survival(self, X: Any, times: Any) -> Floats:
         """The probability of no event up to each time, of shape (n, len(times)).
 
-        After the last event of the training rows, each curve stays level.
+        After the last event of the training rows, each curve stays level. A time after
+        their follow-up ended causes a warning.
         """
         return self._survival(self.predict(X), times)
 
@@ -46,9 +50,16 @@ class _SurvivalModel(LinearModel):
         )
 
     def _survival(self, eta: Floats, times: Any) -> Floats:
-        steps = self.event_times_.searchsorted(
-            NOT_NEGATIVE.many("times", times), "right"
-        )
+        times = np.array(NOT_NEGATIVE.many("times", times))
+        if times.max() > self.follow_up_ * (1 + SAME_TIME):
+            warnings.warn(
+                f"The time {times.max():g} is after the follow-up ended, at "
+                f"{self.follow_up_:g}. The data say nothing of survival there, so the "
+                "last value is repeated. Check that the times have the unit of y.",
+                ExtrapolationWarning,
+                stacklevel=3,
+            )
+        steps = self.event_times_.searchsorted(times * (1 + SAME_TIME), "right")
         baseline = np.append(-np.inf, self.log_baseline_hazard_)[steps]
         with np.errstate(over="ignore"):
             chances: Floats = np.exp(-np.exp(eta[:, None] + baseline))
@@ -67,6 +78,7 @@ class _SurvivalModel(LinearModel):
         eta = design.predict(design.rows, Path.of([fit]))[0] - self.intercept_
         loss = PartialLikelihood(design.loss.y, design.weights)
         self.event_times_, self.log_baseline_hazard_ = loss.log_cumulative_hazard(eta)
+        self.follow_up_ = float(loss.y[:, 0].max())
         self.intercept_: float = 0.0
 
 
@@ -85,6 +97,8 @@ class SPPCSOCox(_SurvivalModel, FixedSPPCSO):
     ----------
     event_times_, log_baseline_hazard_ : ndarrays
         The logarithm of the cumulative hazard at each time, where `predict` gives 0.
+    follow_up_ : float
+        The last time in the training rows, of an event or not.
     """
 
     lam: float = 0.05

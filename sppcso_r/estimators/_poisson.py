@@ -1,17 +1,20 @@
 """The models of counts."""
 
+import warnings
+from collections.abc import Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from sklearn.base import RegressorMixin
-from sklearn.metrics import d2_tweedie_score
 
 from .._util._types import Floats
-from ..families._poisson import Poisson, check_offset
+from ..families._poisson import Poisson, PoissonLoss, check_counts, check_offset
 from ..inputs._containers import as_values
-from ..inputs._data import Data
+from ..inputs._data import Data, check_weights
 from ..inputs._labels import check_aligned
+from ..matrix._design import Design
 from ._base import LinearModel
+from ._range import warn_if_offset_outside
 from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
 from ._tuned import TunedModel
 from .baselines._base import GlmnetElasticNet, GlmnetLasso, GlmnetRidge
@@ -22,6 +25,7 @@ Self = TypeVar("Self", bound="_CountModel")
 class _CountModel(RegressorMixin, LinearModel):  # type: ignore[misc]
     _family_type = Poisson
     has_offset_ = False
+    offset_range_: Sequence[float] = ()
 
     def predict(self, X: Any, *, offset: Any = None) -> Floats:
         """The mean count. A model that was fitted with an offset needs one."""
@@ -33,23 +37,53 @@ class _CountModel(RegressorMixin, LinearModel):  # type: ignore[misc]
     def score(
         self, X: Any, y: Any, sample_weight: Any = None, *, offset: Any = None
     ) -> float:
-        """Return the share of the Poisson deviance that the model explains."""
+        """Return the share of the Poisson deviance that the model explains.
+
+        That is counted from one rate for all rows, so the offset earns no credit.
+        """
         X, y, weights = self._aligned(X, y, sample_weight)
-        mean = self.predict(X, offset=offset)
-        return float(d2_tweedie_score(y, mean, sample_weight=weights, power=1))
+        check_aligned(X=X, y=y, offset=offset)
+        eta, counts = self._linear_predictor(X), check_counts(y)
+        if len(counts) != len(eta):
+            raise ValueError(f"X has {len(eta)} rows, but y has {len(counts)}.")
+        weights = check_weights(weights, len(eta))
+        loss = PoissonLoss(
+            np.column_stack([counts, self._offset(offset, len(eta))]),
+            np.ones(len(eta)) if weights is None else weights,
+        )
+        null = loss.null_value() if loss.penalty_scale else 0.0
+        return 1 - loss.value(eta) / null if null else np.nan
 
     def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
-        if (offset := as_values(options.get("offset"))) is None and self.has_offset_:
+        offset = self._offset(options.get("offset"), len(eta))
+        return {"prediction": np.exp(eta + offset)}
+
+    def _offset(self, given: Any, n: int) -> Floats:
+        """Check the offset of new rows against what the model was fitted with."""
+        if (given := as_values(given)) is None and self.has_offset_:
             raise ValueError(
                 "This model was fitted with an offset, so it needs one to predict: "
-                "offset= in Python, or --offset COLUMN. An offset of zeros gives the "
-                "rate."
+                "offset= in Python, or --exposure or --offset COLUMN. An offset of "
+                "zeros gives the rate."
             )
-        return {"prediction": np.exp(eta + check_offset(offset, len(eta)))}
+        offset = check_offset(given, n)
+        if offset.any() and not self.has_offset_:
+            warnings.warn(
+                "This model was fitted without an offset, so it predicts counts and "
+                "not rates. The offset multiplies them all the same: leave it out, or "
+                "refit with one.",
+                stacklevel=4,
+            )
+        elif self.offset_range_:
+            warn_if_offset_outside(offset, *self.offset_range_)
+        return offset
 
-    def _store(self, data: Data, *fit: Any) -> None:
-        super()._store(data, *fit)
+    def _store(self, data: Data, design: Design, *fit: Any) -> None:
+        super()._store(data, design, *fit)
         self.has_offset_ = cast(Poisson, data.family).has_offset
+        if self.has_offset_:
+            offset = design.loss.y[:, 1]
+            self.offset_range_ = [float(offset.min()), float(offset.max())]
 
     def _more_tags(self) -> dict[str, bool]:
         return {"requires_positive_y": True}

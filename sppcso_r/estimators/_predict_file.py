@@ -29,6 +29,7 @@ def predict_file(
     unseen: str | None = None,
     interval: float | None = None,
     offset: str | None = None,
+    exposure: str | None = None,
     times: Sequence[float] = (),
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return a row of predictions for each sample, and notes on the reading.
@@ -36,9 +37,10 @@ def predict_file(
     With ``missing="drop"``, the row of a sample that lacks a value is empty.
     """
     model = copy(model._for_reading()).set_params(unseen=unseen or model.unseen)
-    if offset is not None and "offset" not in model._family.options:
+    flag = "offset" if offset else "exposure" if exposure else None
+    if flag and "offset" not in model._family.options:
         raise ValueError(
-            f"--offset does not go with a {model._family.description} target"
+            f"--{flag} does not go with a {model._family.description} target"
         )
     if times and not hasattr(model, "predict_survival"):
         raise ValueError("--times is for a model of survival times")
@@ -54,13 +56,14 @@ def predict_file(
         missing,
         levels=model._record().text_covariates(),
         allow_unseen=model.unseen == "average",
-        extra=[] if offset is None else [offset],
+        offset=offset,
+        exposure=exposure,
         response=response,
         response_options=response_options,
     )
     counted = X.notna().to_numpy(bool).all(axis=1) | (missing != "drop")
     rows = X.set_axis(row_names)[counted]
-    offsets = None if offset is None else rows.pop(rows.columns[-1]).to_numpy()
+    offsets = rows.pop(rows.columns[-1]).to_numpy() if flag else None
     link = _linear_predictor(model, rows, np.flatnonzero(needed))
     columns = model._prediction_columns(link, offset=offsets, times=times)
     if width is not None:

@@ -11,6 +11,7 @@ from .._util._types import Floats, Indices
 from ..matrix._storage import blocks
 
 _FEWEST_FOR_A_COHORT = 10
+_FAR_EXPOSURE = 100  # times the largest in training, or below the smallest
 
 
 def column_ranges(X: Any, rows: Indices, columns: Indices) -> tuple[Floats, Floats]:
@@ -50,3 +51,18 @@ def warn_if_outside(values: Floats, low: Floats, high: Floats, n: int) -> None:
         ExtrapolationWarning,
         stacklevel=5,
     )
+
+
+def warn_if_offset_outside(offset: Floats, low: float, high: float) -> None:
+    """One exposure of 1, 1,000 or 100,000 for all rows asks for a rate, and passes."""
+    is_far = np.maximum(low - offset, offset - high) > np.log(_FAR_EXPOSURE)
+    digits = offset / np.log(10)
+    if is_far.any() and not np.allclose(digits, np.clip(digits[0].round(), 0, 9)):
+        warnings.warn(
+            f"The offset is {offset[is_far][0]:.4g} in new sample number "
+            f"{is_far.argmax() + 1:,}, but ran from {low:.4g} to {high:.4g} in "
+            "training. It must be the logarithm of the exposure, in the same unit; in "
+            "a command, --exposure takes that logarithm.",
+            ExtrapolationWarning,
+            stacklevel=5,
+        )

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from joblib import cpu_count
 
+from .._util._errors import Refusal
 from .._util._integers import check_n_jobs
 from .._util._types import Floats
 from ..estimators._registry import method_of
@@ -86,7 +87,8 @@ class Refits:
         **per_row: Any,
     ) -> None:
         self._model, self._y = model._for_reading(), as_values(y)
-        self._data = data = self._model._check_data(X, self._y, **per_row)
+        self._raw = self._model._check_data(X, self._y, **per_row)
+        self._data = data = self._raw.prepared(self._model.preprocess)
         _check_fitted_on(self._model, data)
         # The classes' weights go in with the rows', so all methods are scored alike.
         self._plain = copy(self._model)
@@ -129,11 +131,18 @@ class Refits:
         self, rivals: Sequence[str], splits: int, retune: bool
     ) -> ErrorEvidence:
         data, method = self._data, method_of(self._model) or "SPPCSO"
-        held_out, options = None, self._options | {"splits": splits}
+        held_out, n_jobs = None, self._options["n_jobs"]
         refusals: dict[str, str] = {}
         with _noting_refusal(refusals, "held_out"):
             held_out = held_out_errors(
-                self._plain, method, data, self._y, rivals, retune, **options
+                self._plain,
+                method,
+                self._raw,
+                rivals,
+                retune,
+                splits,
+                n_jobs,
+                self._options["progress"],
             )
         return ErrorEvidence(
             model=self._model,
@@ -152,7 +161,7 @@ class Refits:
 def _noting_refusal(refusals: dict[str, str], field: str) -> Iterator[None]:
     try:
         yield
-    except ValueError as refusal:
+    except Refusal as refusal:
         refusals[field] = str(refusal)
 
 

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._util._errors import Refusal
 from ..estimators._registry import ESTIMATORS
 from ..inputs._data import Data
 from ._methods import make_estimator
 from ._options import Options, UnsupportedOption, fresh_copy, with_options
 from ._paired import COVARIATES_ALONE, paired_differences
-from .compare._compare import compare
+from .compare._compare import run_comparison
 from .compare._summary import summarize
 from .stability._settings import at_tuned_settings
 
@@ -36,13 +37,18 @@ def held_out_errors(
     model: Any,
     method: str,
     data: Data,
-    y: Any,
     rivals: Sequence[str],
     retune: bool,
-    **options: Any,
+    splits: int,
+    n_jobs: int | None,
+    progress: bool,
 ) -> HeldOut:
-    """`options` go to `compare`, whose splits are the same in every call."""
-    options.update(missing=model.missing, return_splits=True, family=data.family.name)
+    """Every method meets the same splits. `data` is raw, before any `preprocess`."""
+
+    def run(estimators: dict[str, Any], on: Data = data, **options: Any) -> Any:
+        options = {"n_jobs": n_jobs, "progress": progress} | options
+        return run_comparison(on, estimators, splits, **options)[1]
+
     refit = (
         _quiet_copy(model, method) if retune else at_tuned_settings(model, model.lam_)
     )
@@ -50,10 +56,12 @@ def held_out_errors(
     if names := [covariate.name for covariate in data.covariates]:
         own[COVARIATES_ALONE] = _estimator("Mean", data, Options(covariates=names))
     # The mean needs no X, which may be huge, or hold text beside missing values.
-    no_columns, quiet = np.zeros((len(data.y), 1)), dict(options, progress=False)
+    zeros = np.zeros((len(data.y), 1))
+    bare = data._replace(table=zeros, X=zeros, labels=None, covariates=[])
+    mean = {"Mean": _estimator("Mean", bare, Options())}
     runs = [
-        compare(data.table, y, own, **options)[1],
-        compare(no_columns, y, "Mean", **quiet)[1],
+        run(own, tolerated=Refusal),
+        run(mean, bare, tolerated=Refusal, n_jobs=None, progress=False),
     ]
     is_tuned = hasattr(model, "cv_results_")
     labels = {
@@ -65,7 +73,7 @@ def held_out_errors(
     others, left_out = _rivals(labels, data, model.preprocess)
     if others:
         limit = max(_LEAST_SECONDS, round(_TIMES_THE_MODEL * runs[0]["seconds"].sum()))
-        runs.append(compare(data.table, y, others, time_limit=limit, **options)[1])
+        runs.append(run(others, time_limit=limit))
     per_split = pd.concat(runs, ignore_index=True)
     table = summarize(per_split, data.family)
     table = table.assign(

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._util._errors import Refusal
 from .._util._integers import check_count
 from .._util._types import Indices
 from ..families._family import Split
@@ -101,7 +102,7 @@ class Resampler:
             self._data.y[self.rows]
         ).items():
             if (count := len(set(self._group_of[members]))) < FEWEST_IN_A_CLASS:
-                raise ValueError(
+                raise Refusal(
                     f"{kind} is too small to refit on parts of the data: "
                     f"it has {count} of the {self.units}, and needs "
                     f"{FEWEST_IN_A_CLASS}."

@@ -1,5 +1,7 @@
 """Some rows of the data, in the form that a method expects."""
 
+import warnings
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from .._util._types import Indices
 from ..estimators._base import LinearModel
 from ..inputs._data import Data
 from ..inputs._labels import for_sklearn, is_text
+from ..matrix._levels import Levels
 from ..r._objects import LabelledSparse
 
 
@@ -50,23 +53,41 @@ def take_rows(data: Data, rows: Indices, model: Any) -> Any:
     return X
 
 
-def held_out_rows(data: Data, train: Indices, test: Indices, model: Any) -> Any:
-    """Return the test rows. A level that training lacks becomes the reference level,
-    unless the model has a rule of its own.
+def held_out_predictions(data: Data, train: Indices, rows: Indices, model: Any) -> Any:
+    """Predict some rows, whose own outcomes must not tell their levels' effects.
+
+    A level that training lacks becomes the reference level, unless the model has a rule
+    of its own. One without a finite effect becomes the average level, if it has that.
     """
-    X = take_rows(data, test, model)
-    if getattr(model, "unseen", None) == "average":
+    X, is_ours = take_rows(data, rows, model), isinstance(model, LinearModel)
+    if is_ours:
+        model = copy(model)
+        model.level_effects_ = model._finite_effects()
+    for covariate in (c for c in data.covariates if len(c.level_names) > 1):
+        levels = Levels(covariate.values, train, data.family, data.y)
+        can_stay = levels.is_known
+        if is_ours and covariate.levels:
+            can_stay = levels.is_present | (model.unseen == "average")
+        if not (stays := can_stay[levels.codes[rows]]).all():
+            reference = np.flatnonzero(levels.is_known)[-1]
+            sources = np.where(stays, rows, train[levels.codes[train] == reference][0])
+            X = _with_column(X, covariate.position, take_rows(data, sources, model))
+    return data.family.predictions(model, X, data.y[rows]).astype(float)
+
+
+def _with_column(X: Any, position: int, source: Any) -> Any:
+    """A copy of X that has one column from `source`."""
+    if isinstance(X, pd.DataFrame):
+        X = X.copy(deep=False)
+        X.isetitem(position, source.iloc[:, position].array)
         return X
-    for covariate in (c for c in data.covariates if c.levels):
-        seen = np.flatnonzero(covariate.values[train].any(axis=0))
-        is_known = covariate.values[test][:, seen].any(axis=1)
-        if not is_known.all():
-            at_reference = train[covariate.values[train, seen[-1]].argmax()]
-            column = _with_covariates(data).iloc[:, covariate.position]
-            X = X.copy(deep=False)
-            sources = np.where(is_known, test, at_reference)
-            X.isetitem(covariate.position, column.iloc[sources].array)
-    return X
+    mixed = X.copy()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sparse.SparseEfficiencyWarning)
+        mixed[:, [position]] = source[:, [position]]
+    if isinstance(X, LabelledSparse):
+        mixed.columns = X.columns
+    return mixed
 
 
 def _with_covariates(data: Data) -> Any:

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit, logit
 from sklearn.dummy import DummyClassifier
 
+from .._util._errors import Refusal
 from .._util._numbers import as_vector, is_r_na, place, refuse_non_finite
 from .._util._types import Floats, Mask
 from ._family import Family, Response, is_a
@@ -44,6 +45,7 @@ class Binomial(Family):
         "error_rate": "share of wrong calls",
     }
     ratio, linear_method = "odds", "decision_function"
+    level_fault = "holds only one class"
 
     def __init__(self, classes: Any = ()) -> None:
         self.classes = classes
@@ -177,7 +179,7 @@ def _refuse_missing(values: Any, y: Any) -> None:
 
 def _refuse_other_counts(found: list[Any], where: str) -> None:
     if len(found) == 1:
-        raise ValueError(f"y has only one class{where}, {found[0]!r}; it needs two.")
+        raise Refusal(f"y has only one class{where}, {found[0]!r}; it needs two.")
     if len(found) > 2 and any(isinstance(v, float) and v % 1 for v in found):
         raise ValueError(
             f"Unknown label type: y is continuous, with {len(found)} different values. "

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 from sklearn import base
 
+from .._util._errors import Refusal
 from .._util._types import Floats, Indices, Mask
 from ._loss import Loss
 
@@ -35,6 +36,8 @@ class Family(ABC):
     # The held-out measures and their words. The first is the error that tuning lowers.
     measures: ClassVar[dict[str, str]] = {"deviance": "deviance"}
     ratio: ClassVar[str | None] = None  # what exp(coefficient) is the ratio of
+    # Completes "its level 'IV' ...", for one that `finite_levels` leaves out.
+    level_fault: ClassVar[str] = ""
     linear_method: ClassVar[str] = "predict"  # by which any estimator gives its eta
 
     @property
@@ -80,11 +83,18 @@ class Family(ABC):
             members = members & (weights is None or weights > 0)
             for number, (train, _) in enumerate(splits):
                 if not members[train].any():
-                    raise ValueError(
+                    raise Refusal(
                         f"{kind} is too small for the folds: split {number} has none "
                         f"of its {members.sum()} rows to train on. It needs rows, and "
                         "groups, in two folds at least."
                     )
+
+    def finite_levels(self, y: Floats, codes: Indices, count: int) -> Mask:
+        """Which of a covariate's `count` levels these rows give a finite effect."""
+        finite: Mask = np.bincount(codes, minlength=count) > 0
+        for members in self.needed_rows(y).values():
+            finite &= np.bincount(codes, members, count) > 0
+        return finite
 
     def most_decades(self, n: int, p: int) -> int:
         """How far the default grid goes: further down, a fit explains every row."""

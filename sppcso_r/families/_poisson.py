@@ -1,10 +1,12 @@
 """Counts. y has two columns, the count and the offset; eta + offset is the log mean."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from scipy.special import logsumexp
 
+from .._util._errors import Refusal
 from .._util._numbers import finite_vector, place
 from .._util._types import Floats, Mask
 from ._family import Family, Response
@@ -12,12 +14,17 @@ from ._loss import RowLoss
 
 _LARGEST_LOG = 300.0  # so that a mean, and its square, stay finite
 _WIDEST_OFFSET = 40.0  # no two exposures differ by a factor of exp(40)
+_FEWEST_TO_JUDGE = 20  # rows, below which an offset can fit badly by chance
 
 
 class PoissonLoss(RowLoss):
     def __init__(self, y: Floats, weights: Floats) -> None:
         super().__init__(y, weights)
         self.penalty_scale = float(self.shares @ y[:, 0])
+
+    def null_value(self) -> float:
+        """The loss of one rate for all rows, which keep their offsets."""
+        return self.value(np.full(len(self.y), self.first_guess()))
 
     def first_guess(self) -> float:
         exposure = logsumexp(self.y[:, 1], b=self.shares)
@@ -38,21 +45,18 @@ class PoissonLoss(RowLoss):
 class Poisson(Family):
     name, description, loss, options = "poisson", "count", PoissonLoss, ("offset",)
     scale, ratio = "log of the mean count", "rate"
+    level_fault = "has only counts of zero"
 
     def __init__(self, has_offset: bool = False) -> None:
         self.has_offset = has_offset
 
     @classmethod
     def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
-        counts, offset = finite_vector(y, "y"), options.get("offset")
-        for row in np.flatnonzero(counts < 0)[:1]:
-            raise ValueError(
-                "Counts cannot be negative, but y is "
-                f"{counts[row]:g}{place(y, (row,))}."
-            )
+        counts, offset = check_counts(y), options.get("offset")
         if not (counts if weights is None else counts * weights).any():
-            raise ValueError("Every count in y is zero, so there is nothing to fit.")
+            raise Refusal("Every count in y is zero, so there is nothing to fit.")
         offsets = check_offset(offset, len(counts))
+        _warn_if_not_logged(counts, offsets, weights)
         return Response(np.column_stack([counts, offsets]), cls(offset is not None))
 
     def strata(self, y: Floats) -> Floats:
@@ -90,6 +94,15 @@ class Poisson(Family):
         return eta
 
 
+def check_counts(y: Any) -> Floats:
+    counts = finite_vector(y, "y")
+    for row in np.flatnonzero(counts < 0)[:1]:
+        raise ValueError(
+            f"Counts cannot be negative, but y is {counts[row]:g}{place(y, (row,))}."
+        )
+    return counts
+
+
 def check_offset(given: Any, n: int) -> Floats:
     if given is None:
         return np.zeros(n)
@@ -99,6 +112,25 @@ def check_offset(given: Any, n: int) -> Floats:
     if n and np.ptp(offset) > _WIDEST_OFFSET:
         raise ValueError(
             f"The offset runs from {offset.min():g} to {offset.max():g}. It is added "
-            "to the logarithm of the mean count, so give the logarithm of the exposure."
+            "to the logarithm of the mean count, so give the logarithm of the "
+            "exposure. In a command, --exposure takes it for you."
         )
     return offset
+
+
+def _warn_if_not_logged(counts: Floats, offset: Floats, weights: Floats | None) -> None:
+    """The counts then follow the offset's logarithm far better than the offset."""
+    if len(counts) < _FEWEST_TO_JUDGE or offset.min() <= 0:
+        return
+    weights = np.ones(len(counts)) if weights is None else weights
+    as_given, logged, without = (
+        PoissonLoss(np.column_stack([counts, values]), weights).null_value()
+        for values in (offset, np.log(offset), np.zeros(len(counts)))
+    )
+    if as_given > 1.3 * logged and logged < without:
+        warnings.warn(
+            "The offset looks like the exposure itself, where it must be the "
+            "exposure's logarithm. Pass np.log(exposure), or in a command use "
+            "--exposure in place of --offset.",
+            stacklevel=7,
+        )

@@ -62,12 +62,22 @@ def _from_polars(given: Any) -> Any:
 
 
 def _from_arrow(given: Any) -> Any:
-    """A table that came from pandas gets its row labels back."""
+    """A table that came from pandas gets its row labels and its categories back."""
     converted = given.to_pandas()
     if isinstance(converted, pd.Series):
-        return converted.values
+        return _with_sorted_levels(converted).values
+    if not given.schema.pandas_metadata:
+        for at in np.flatnonzero(converted.dtypes.astype(str) == "category"):
+            converted.isetitem(at, _with_sorted_levels(converted.iloc[:, at]))
     is_numbered = converted.index.equals(pd.RangeIndex(len(converted)))
     return converted.rename_axis(POSITIONS) if is_numbered else converted
+
+
+def _with_sorted_levels(column: pd.Series) -> pd.Series:
+    """A dictionary has its levels as they first appear, which says nothing of them."""
+    if not isinstance(column.dtype, pd.CategoricalDtype) or column.cat.ordered:
+        return column
+    return column.cat.reorder_categories(column.cat.categories.sort_values())
 
 
 def _from_anndata(given: Any) -> Any:

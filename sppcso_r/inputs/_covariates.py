@@ -2,15 +2,19 @@
 
 import warnings
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._util._errors import Refusal
 from .._util._integers import is_whole
 from .._util._numbers import as_numbers, place, refuse_non_finite
 from .._util._types import Floats, Indices, Mask
+from ..matrix._design import Design
+from ..matrix._levels import Levels
 
 
 class Covariate(NamedTuple):
@@ -24,6 +28,15 @@ class Covariate(NamedTuple):
     name: Any
     values: Floats
     levels: list[str] | None = None
+
+    @property
+    def level_names(self) -> list[str]:
+        """Two numbers, such as 0 and 1, are levels too. More numbers have none."""
+        if self.levels:
+            return self.levels
+        numbers = np.unique(self.values)
+        is_binary = len(numbers) == 2 and not np.isnan(numbers).any()
+        return list(map(_level, numbers)) if is_binary else []
 
 
 def set_aside(X: Any, positions: Sequence[int]) -> tuple[Any, list[pd.Series]]:
@@ -102,10 +115,10 @@ def split_by_covariate(covariates: Sequence[Covariate], joined: Any) -> list[Any
 
 
 def level_columns(covariates: Sequence[Covariate]) -> list[Indices]:
-    """Where each text covariate's indicators are, among the columns of all."""
+    """The place of each covariate that has levels, among the columns of all."""
     width = sum(covariate.values.shape[1] for covariate in covariates)
     places = split_by_covariate(covariates, np.arange(width))
-    return [own for covariate, own in zip(covariates, places) if covariate.levels]
+    return [own for covariate, own in zip(covariates, places) if covariate.level_names]
 
 
 def check_room(covariates: Sequence[Covariate], n: int, intercept: bool) -> None:
@@ -115,7 +128,7 @@ def check_room(covariates: Sequence[Covariate], n: int, intercept: bool) -> None
         levels = (
             largest.levels and f"; {largest.name!r} has {len(largest.levels)} levels"
         )
-        raise ValueError(
+        raise Refusal(
             f"There are more covariates than the rows can carry: they take "
             f"{sum(sizes)} coefficients, and there are {n} rows{levels or ''}."
         )
@@ -135,4 +148,26 @@ def warn_of_repeats(
                 "covariates, wholly or in some levels. What it repeats gets "
                 "coefficient 0; the selected columns are not affected.",
                 stacklevel=4,
+            )
+
+
+def infinite_levels(covariate: Covariate, design: Design) -> list[str]:
+    """The levels to which the training rows give no finite effect."""
+    if len(names := covariate.level_names) < 2:
+        return []
+    found = Levels(covariate.values, design.rows, design.family, design.regression.y)
+    return sorted(compress(names, found.is_infinite))
+
+
+def warn_of_infinite_levels(covariates: Sequence[Covariate], design: Design) -> None:
+    for covariate in covariates:
+        if names := infinite_levels(covariate, design):
+            which = "its level" if len(names) == 1 else "each of its levels"
+            warnings.warn(
+                f"The covariate {covariate.name!r} separates some rows: {which} "
+                f"{', '.join(map(repr, names)):.300} {design.family.level_fault}. The "
+                "effect of such a level has no finite estimate, so disregard its "
+                "distance from the others, or merge it with one of them. Its rows do "
+                "not inform the other columns.",
+                stacklevel=5,
             )

@@ -32,7 +32,7 @@ from ._labels import (
     column_labels,
     refuse_repeated_names,
 )
-from ._preprocess import check_steps, prepare_rows
+from ._preprocess import check_steps, prepare_rows, warn_of_seams
 
 
 class Data(NamedTuple):
@@ -75,6 +75,8 @@ class Data(NamedTuple):
             return self
         positions = [covariate.position for covariate in self.covariates]
         X = prepare_rows(self.X, steps, positions, self.table)
+        names = enumerate(self.names or ())
+        warn_of_seams(steps, [name for at, name in names if at not in positions])
         return self._replace(X=X, rounding=None)
 
     def training_set(self, intercept: bool) -> TrainingSet:
@@ -136,12 +138,8 @@ def check_data(
     own = {name: as_values(per_row.get(name)) for name in family.options}
     response = family.read(y, weights, **own)
     check_aligned(X=table, y=y, sample_weight=sample_weight, groups=groups, **per_row)
-    if weights is None and _look_like_weights(groups):
-        warnings.warn(
-            "groups looks like weights. Here fit's third argument is groups, which "
-            "keeps rows in one fold; give weights by name, as sample_weight=...",
-            stacklevel=5,
-        )
+    by_name = {"sample_weight": weights, "offset": own.get("offset", ())}
+    _warn_of_misplaced(groups, [name for name, v in by_name.items() if v is None])
     counted = np.full(n, True) if weights is None else weights > 0
     names = as_names(labels)
     adjusted = [
@@ -154,12 +152,21 @@ def check_data(
     )
 
 
-def _look_like_weights(groups: Any) -> bool:
-    values = np.asarray(groups)
-    if values.dtype.kind not in "iuf" or not (values >= 0).all():
-        return False
-    is_named_so = re.match("(?i)w$|wts?$|.*weight", str(getattr(groups, "name", "")))
-    return bool(is_named_so or (values % 1).any())
+def _warn_of_misplaced(groups: Any, absent: list[str]) -> None:
+    """Other libraries take weights or an offset third. `absent` were not given."""
+    values, name = np.asarray(groups), str(getattr(groups, "name", ""))
+    if values.dtype.kind not in "iuf":
+        return
+    meant = [a for a in absent if a == "offset" or (values >= 0).all()]
+    is_named_so = re.match("(?i)w$|wts?$|.*(weight|offset|exposure)", name)
+    if meant and (is_named_so or (values % 1 > 0).any()):
+        kinds = " or ".join("an offset" if a == "offset" else "weights" for a in meant)
+        warnings.warn(
+            f"groups looks like {kinds}. Here fit's third argument is groups, which "
+            f"keeps rows in one fold; give {kinds} by name, as "
+            + " or ".join(f"{argument}=..." for argument in meant),
+            stacklevel=6,
+        )
 
 
 def check_weights(given: Any, n: int) -> Floats | None:

@@ -49,6 +49,20 @@ def fitted_labels(model: Any) -> Labels:
     return getattr(model, "column_labels_", None)
 
 
+def with_covariates_in_place(model: Any, X: Any) -> Any:
+    """Let the covariates stand anywhere in a DataFrame: `sppcso fit` puts them last."""
+    fitted = as_names(fitted_labels(model))
+    if not (fitted and model.covariates_ and isinstance(X, pd.DataFrame)):
+        return X
+    given, covariates = list(X.columns), {fitted[at] for at in model.covariates_}
+    if given == fitted or Counter(given) != Counter(fitted):
+        return X
+    ours, theirs = (
+        [n for n in both if n not in covariates] for both in (fitted, given)
+    )
+    return X[fitted] if ours == theirs else X
+
+
 def match_columns(model: Any, X: Any) -> Any:
     """Make the checks that scikit-learn leaves out, and return X ready for its own."""
     fitted, given = fitted_labels(model), column_labels(X)

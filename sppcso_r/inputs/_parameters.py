@@ -10,6 +10,9 @@ import numpy as np
 from ._containers import as_values
 
 
+_NO_NUMBERS = (bool, np.timedelta64)  # though both count as integers
+
+
 class Range(NamedTuple):
     """The values that a parameter may take: some numbers, and perhaps some words."""
 
@@ -20,14 +23,17 @@ class Range(NamedTuple):
     def one(self, name: str, value: Any) -> Any:
         if isinstance(value, str) and value in self.words:
             return str(value)
-        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        is_number = isinstance(value, Real) and not isinstance(value, _NO_NUMBERS)
         if not (is_number and isfinite(value) and self.holds(value)):
             raise ValueError(f"{name} must be {self.description}, not {value!r}.")
         return float(value)
 
     def many(self, name: str, values: Any) -> list[Any]:
         """One value or a sequence of them, as a list in the order given."""
-        items = np.atleast_1d(np.asarray(as_values(values), dtype=object))
+        values = as_values(values)
+        if getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M"):
+            raise ValueError(f"{name} must be numbers, and not dates or timedeltas.")
+        items = np.atleast_1d(np.asarray(values, dtype=object))
         if items.ndim != 1 or not len(items):
             raise ValueError(f"{name} must be one value or a flat, non-empty sequence.")
         label = name if len(items) == 1 else f"Each of {name}"

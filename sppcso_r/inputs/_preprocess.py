@@ -1,19 +1,24 @@
 """Prepare raw rows. A step sees one row alone, so it cannot leak between folds."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.ndimage import median_filter
 
-from .._util._numbers import first_cell, place
+from .._util._numbers import first_cell, lattice, place
 from .._util._types import Floats
-from ..core._standardize import ROUNDING
+from ..core._standardize import ROUNDING, rounding_of
+from ..tables._patterns import numbered
 from ._containers import as_values
 from ._parameters import check_choice
 
 _WINDOW = 11  # columns, to which a derivative fits a parabola
+_SAMPLE = 100  # rows and columns that tell counts from proportions
+_GAP = 2.5  # times the spacing of the wavelengths nearby
 
 
 class _Step(NamedTuple):
@@ -41,6 +46,24 @@ def _centred(X: Floats) -> Any:
     return X - X.mean(axis=1)[:, None]
 
 
+def _clr(X: Floats) -> Any:
+    some = X[lattice(X.shape, _SAMPLE)]
+    if some.any() and np.median(some[some > 0]) < 0.5:
+        warnings.warn(
+            'The step "clr" is for counts, and adds 0.5 to each, which swamps these '
+            "small values. For proportions, give the steps cpm,clr.",
+            stacklevel=6,
+        )
+    return _centred(np.log(X + 0.5))
+
+
+def _levelled(X: Floats, noise: Floats) -> Floats:
+    """Make the rows constant that vary by no more than their `noise`, in place."""
+    is_flat = np.ptp(X, axis=1) <= noise
+    X[is_flat] = X[is_flat, :1]
+    return X
+
+
 def _snv(X: Floats) -> Any:
     sd = X.std(axis=1, ddof=int(X.shape[1] > 1))
     sd[sd <= ROUNDING * np.abs(X).max(axis=1)] = np.nan
@@ -55,13 +78,14 @@ def _derivative(order: int, X: Floats) -> Any:
             f"A derivative needs {_WINDOW} neighbouring predictors, and there are "
             f"{X.shape[1]}."
         )
-    return savgol_filter(X, _WINDOW, 2, deriv=order)
+    slopes = savgol_filter(X, _WINDOW, 2, deriv=order)
+    return _levelled(slopes, ROUNDING * np.abs(X).max(axis=1))
 
 
 _STEPS = {
     "log": _Step(_log, keeps_zeros=True),
     "cpm": _Step(_cpm, keeps_zeros=True, fault="is all zeros, and so has no total"),
-    "clr": _Step(lambda X: _centred(np.log(X + 0.5))),
+    "clr": _Step(_clr),
     "snv": _Step(_snv, True, fault="is constant, and so has no spread"),
     "derivative": _Step(partial(_derivative, 1), True),
     "derivative2": _Step(partial(_derivative, 2), True),
@@ -82,6 +106,30 @@ def need_whole_rows(steps: Sequence[str]) -> bool:
     return any(step != "log" for step in steps)
 
 
+def warn_of_seams(steps: Sequence[str], labels: Sequence[Any]) -> None:
+    """A derivative takes the columns to be evenly spaced, whatever their labels say."""
+    if not any(step.startswith("derivative") for step in steps):
+        return
+    numbers = numbered(list(map(str, labels)))
+    if not _WINDOW <= len(numbers) == len(labels):
+        return
+    spacing = np.diff(list(numbers.values()))
+    spacing *= np.sign(np.median(spacing))
+    usual = median_filter(spacing, _WINDOW, mode="mirror")
+    if (is_seam := spacing < 0).any():
+        fault, cure = "columns that are out of order", "Sort the columns"
+    elif (is_seam := spacing > _GAP * usual).any():
+        fault, cure = "a gap", "Keep the columns in between, or fit one range"
+    else:
+        return
+    at = int(is_seam.argmax())
+    warnings.warn(
+        f"The derivative runs across {fault}, from {labels[at]!r} to "
+        f"{labels[at + 1]!r}, and takes that jump for a slope. {cure}.",
+        stacklevel=6,
+    )
+
+
 def prepare_rows(
     X: Any, steps: Sequence[str], covariates: Sequence[int], table: Any
 ) -> Any:
@@ -93,6 +141,8 @@ def prepare_rows(
         return X
     columns = np.setdiff1d(np.arange(X.shape[1]), covariates)
     values = X[:, columns].astype(float)
+    if "snv" in steps and not sparse.issparse(values):
+        _levelled(values, rounding_of(X.dtype) * np.abs(values).max(axis=1))
 
     def refuse(is_bad: Callable[[Any], Any], message: str, axes: int = 2) -> None:
         stored = values.data if sparse.issparse(values) else values

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._util._types import Floats, Indices
+from .._util._types import Floats, Indices, Mask
 from ..core._standardize import moments, standardize, unit_of
+from ._levels import Levels
 
 _INDEPENDENT = 1e-7  # as in R's lm
 _NEW = 1e-5  # of a covariate's size; well above what `_INDEPENDENT` lets pass
@@ -18,8 +19,9 @@ class Covariates:
 
     `basis` covers all rows and leaves the intercept out. A covariate that repeats
     earlier ones on the training rows, such as a level that they lack, is `redundant`
-    and gets coefficient 0. Rows of such a level are put at the average level.
-    `levels` lists the columns of each text covariate's indicators.
+    and gets coefficient 0. `levels` pairs the columns of each covariate that has levels
+    with what the training rows tell of them. Any other row whose level is not known is
+    put at the average of those that are.
     """
 
     def __init__(
@@ -28,14 +30,13 @@ class Covariates:
         rows: Indices,
         weights: Floats,
         intercept: bool,
-        levels: Sequence[Indices] = (),
+        levels: Sequence[tuple[Indices, Levels]] = (),
     ) -> None:
         self._intercept, self._values = intercept, values
         self.mean, scale = moments(values[rows], weights, intercept)
         self._scale = scale if intercept else unit_of(values[rows])
-        standard = standardize(
-            _with_known_levels(values, rows, levels), self.mean, self._scale, intercept
-        )
+        known, self._moved = _with_known_levels(values, rows, levels)
+        standard = standardize(known, self.mean, self._scale, intercept)
         weighted = standard[rows] * np.sqrt(weights / len(rows))[:, None]
         self._kept, self._inverse = _orthonormalize(weighted)
         self.basis: Floats = standard[:, self._kept] @ self._inverse
@@ -48,15 +49,16 @@ class Covariates:
     def unknown_directions(self, train: Indices, test: Indices) -> Floats:
         """Columns that span what covariates do in `test`, but `train` cannot show.
 
-        They are indicators of the levels that only `test` has, however those are coded.
+        They are indicators of the levels that are not known, however those are coded.
         """
-        if not len(self.redundant):
+        if not (len(self.redundant) or self._moved):
             return np.empty((len(test), 0))
         values = self._values[:, self.redundant]
         values = np.where(np.isnan(values), self.mean[self.redundant], values)
         values /= unit_of(values)
         coef = np.linalg.lstsq(self.with_intercept(train), values[train], rcond=None)[0]
         left = values[test] - self.with_intercept(test) @ coef
+        left = np.column_stack([left, *(members[test] for members in self._moved)])
         vectors, sizes, _ = np.linalg.svd(left, full_matrices=False)
         new: Floats = vectors[:, sizes > _NEW * np.sqrt(len(test))]
         return new
@@ -70,14 +72,20 @@ class Covariates:
 
 
 def _with_known_levels(
-    values: Floats, rows: Indices, levels: Sequence[Indices]
-) -> Floats:
-    """A copy, in which a level that `rows` lack is an even mix of the others."""
-    mixed = values.copy()
-    for columns in levels:
-        known = columns[values[np.ix_(rows, columns)].any(axis=0)]
-        mixed[np.ix_(~values[:, known].any(axis=1), known)] = 1 / len(known)
-    return mixed
+    values: Floats, rows: Indices, levels: Sequence[tuple[Indices, Levels]]
+) -> tuple[Floats, list[Mask]]:
+    """A copy in which other rows are at the average level, unless theirs is known.
+
+    The masks mark the rows that were moved, one for each level.
+    """
+    mixed, moved, is_other = values.copy(), [], np.full(len(values), True)
+    is_other[rows] = False
+    for columns, own in levels:
+        for level in np.flatnonzero(~own.is_known):
+            if (members := is_other & (own.codes == level)).any():
+                mixed[np.ix_(members, columns)] = own.patterns[own.is_known].mean(0)
+                moved.append(members)
+    return mixed, moved
 
 
 def _orthonormalize(columns: Floats) -> tuple[Indices, Floats]:

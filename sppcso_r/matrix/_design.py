@@ -10,6 +10,7 @@ from .._util._types import Floats, Indices
 from ..core._standardize import standardize
 from ..families._family import Family
 from ._covariates import Covariates
+from ._levels import Levels
 from ._moments import column_moments
 from ._solution import Path, Solution
 from ._storage import DenseStorage, Storage, blocks
@@ -28,7 +29,7 @@ class Regression(NamedTuple):
     weights: Floats | None
     covariates: Floats
     penalty_factor: Floats
-    levels: Sequence[Indices] = ()  # the columns of each text covariate
+    levels: Sequence[Indices] = ()  # the columns of each covariate that has levels
 
     def weights_of(self, rows: Indices) -> Floats:
         if self.weights is None:
@@ -61,7 +62,8 @@ class Design:
         self.total_weight = float(weights.sum())
         self.weights = weights = weights if given is None else weights / weights.mean()
 
-        self.covariates = Covariates(covariates, rows, weights, intercept, levels)
+        found = [(at, Levels(covariates[:, at], rows, family, y)) for at in levels]
+        self.covariates = Covariates(covariates, rows, weights, intercept, found)
         self.x_mean, self.x_scale, self.loadings = column_moments(
             X, rows, weights, self.covariates.basis[rows], intercept
         )

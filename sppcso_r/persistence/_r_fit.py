@@ -106,6 +106,10 @@ def _learnt(fit: Fields) -> Fields:
         learnt["classes"] = np.array(classes, object if type(classes) is list else None)
     if fit["offset"][0]:
         learnt["has_offset"] = True
+    if fit["offset.range"] is not None:
+        learnt["offset_range"] = _plain(fit["offset.range"])
+    if fit["follow.up"] is not None:
+        learnt["follow_up"] = float(fit["follow.up"][0])
     if fit["event.times"] is not None:
         learnt |= {
             "event_times": fit["event.times"],

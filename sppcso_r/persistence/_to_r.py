@@ -26,6 +26,8 @@ _R_NAMES = {
     "versions": "versions",
     "preprocess": "preprocess",
     "has_offset": "offset",
+    "offset_range": "offset.range",
+    "follow_up": "follow.up",
     "event_times": "event.times",
     "log_baseline_hazard": "log.hazard",
 }

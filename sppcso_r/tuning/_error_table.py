@@ -1,6 +1,7 @@
 """The table of held-out errors, filled as a search asks for points."""
 
 import warnings
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -14,6 +15,9 @@ from ..matrix._design import Design
 from ..methods._method import Method, Point, TrainingSet
 from ._fold import Fold, FoldResult, Score, score_folds
 from ._grid import Grid
+
+
+_TIE = 1e-9  # the certificate leaves errors less exact than this share
 
 
 class ErrorTable:
@@ -56,7 +60,8 @@ class ErrorTable:
         errors, squares, sizes = np.moveaxis(numbers, -1, 0)
         at = tuple(np.transpose(points))
         self.tried[at] = True
-        self.mean[at], self.nonzero[at] = self.shares @ errors, sizes.mean(axis=0)
+        self.mean[at] = _with_ties(self.shares @ errors, self.mean)
+        self.nonzero[at] = sizes.mean(axis=0)
         self.se[at] = self._standard_error(errors, squares)
         worst = max(result.violation for result in results)
         warn_if_uncertified(worst, "A fit in cross-validation")
@@ -122,3 +127,19 @@ class ErrorTable:
                 CertificateWarning,
                 stacklevel=2,
             )
+
+
+def _with_ties(new: Floats, known: Floats) -> Floats:
+    """Make errors equal that differ by rounding alone, so that no processor decides.
+
+    Each takes the value of an earlier one that is so close, if there is any.
+    """
+    settled, tied = sorted(known[np.isfinite(known)].tolist()), new.copy()
+    for at in np.flatnonzero(np.isfinite(new)):
+        margin = _TIE * abs(new[at])
+        place = bisect_left(settled, new[at] - margin)
+        if place < len(settled) and settled[place] <= new[at] + margin:
+            tied[at] = settled[place]
+        else:
+            settled.insert(place, new[at])
+    return tied

@@ -8,6 +8,7 @@ import pandas as pd
 from sklearn.model_selection import KFold
 from sklearn.utils import check_random_state
 
+from .._util._errors import Refusal
 from .._util._integers import check_count, is_whole
 from .._util._numbers import is_r_na
 from .._util._types import Floats, Indices
@@ -39,7 +40,7 @@ def make_splits(
     rows = np.arange(n) if weights is None else np.flatnonzero(weights)
     if count > (found := len(np.unique(codes[rows]))):
         units = "rows" if groups is None else "groups"
-        raise ValueError(
+        raise Refusal(
             f"cv={count} asks for more folds than the {found} {units}"
             f"{'' if len(rows) == n else ' that have weight'} (n_samples={n})."
             + " fit's third argument is groups, not sample_weight."

@@ -14,7 +14,7 @@ from r_helpers import embedded_r, new_r
 from scipy import sparse
 
 from sppcso_r import SPPCSOCox, SPPCSOCoxCV, compare, load, plots, stability_selection
-from sppcso_r._util._errors import RError
+from sppcso_r._util._errors import CertificateWarning, ExtrapolationWarning, RError
 from sppcso_r.baselines import CoxElasticNetCV, CoxLassoCV, CoxRidgeCV
 from sppcso_r.families._cox import concordance
 from sppcso_r.families._partial_likelihood import PartialLikelihood
@@ -152,7 +152,7 @@ def test_bad_input_is_named(pairs, message):
 def test_hard_data_give_certified_fits(kind, pairs):
     model = kind().fit(X, pairs)
     assert model.kkt_violation_ <= 1e-8
-    assert np.isfinite(model.predict_survival(X, [1, 50])).all()
+    assert np.isfinite(model.predict_survival(X, [0.5, 1])).all()
 
 
 def test_the_effects_of_sites_compare_and_stability():
@@ -164,6 +164,60 @@ def test_the_effects_of_sites_compare_and_stability():
         table["deviance"].idxmax() == "Mean" and table.loc["Mean", "concordance"] == 0.5
     )
     assert "g0" in stability_selection(X, y, n_pairs=3).selected
+
+
+def test_times_that_differ_by_rounding_stay_tied():
+    tenths, age = np.ceil(3 * time) / 10, np.linspace(40, 80, 80)
+    right = SPPCSOCox().fit(X, np.c_[tenths, event])
+    model = SPPCSOCox().fit(X, np.c_[age + tenths - age, event])
+    assert_allclose(model.coef_, right.coef_)
+    assert_allclose(*(m.predict_survival(X, [0.1, 0.3]) for m in (model, right)))
+
+
+def test_doubtful_times_and_events_are_pointed_out():
+    model = SPPCSOCox().fit(X, y)
+    with pytest.warns(ExtrapolationWarning, match="after the follow-up"):
+        model.predict_survival(X, [1, 1.01 * time.max()])
+    for days in (pd.to_timedelta([1], "D"), [np.timedelta64(1, "D")]):
+        with pytest.raises(ValueError, match="times must be"):
+            model.predict_survival(X, days)
+    with pytest.warns(UserWarning, match="'censored', 1 or True is taken for an event"):
+        SPPCSOCox().fit(X, pd.DataFrame({"time": time, "censored": ~event}))
+
+
+@pytest.mark.parametrize(
+    "code, message",
+    [
+        (
+            "glmnet::stratifySurv(survival::Surv(1:4, rep(1, 4)), c(1, 1, 2, 2))",
+            "strata",
+        ),
+        ('data.frame(y = survival::Surv(1:4, rep(1, 4), type = "left"))', "left"),
+    ],
+)
+def test_a_surv_that_would_be_misread_is_refused(code, message):
+    with pytest.raises(RError, match=message):
+        SPPCSOCox().fit(X[:4], embedded_r(code))
+
+
+@pytest.mark.parametrize("kind", [CoxLassoCV, CoxRidgeCV])
+def test_a_rival_is_tuned_by_the_tie_rule_of_its_final_fit(kind):
+    pairs, train = np.c_[np.ceil(time).clip(max=3), event], np.arange(20, 80)
+    tuned = kind([0.05], [(train, np.arange(20))], tol=1e-12).fit(X, pairs)
+    eta = kind.fixed(0.05).fit(X.iloc[train], pairs[train]).predict(X)
+    whole, part = (
+        2
+        * len(rows)
+        * PartialLikelihood(pairs[rows], np.ones(len(rows))).value(eta[rows])
+        for rows in (np.arange(80), train)
+    )
+    error = tuned.cv_results_.mean_deviance.item()
+    assert error == pytest.approx((whole - part) / 20, rel=2e-4)
+
+
+def test_a_rival_says_when_its_sweeps_run_out():
+    with pytest.warns(CertificateWarning, match="max_sweeps"):
+        CoxLassoCV(max_sweeps=60).fit(X, y)
 
 
 def test_the_curves_are_kaplan_and_meiers():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from r_helpers import new_r
+from r_helpers import embedded_r, new_r
 from sklearn.linear_model import PoissonRegressor
 from sklearn.metrics import mean_poisson_deviance
 
@@ -93,6 +93,56 @@ def test_a_saved_model_names_its_family_and_needs_its_offset(name, tmp_path):
     if name == "m.json":
         document = json.loads((tmp_path / name).read_text())
         assert (document["family"], document["version"]) == ("poisson", 3)
+
+
+def test_the_score_gives_the_offset_no_credit():
+    empty, model = (SPPCSOPoisson(lam).fit(X, y, offset=offset) for lam in (99, 0.1))
+    assert empty.score(X, y, offset=offset) == pytest.approx(0, abs=1e-12)
+    fitted, null = (
+        mean_poisson_deviance(y, m.predict(X, offset=offset)) for m in (model, empty)
+    )
+    assert model.score(X, y, offset=offset) == pytest.approx(1 - fitted / null)
+
+
+def test_a_doubtful_offset_is_pointed_out():
+    with pytest.warns(UserWarning, match="fitted without an offset"):
+        SPPCSOPoisson().fit(X, y).predict(X, offset=offset)
+    with pytest.warns(UserWarning, match="groups looks like .*an offset"):
+        SPPCSOPoissonCV(0.1, 0.99, 1).fit(X, y, offset)
+    with pytest.warns(UserWarning, match="looks like the exposure itself"):
+        SPPCSOPoisson().fit(X, y, offset=np.exp(offset))
+    with pytest.warns(UserWarning, match="offset is 30 in new sample number 2"):
+        SPPCSOPoisson().fit(X, y, offset=offset).predict(X[:2], offset=[1, 30])
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    "source, count, exposure",
+    [
+        ("MASS::Insurance", "Claims", "Holders"),
+        ("subset(MASS::ships, service > 0)", "incidents", "service"),
+        ("survival::lung", "status - 1", "time"),
+    ],
+)
+def test_real_offsets_and_rates_cause_no_caution(source, count, exposure):
+    counts, logs = (
+        np.array(embedded_r(f"with({source}, as.numeric({column}))"))
+        for column in (count, f"log({exposure})")
+    )
+    table = np.arange(len(counts))[:, None] % 3
+    model = SPPCSOPoisson().fit(table, counts, offset=logs)
+    for given in (logs, 0 * logs, 0 * logs + np.log(1e5)):
+        model.predict(table, offset=given)
+
+
+def test_a_rival_converges_beside_a_strong_covariate():
+    counts = np.random.default_rng(0).poisson(mean * np.exp(3 * X.g7))
+    train, test = np.arange(40), np.arange(40, 60)
+    tuned = PoissonLassoCV([0.5], [(train, test)], covariates="g7", tol=1e-13)
+    fixed = PoissonLassoCV.fixed(0.5, covariates="g7").fit(X[:40], counts[train])
+    right = mean_poisson_deviance(counts[test], fixed.predict(X[40:]))
+    error = tuned.fit(X, counts).cv_results_.mean_deviance.item()
+    assert error == pytest.approx(right, rel=1e-3)
 
 
 def test_compare_and_stability_take_counts():

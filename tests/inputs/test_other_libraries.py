@@ -171,3 +171,17 @@ def test_a_missing_reader_is_named_with_its_command(
     (tmp_path / "t").write_bytes(start)
     with pytest.raises(ValueError, match=f"Run: .* install .*{library}$"):
         read_table(tmp_path / "t")
+
+
+@pytest.mark.parametrize("first, second", [("ill", "well"), ("well", "ill")])
+def test_the_order_of_an_arrow_dictionary_does_not_choose_the_case(first, second):
+    labels = needs("pyarrow").array([first, second] * 20).dictionary_encode()
+    assert SPPCSOClassifier().fit(X, labels).case_ == "well"
+
+
+def test_an_h5ad_file_of_an_early_anndata_is_read(tmp_path):
+    needs("anndata").settings.allow_write_nullable_strings = True
+    anndata(X).write_h5ad(tmp_path / "old.h5ad")
+    with needs("h5py").File(tmp_path / "old.h5ad", "r+") as file:
+        file.attrs.clear()
+    assert_allclose(read_table(tmp_path / "old.h5ad"), X)

@@ -132,3 +132,19 @@ def test_the_command_names_a_faulty_row_as_the_file_numbers_it(tmp_path, capsys)
     with_row(0).to_csv(tmp_path / "new.csv", index=False)
     assert main(["predict", str(tmp_path / "m.json"), str(tmp_path / "new.csv")]) == 2
     assert "row 9, which is all zeros" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("steps", [["snv"], ["derivative", "snv"]])
+def test_a_row_that_is_flat_but_for_rounding_has_no_spread(steps):
+    rows = np.random.default_rng(0).normal(size=(20, 30))
+    rows[3] = np.linspace(1, 2, 30) if len(steps) > 1 else np.arange(30) % 2 * 1e-7 + 1
+    rows = rows.astype(float if len(steps) > 1 else np.float32)
+    with pytest.raises(ValueError, match="is constant"):
+        SPPCSO(preprocess=steps).fit(rows, np.arange(20))
+
+
+def test_a_derivative_over_wavelengths_out_of_order_is_pointed_out():
+    waves = sorted(range(980, 1020, 2), key=str)
+    rows = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 20)), columns=waves)
+    with pytest.warns(UserWarning, match="out of order, from '1018' to '980'"):
+        SPPCSO(preprocess="derivative").fit(rows, np.arange(20))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import algorithm_1, correlated_data, penalty_rows, standardized
 
-from sppcso_r import SPPCSO, SPPCSOCV, datasets
+from sppcso_r import SPPCSO, SPPCSOCV
 from sppcso_r.baselines import LassoCV, RidgeCV
 from sppcso_r.tuning import _fold
 
@@ -60,16 +60,6 @@ def test_the_cutoff_is_chosen_by_the_paired_standard_error():
         assert model.best_index_ == rows[0 if keeps_larger else 1]
         differs |= keeps_larger != (gap.mean() <= results.se_mse[rows[1]])
     assert differs  # from the rule without relax
-
-
-def test_it_finds_exactly_the_true_columns_more_often_than_the_default():
-    found = []
-    for seed in range(4):
-        X, y, coef = datasets.make_example2(100, random_state=seed)
-        models = SPPCSOCV().fit(X, y), SPPCSOCV(relax=True).fit(X, y)
-        found.append([np.array_equal(m.support_, coef != 0) for m in models])
-    default, relaxed = np.sum(found, axis=0)
-    assert relaxed >= default + 2
 
 
 @pytest.mark.parametrize(

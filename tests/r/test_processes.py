@@ -37,9 +37,17 @@ def test_scenario(scenario):
     assert run(scenario).stdout == ""
 
 
-@pytest.mark.parametrize("delay", [0.1, 0.8])
-def test_ctrl_c_while_r_starts_or_loads_picasso(delay):
-    run("interrupted_start", delay)
+@pytest.mark.parametrize(
+    "function, event",
+    [
+        ("_new_session", "call"),
+        ("_initr", "return"),  # rpy2 would now put in its own handler
+        ("_post_initr_setup", "return"),
+        ("to_r", "call"),
+    ],
+)
+def test_ctrl_c_while_r_starts_or_is_first_called(function, event):
+    run("interrupted_start", function, event)
 
 
 def test_a_fitted_model_needs_no_r_and_r_is_silent(tmp_path):

@@ -68,6 +68,36 @@ FACTS = {
         b <- sppcso(wide, y, c(0.5, 0.05), 0.3)$beta
         same(b[1:40, ], -2 * b[41:80, ])
         same(b[80:1, ], sppcso(wide[, 80:1], y, c(0.5, 0.05), 0.3)$beta)""",
+    "survival input that would be misread is refused": """
+        times <- survival::Surv(exp(y / 10), rep(1:0, 15))
+        refused(sppcso(x, times, 0.1), "cox")
+        refused(sppcso(times ~ ., data.frame(x), family = "cox"), "formula")
+        layered <- glmnet::stratifySurv(times, rep(1:2, 15))
+        refused(sppcso(x, layered, 0.1, family = "cox"), "strata")
+        marked <- data.frame(time = exp(y / 10), CNSR = rep(1:0, 15))
+        refused(sppcso(x, marked, 0.1, family = "cox"), "taken for an event")""",
+    "names in another order are refused": """
+        rownames(x) <- names(y) <- paste0("s", 1:30)
+        same(sppcso(x, y, 0.5)$beta, sppcso(x, unname(y), 0.5)$beta)
+        refused(sppcso(x, rev(y), 0.5), "names of y")
+        refused(sppcso(x, y, 0.5, weights = rev(abs(y))), "names of weights")""",
+    "times that differ by rounding are tied": """
+        tenths <- (rank(y) %/% 8 + 1) / 10
+        age <- seq(40, 80, length.out = 30)
+        fits <- lapply(list(tenths, age + tenths - age), function(times) {
+          sppcso(x, cbind(times, 1), 0.2, family = "cox")
+        })
+        same(fits[[1]]$beta, fits[[2]]$beta)
+        refused(predict(fits[[2]], x, type = "survival", times = 1), "follow-up")""",
+    "a doubtful offset is pointed out": """
+        years <- 1:30 / 2
+        fit <- function(...) sppcso(x, 1:30, 0.5, family = "poisson", ...)
+        refused(fit(offset = years), "log(exposure)")
+        refused(predict(fit(), x, newoffset = log(years)), "without an offset")
+        refused(predict(fit(offset = log(years)), x, newoffset = years), "logarithm")""",
+    "a minimum at the edge of the grid is pointed out": """
+        clean <- x[, 1] + x[, 2] + sin(1:30) / 1000
+        refused(cv.sppcso(x[, 1:4], clean, theta = 0.99, foldid = rep(1:3, 10)), "edge")""",
     "constant columns get zero": """
         for (intercept in c(TRUE, FALSE)) same(
           coef(sppcso(cbind(x, 0.1, 0), y, 0.2, intercept = intercept)),

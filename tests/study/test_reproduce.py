@@ -1,10 +1,8 @@
-import os
 import re
 import signal
 import sqlite3
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import numpy as np
@@ -24,6 +22,19 @@ from sppcso_r.study.run._run import Run, score
 from sppcso_r.study.run._theory import conditions
 
 LASSO = ["example2", "--methods", "Lasso"]
+KILLED_AFTER_THREE = """
+import os, signal
+from sppcso_r.cli._main import main
+from sppcso_r.study.run._store import Store
+
+def add(self, *run, usual=Store.add):
+    usual(self, *run)
+    if len(self.read()) == 3:
+        os.killpg(0, signal.SIGKILL)
+
+Store.add = add
+main()
+"""
 
 
 def reproduce(folder, *words):
@@ -78,19 +89,12 @@ def test_the_pages_are_complete(six_runs):
 
 def test_kill_and_resume_with_two_workers_changes_nothing(six_runs, tmp_path):
     words = [*LASSO, "--runs", "6"]
-    command = [sys.executable, "-m", "sppcso_r", "reproduce", *words]
-    process = subprocess.Popen(
+    command = [sys.executable, "-c", KILLED_AFTER_THREE, "reproduce", *words]
+    ended = subprocess.run(
         [*command, "--out", str(tmp_path), "--jobs", "2"], start_new_session=True
     )
-    try:
-        while len(stored(tmp_path)) < 3:
-            assert process.poll() is None
-            time.sleep(0.01)
-    finally:
-        os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
     before = stored(tmp_path)
-    assert len(before) < 18
+    assert ended.returncode == -signal.SIGKILL and len(before) == 3
     assert reproduce(tmp_path, *words) == 0
     assert before < stored(tmp_path)
     pd.testing.assert_frame_equal(read(tmp_path), read(six_runs), check_exact=True)

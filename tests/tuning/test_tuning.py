@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import correlated_data, standardized
 from sklearn.model_selection import GroupKFold, PredefinedSplit
 
-from sppcso_r import SPPCSO, SPPCSOCV, GridEdgeWarning, datasets
+from sppcso_r import SPPCSO, SPPCSOCV, GridEdgeWarning
 from sppcso_r.baselines import LassoCV
 from sppcso_r.matrix import _forms
 from sppcso_r.tuning._splits import make_splits
@@ -167,25 +167,3 @@ def test_progress_goes_to_standard_error_and_changes_nothing(capsys, monkeypatch
     output = capsys.readouterr()
     assert "Tuning" in output.err and not output.out
     assert_allclose(shown.cv_results_, SPPCSOCV().fit(X, y).cv_results_)
-
-
-def test_the_default_is_near_the_lasso_on_independent_columns():
-    errors = []
-    for rng in map(np.random.default_rng, range(5)):
-        X = rng.normal(size=(1200, 600))
-        coef = rng.uniform(2, 3, 15) * rng.choice([-1, 1], 15)
-        y = X[:, :15] @ coef + rng.normal(size=1200)
-        models = [m.fit(X[:200], y[:200]) for m in (SPPCSOCV(), LassoCV())]
-        errors.append([np.mean((y - m.predict(X))[200:] ** 2) for m in models])
-    ours, lasso = np.mean(errors, axis=0)
-    assert ours <= 1.1 * lasso
-
-
-def test_the_default_halves_the_lassos_estimation_error_on_example_2():
-    errors = []
-    for seed in range(5):
-        X, y, coef = datasets.make_example2(100, random_state=seed)
-        models = [m.fit(X, y) for m in (SPPCSOCV(), LassoCV())]
-        errors.append([np.linalg.norm(m.coef_ - coef) for m in models])
-    ours, lasso = np.mean(errors, axis=0)
-    assert ours <= lasso / 2

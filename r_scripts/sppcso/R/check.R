@@ -12,9 +12,14 @@ check_data <- function(x, y, intercept, weights, covariates, penalty.factor, fam
     requireNamespace("picasso", quietly = TRUE),
     "picasso is missing: run install.packages(\"picasso\")"
   )
+  need(
+    !inherits(x, "formula"),
+    "there is no formula interface: give the predictors as x, and the response as y"
+  )
   need(intercept %in% c(TRUE, FALSE), "intercept must be TRUE or FALSE")
   family <- find_family(family)
   need(intercept || family$has_intercept, "Cox's model has no intercept to leave out")
+  check_row_names(x, y = y, weights = weights, offset = offset)
   owners <- column_owners(x)
   text <- text_columns(x)
   for (name in names(text)) x[[name]] <- numeric(nrow(x))
@@ -44,6 +49,27 @@ check_data <- function(x, y, intercept, weights, covariates, penalty.factor, fam
     covariates = covariates, levels = levels,
     places = c(1, 1 + adjusted, unlist(level_places(levels, ncol(x))))
   ))
+}
+
+# Rows are paired by position, so names that say otherwise are refused. The numbers 1 to n name
+# nothing, unless the other side has them in another order.
+check_row_names <- function(x, ...) {
+  row_names <- function(v) {
+    labels <- if (length(dim(v)) == 2) rownames(v) else names(v)
+    replace(labels, labels %in% c("", labels[duplicated(labels)]), NA)
+  }
+  is_numbered <- function(labels) identical(labels, as.character(seq_along(labels)))
+  ours <- row_names(x)
+  for (argument in names(list(...))) {
+    theirs <- row_names(list(...)[[argument]])
+    if (length(theirs) != length(ours)) next
+    if ((is_numbered(ours) || is_numbered(theirs)) && !setequal(ours, theirs)) next
+    at <- which(match(ours, theirs, incomparables = NA) != seq_along(ours))[1]
+    need(
+      is.na(at), "the names of ", argument, " are in another order than the rows of x, first at ",
+      ours[at], ". Put it in that order, or pair them by position with unname()"
+    )
+  }
 }
 
 # A numeric matrix, or a dgCMatrix if x is sparse.
@@ -140,10 +166,12 @@ check_weights <- function(weights, n) {
 check_response <- function(y, offset, weights, family) {
   need(NROW(y) == length(weights), "y needs one value for each row of x")
   if (is.data.frame(y) && ncol(y) == 1) y <- y[[1]]
+  need(!inherits(y, "Surv") || family$name == "cox", "a Surv needs family = \"cox\"")
   response <- family$read(y, weights > 0)
   need(family$has_offset || is.null(offset), "an offset needs family = \"poisson\"")
   if (family$has_offset) {
     response$y <- cbind(response$y, check_offset(offset, length(weights), "offset"))
+    warn_if_not_logged(response$y, weights)
   }
   response
 }
@@ -217,6 +245,21 @@ check_covariates <- function(given, data) {
       call. = FALSE
     )
   }
+  check_separation(given, data, labels)
+  for (name in names(given$covariates)) {
+    levels <- covariate_levels(given, name, given$weights > 0)
+    if (any(levels$infinite) && is.null(given$classnames)) {
+      warning(
+        "these levels of the covariate ", name, " have no finite effect, as one without events ",
+        "has none, so disregard their distance from the others: ",
+        toString(levels$labels[levels$infinite], width = 200),
+        call. = FALSE
+      )
+    }
+  }
+}
+
+check_separation <- function(given, data, labels) {
   certain <- abs(data$loss$slope(data$null$eta)) < 1e-8 * data$shares
   if (!is.null(given$classnames) && any(certain)) {
     x <- given$fixed[given$weights > 0, , drop = FALSE]

@@ -11,6 +11,7 @@ cv.sppcso <- function(x, y, lambda = NULL, theta = c(1:9 / 10, 0.99),
   stages <- list(relax = values_of(relax, c(0, 0.5, 1)), concave = values_of(concave, c(0, 1 / 3)))
   check_settings(theta, cutoff, stages$concave, stages$relax, given$family)
   measure <- find_measure(given$family, type.measure)
+  check_row_names(x, foldid = foldid)
   foldid <- check_folds(foldid, nfolds, given)
   data <- standardize(given)
   # Errors come before the search. The last fit gives the warnings.
@@ -35,6 +36,11 @@ cv.sppcso <- function(x, y, lambda = NULL, theta = c(1:9 / 10, 0.99),
   curve <- search[path, ]
   near_enough <- measure$sign * (curve$cvm - chosen$cvm) <= chosen$cvsd
   index <- c(min = match(chosen$lambda, curve$lambda), `1se` = which(near_enough)[1])
+  # A default grid of another family ends, by design, before a fit explains every row.
+  is_whole <- !is.null(lambda) || !grows && length(grid$lambda) == nlambda
+  if (is_whole || given$family$is_quadratic) {
+    warn_at_edge(curve$lambda, measure$sign * curve$cvm, index[["min"]])
+  }
   # Any warning on the order of the classes has been given.
   if (!is.null(given$classnames) && is.character(y)) y <- factor(y, given$classnames)
   fit <- sppcso(
@@ -85,7 +91,7 @@ cross_validate <- function(given, foldid, grid, settings, stages, measure) {
       held <- fit_fold(given, test, lambda, settings, stages, paths, going, nears[[fold]])
       nears[[fold]] <- held$near
       predicted[test, ] <- held$link[test, ]
-      link <- with_new_levels(given, test, held$link)
+      link <- with_new_levels(given, test, held$link, held$moved)
       loss[test, ] <- measure$score(given$y, link, given$weights, test)
       points$nzero <- points$nzero + held$nzero / length(nears)
     }
@@ -127,40 +133,9 @@ fit_fold <- function(given, test, lambda, settings, stages, paths, going, near) 
   fits <- unlist(fits, recursive = FALSE)
   warn_if_inexact(vapply(fits, `[[`, 0, "violation"))
   found <- in_user_units(data, fits)
-  link <- link_of(found, given$x, at_known_levels(given, test))
-  list(link = link, nzero = colSums(found$beta != 0), near = solved$near)
-}
-
-# The covariates, with a level that training lacks as an even mix of the others.
-at_known_levels <- function(given, test) {
-  x <- given$fixed
-  for (columns in given$covariates[names(given$levels)]) {
-    known <- columns[colSums(x[!test & given$weights > 0, columns, drop = FALSE]) > 0]
-    x[rowSums(x[, known, drop = FALSE]) == 0, known] <- 1 / length(known)
-  }
-  x
-}
-
-# To choose settings, such a level gets its effect from its own held-out rows.
-with_new_levels <- function(given, test, link) {
-  if (length(given$covariates) == 0) {
-    return(link)
-  }
-  rows <- given$weights > 0
-  fixed <- given$fixed[rows, c(if (given$intercept) 1, unlist(given$covariates)), drop = FALSE]
-  train <- fixed[!test[rows], , drop = FALSE]
-  slopes <- qr.coef(qr(train), train)
-  new <- (fixed - fixed %*% replace(slopes, is.na(slopes), 0)) * test[rows]
-  basis <- qr(new[, rms(new) > 1e-5 * rms(fixed), drop = FALSE])
-  if (basis$rank > 0) {
-    new <- qr.Q(basis)[, seq_len(basis$rank), drop = FALSE]
-    weights <- given$weights[rows]
-    loss <- given$family$loss(given$y[rows, , drop = FALSE], weights / sum(weights))
-    link[rows, ] <- apply(link[rows, , drop = FALSE], 2, function(eta) {
-      eta + new %*% fit_unpenalized(loss, new, eta)
-    })
-  }
-  link
+  known <- at_known_levels(given, test)
+  link <- link_of(found, given$x, known$fixed)
+  list(link = link, moved = known$moved, nzero = colSums(found$beta != 0), near = solved$near)
 }
 
 # As in cv.glmnet: over the folds by their weight, or over the rows if the folds are tiny.
@@ -178,7 +153,7 @@ standard_errors <- function(loss, foldid, weights, by_fold = sum(weights > 0) >=
 choose_point <- function(search, loss, foldid, weights, sign) {
   errors <- sign * search$cvm
   # Of errors that differ by rounding alone, the first wins.
-  lowest <- function(v) which(v - min(v) <= 1e-13 * abs(min(v)))[1]
+  lowest <- function(v) which(v - min(v) <= 1e-9 * abs(min(v)))[1]
   best <- lowest(errors)
   for (cutoff in sort(unique(search$cutoff), decreasing = TRUE)) {
     point <- lowest(ifelse(search$cutoff == cutoff, errors, Inf))

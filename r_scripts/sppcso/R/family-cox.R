@@ -2,6 +2,7 @@
 cox_family <- function() {
   list(
     has_intercept = FALSE, read = read_survival, loss = partial_likelihood,
+    finite = comparable_levels,
     strata = function(y) y[, 2],
     needed = function(classnames) c(`the group with events` = 1),
     measures = list(
@@ -26,13 +27,48 @@ read_survival <- function(y, counted) {
     NCOL(y) == 2 && (!inherits(y, "Surv") || identical(attr(y, "type"), "right")),
     "y must have two columns, time and event, or be a Surv of right-censored times"
   )
+  need(
+    !inherits(y, "stratifySurv") && is.null(attr(y, "strata")),
+    "y has strata, which cannot be fitted yet. Give them as a covariate"
+  )
+  name <- c(colnames(y)[2], "")[1]
+  if (may_mark_no_event(name)) {
+    warning(
+      "in y's column ", name, ", 1 is taken for an event. If it marks the censored rows, invert ",
+      "it. If not, rename it to event",
+      call. = FALSE
+    )
+  }
   y <- unname(as_numbers(if (inherits(y, "Surv")) unclass(y)[, 1:2] else y, "y"))
   refuse_rows(rowSums(!is.finite(y)) > 0, "y has missing or infinite values, first")
   need(all(y[, 2] %in% 0:1) || !all(y[, 1] %in% 0:1), "time and event seem to be swapped")
   refuse_rows(!y[, 2] %in% 0:1, "the event must be 1, or 0 if censored, and is not")
   refuse_rows(y[, 1] < 0, "y has negative times, first")
   need(any(y[counted, 2] == 1), "y has no events")
-  list(y = y)
+  list(y = cbind(with_ties(y[, 1]), y[, 2]))
+}
+
+may_mark_no_event <- function(name) {
+  has <- function(pattern) grepl(pattern, name, ignore.case = TRUE)
+  has("cens|cnsr|alive|living|surviv(ed|or|es)|free") || has("surv") && !has("stat|event|dea[dt]")
+}
+
+same_time <- 1.5e-8 # times that differ by a smaller share are tied, as in coxph
+
+with_ties <- function(times) {
+  distinct <- sort(unique(times))
+  first <- distinct[diff(c(-Inf, distinct)) > same_time * pmax(distinct, stats::median(distinct))]
+  first[findInterval(times, first)]
+}
+
+# Two levels can be compared if each is still at risk at the other's first event. Of the chains
+# of such levels, the one with the most events counts.
+comparable_levels <- function(y, level) {
+  first <- c(tapply(ifelse(y[, 2] == 1, y[, 1], Inf), level, min, default = Inf))
+  last <- c(tapply(y[, 1], level, max, default = 0))
+  at <- order(first)
+  chain <- replace(at, at, cumsum(first[at] > c(-Inf, cummax(last[at]))[seq_along(at)]))
+  chain == which.max(tabulate(chain[level][y[, 2] == 1])) & is.finite(first)
 }
 
 # Rows go by falling time, so a risk set is a run of rows from the first. A block is the events

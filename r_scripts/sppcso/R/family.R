@@ -5,6 +5,7 @@
 #                      its `value`, its downhill `slope` and its `hessian` on some columns; also
 #                      `kappa`, which multiplies the second penalty, and a first `guess` of eta
 #   strata(y)          the 0s and 1s on which to balance folds, with names for the `needed` ones
+#   finite(y, level)   for each level of a factor, whether these rows give it a finite effect
 #   measures           held-out scores, the default first; each gives a value for every test row
 #   mean(eta)          the prediction of type "response"
 
@@ -25,7 +26,8 @@ find_family <- function(family) {
   need(family %in% names(known), "family must be one of ", toString(dQuote(names(known), FALSE)))
   usual <- list(
     name = family, is_quadratic = FALSE, has_intercept = TRUE, has_offset = FALSE, format = 3L,
-    strata = function(y) NULL, needed = function(classnames) NULL, mean = exp
+    strata = function(y) NULL, needed = function(classnames) NULL, mean = exp,
+    finite = function(y, level) TRUE
   )
   utils::modifyList(usual, known[[family]]())
 }
@@ -65,6 +67,8 @@ order_measure <- function(label, follows) {
     matrix(right / pairs, nrow(y), ncol(eta), byrow = TRUE)
   })
 }
+
+has_any <- function(marks, level) tabulate(level[marks], nlevels(level)) > 0
 
 one_column <- function(y, name) {
   need(NCOL(y) == 1, name, " needs one value for each row of x")

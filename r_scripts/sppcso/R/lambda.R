@@ -57,6 +57,19 @@ still_falling <- function(errors) {
   which.min(errors) >= length(errors) - 5 && min(errors) < earlier - 0.005 * abs(earlier)
 }
 
+# A path that has levelled off over its last half decade would gain nothing by going on.
+warn_at_edge <- function(lambda, errors, best) {
+  earlier <- min(errors[1], errors[lambda >= sqrt(10) * min(lambda)])
+  if (best == length(lambda) && errors[best] < earlier - 0.005 * abs(earlier)) {
+    warning(
+      "the error is lowest at the edge of the grid, at its smallest lambda (",
+      signif(lambda[best], 4), "), and still falling. Go further down with a smaller lambda or ",
+      "lambda.min.ratio, or leave both out and use tuning = \"cutoffs\"",
+      call. = FALSE
+    )
+  }
+}
+
 # The share of the null fit's deviance that a fit explains.
 explained_deviance <- function(data, fit) {
   if (length(fit$at) == 0) {

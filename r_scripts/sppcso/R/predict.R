@@ -18,12 +18,9 @@ predict.sppcso <- function(object, newx, s = NULL, type = "link", ..., newoffset
     return(lapply(level_places(levels, p), function(rows) model$all[rows, , drop = FALSE]))
   }
   need(!missing(newx), "give the rows to predict as newx")
-  need(
-    !isTRUE(model[["offset"]]) || !is.null(newoffset),
-    "this model was fitted with an offset, so it needs newoffset"
-  )
+  check_row_names(newx, newoffset = newoffset)
   link <- new_link(model, newx, levels)
-  link <- link + check_offset(newoffset, nrow(link), "newoffset")
+  link <- link + check_new_offset(model, newoffset, nrow(link))
   switch(type,
     link = link,
     response = replace(link, TRUE, family_of(model)$mean(link)),
@@ -48,7 +45,14 @@ survival_curves <- function(model, link, times) {
   need(!is.null(model$event.times), "type = \"survival\" needs a Cox model")
   need(ncol(link) == 1, "survival curves are for one lambda: give s")
   need(is.numeric(times) && all(times >= 0), "times must be numbers of 0 or more")
-  steps <- 1 + findInterval(times, model$event.times)
+  if (any(times > c(model$follow.up, Inf)[1] * (1 + same_time))) {
+    warning(
+      "the time ", max(times), " is after the follow-up ended, at ", signif(model$follow.up, 6),
+      ", so the last value is repeated. Check that the times have the unit of y",
+      call. = FALSE
+    )
+  }
+  steps <- 1 + findInterval(times * (1 + same_time), model$event.times)
   baseline <- c(-Inf, as.matrix(model$log.hazard)[, model$at])[steps]
   exp(-exp(outer(link[, 1], stats::setNames(baseline, times), "+")))
 }

@@ -14,10 +14,10 @@ prepare_rows <- function(x, steps, columns) {
     v <- switch(step,
       log = log1p(v) / log(2),
       cpm = 1e6 * v / rowSums(v),
-      clr = centred(log(v + 0.5)),
-      snv = centred(v) / apply(v, 1, stats::sd),
-      derivative = derivative(v, 1),
-      derivative2 = derivative(v, 2),
+      clr = centred(log(warn_if_swamped(v) + 0.5)),
+      snv = centred(v) / spread(v),
+      derivative = levelled(derivative(v, 1), v),
+      derivative2 = levelled(derivative(v, 2), v),
       stop("the step ", step, " needs a newer sppcso", call. = FALSE)
     )
     if (step != "log") {
@@ -27,6 +27,26 @@ prepare_rows <- function(x, steps, columns) {
   }
   x[, columns] <- v
   x
+}
+
+warn_if_swamped <- function(v) {
+  if (isTRUE(stats::median(v[v > 0]) < 0.5)) {
+    warning("the step clr is for counts, and its 0.5 swamps these small values", call. = FALSE)
+  }
+  v
+}
+
+# Each row's standard deviation, and NA for one that varies by rounding alone.
+spread <- function(v, source = v) {
+  sd <- apply(v, 1, stats::sd)
+  replace(sd, which(sd <= constant_below(apply(abs(source), 1, max))), NA)
+}
+
+# Rows that vary only by the rounding of their `source` are made constant.
+levelled <- function(v, source) {
+  flat <- is.na(spread(v, source))
+  v[flat, ] <- v[flat, 1]
+  v
 }
 
 # Savitzky and Golay's: that of a parabola through the nearest 11 columns.

@@ -27,6 +27,7 @@ sppcso <- function(x, y, lambda = NULL, theta = 0.99, cutoff = 1,
     x.scale = stats::setNames(data$scale, given$xnames), call = match.call(),
     versions = list(R = format(getRversion()), picasso = unname(getNamespaceVersion("picasso")))
   ))
+  if (!is.null(offset)) fit$offset.range <- range(data$y[, 2])
   warn_if_inexact(fit$kkt.violation)
   options <- list(weights = weights, covariates = covariates, penalty.factor = penalty.factor)
   options$offset <- offset
@@ -67,7 +68,10 @@ baseline_hazard <- function(given, data, found) {
   }
   link <- link_of(found, given$x, given$fixed)[given$weights > 0, , drop = FALSE]
   times <- sort(unique(data$y[data$y[, 2] == 1, 1]))
-  list(event.times = times, log.hazard = matrix(apply(link, 2, data$loss$baseline), length(times)))
+  list(
+    event.times = times, log.hazard = matrix(apply(link, 2, data$loss$baseline), length(times)),
+    follow.up = max(data$y[, 1])
+  )
 }
 
 # The format and the data, laid out so that no earlier release can misread them.

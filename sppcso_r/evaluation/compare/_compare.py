@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from ..._util._errors import Refusal
 from ..._util._integers import check_count, check_n_jobs
-from ...families._family import Family, is_a
+from ...families._family import Family, Split, is_a
+from ...inputs._data import Data
 from ...inputs._parameters import POSITIVE
 from .._methods import label_methods
 from .._options import Options
@@ -141,11 +143,39 @@ def compare(
         groups=groups,
         splits=splits,
     )
+    table, per_split = run_comparison(
+        data,
+        estimators,
+        splits,
+        check_count("cv", cv, 2),
+        random_state,
+        check_n_jobs(n_jobs),
+        None if time_limit is None else POSITIVE.one("time_limit", time_limit),
+        progress,
+    )
+    return (table, per_split) if return_splits else table
+
+
+def run_comparison(
+    data: Data,
+    estimators: dict[str, Any],
+    splits: Any,
+    cv: int = 5,
+    random_state: Any = 0,
+    n_jobs: int | None = None,
+    time_limit: float | None = None,
+    progress: bool = False,
+    tolerated: type[Exception] = Exception,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`compare`, after `set_up`. A fault that is not `tolerated` is raised."""
     _refuse_without_probabilities(estimators)
-    cv, n_jobs = check_count("cv", cv, 2), check_n_jobs(n_jobs)
-    if time_limit is not None:
-        time_limit = POSITIVE.one("time_limit", time_limit)
-    outer = _outer_splits(Resampler(data, random_state), splits, cv)
+    resampler = Resampler(data, random_state)
+    outer = [
+        OuterSplit(
+            number, train, test, resampler.folds(train, cv), resampler.seed(), tolerated
+        )
+        for number, (train, test) in enumerate(_outer_splits(resampler, splits))
+    ]
     rows: list[dict[str, Any]] = []
     stages = score_methods(estimators, data, outer, n_jobs, time_limit, progress)
     try:
@@ -162,9 +192,9 @@ def compare(
         warnings.warn(
             f"{label} failed in {row['failed']} of {len(outer)} splits: "
             f"{row['message']}",
-            stacklevel=2,
+            stacklevel=3,
         )
-    return (table, per_split) if return_splits else table
+    return table, per_split
 
 
 def _tables(
@@ -188,15 +218,11 @@ def _refuse_without_probabilities(estimators: dict[str, Any]) -> None:
             )
 
 
-def _outer_splits(resampler: Resampler, splits: Any, cv: int) -> list[OuterSplit]:
+def _outer_splits(resampler: Resampler, splits: Any) -> list[Split]:
     n_rows, n_groups = len(resampler.rows), resampler.n_groups
     if n_rows < FEWEST_ROWS or n_groups < FEWEST_GROUPS:
-        raise ValueError(
+        raise Refusal(
             f"a comparison needs at least {FEWEST_ROWS} rows in {FEWEST_GROUPS} "
             f"groups, but there are {n_rows} in {n_groups}."
         )
-    outer = resampler.outer_splits(splits, OUTER_FOLDS)
-    return [
-        OuterSplit(number, train, test, resampler.folds(train, cv), resampler.seed())
-        for number, (train, test) in enumerate(outer)
-    ]
+    return resampler.outer_splits(splits, OUTER_FOLDS)

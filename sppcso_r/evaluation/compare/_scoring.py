@@ -13,7 +13,7 @@ from ..._util._types import Floats, Indices
 from ...families._family import Split
 from ...inputs._data import Data
 from .._refitting import fit_rows, selected_columns
-from .._rows import column_names, held_out_rows
+from .._rows import column_names, held_out_predictions
 
 
 class OuterSplit(NamedTuple):
@@ -24,6 +24,7 @@ class OuterSplit(NamedTuple):
     test: Indices
     folds: list[Split]
     seed: int
+    tolerated: type[Exception]  # such a fault is recorded, and the other fits go on
 
 
 class TimeLimit(Exception):
@@ -35,17 +36,18 @@ def is_too_slow(error: str) -> bool:
 
 
 def score(label: str, estimator: Any, data: Data, split: OuterSplit) -> dict[str, Any]:
-    """Return a row of `per_split`. A failure is recorded there, and not raised."""
+    """Return a row of `per_split`. A tolerated fault is recorded there."""
     start = time.perf_counter()
     # Catching warnings is not safe among threads; there they are shown as they come.
     alone = threading.current_thread() is threading.main_thread()
     catcher: Any = warnings.catch_warnings(record=True) if alone else nullcontext([])
     with catcher as caught:
-        if alone:  # an odd held-out row shows in its error
+        if alone:  # an odd held-out row, or a rare level, shows in the error
             warnings.simplefilter("ignore", ExtrapolationWarning)
+            warnings.filterwarnings("ignore", "The covariate .* separates .* its level")
         try:
             row = _fit_and_score(label, estimator, data, split)
-        except Exception as fault:  # whatever it is, the other methods go on
+        except split.tolerated as fault:
             row = failure(label, data, split, fault)
     row["seconds"] = time.perf_counter() - start
     row["warning"] = "; ".join(dict.fromkeys(str(w.message) for w in caught))
@@ -66,8 +68,7 @@ def _fit_and_score(
     model = fit_rows(estimator, data, split.train, split.folds, split.seed)
     family, n_test = data.family, len(split.test)
     rows = family.scored_rows(split.train, split.test)
-    y, X = data.y[rows], held_out_rows(data, split.train, rows, model)
-    predictions = family.predictions(model, X, y).astype(float)
+    y, predictions = data.y[rows], held_out_predictions(data, split.train, rows, model)
     if not np.isfinite(predictions).all():
         raise ValueError("it predicted NaN or infinity")
     weights = np.ones(len(rows)) if data.weights is None else data.weights[rows]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._util._errors import Refusal
 from ..._util._integers import check_count, check_n_jobs
 from ..._util._parallel import Workers
 from ..._util._terminal import Progress
@@ -220,7 +221,7 @@ class _HalfSamples:
         self._threshold = _THRESHOLD.one("threshold", threshold)
         self._data, self._n_jobs, self._progress = data, check_n_jobs(n_jobs), progress
         if resampler.n_groups < FEWEST_FOR_HALVES:
-            raise ValueError(
+            raise Refusal(
                 f"stability selection needs at least {FEWEST_FOR_HALVES} "
                 f"{resampler.units}, not {resampler.n_groups}."
             )

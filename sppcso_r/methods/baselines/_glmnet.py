@@ -126,6 +126,12 @@ def glmnet_path(
     """A column whose factor is infinite takes no part."""
     family, used = dense.design.family, np.isfinite(factors)
 
+    response, start = family.glmnet_arguments(dense.y), np.zeros(len(dense.null))
+    if "offset" in response and len(dense.null_coef) > dense.intercept:
+        # Beside a strong covariate, glmnet converges only if it starts at the null fit.
+        start = dense.null
+        response["offset"] = response["offset"] + dense.free @ dense.null_coef
+
     def solve() -> dict[str, Any]:
         reply: dict[str, Any] = call(
             *("solvers.R", "glmnet_path", dense.X if used.all() else dense.X[:, used]),
@@ -136,11 +142,11 @@ def glmnet_path(
                 factors[used],
                 lambdas / dense.unit,
             ),
-            *(*limits, float(mixing), family.name, family.glmnet_arguments(dense.y)),
+            *(*limits, float(mixing), family.name, response),
         )
         beta = np.zeros((len(dense.null), reply["beta"].shape[1]))
         beta[np.append(np.ones(len(dense.null_coef), bool), used)] = reply["beta"]
-        return {**reply, "beta": beta}
+        return {**reply, "beta": beta + start[:, None]}
 
     top = dense.lambda_max if used.any() else 0.0
     return dense.follow(solve, lambdas, top / mixing if mixing else top and np.inf)

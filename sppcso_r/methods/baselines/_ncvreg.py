@@ -46,12 +46,15 @@ class NcvregMethod(PathMethod):
         self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
     ) -> Solution:
         dense = DenseCopy(training.design)
-        if lambdas[level] * setting.get("mixing", 1) >= dense.lambda_max:
+        top = dense.lambda_max / setting.get("mixing", 1)
+        if clear_of(top, lambdas)[level] >= top:
             return EMPTY
         return self._fit(dense, setting, lambdas, level)
 
     def _follow(self, dense: DenseCopy, setting: Setting, lambdas: Floats) -> Reached:
         design, (factor, alpha) = dense.design, _in_unit(dense, setting)
+        top = dense.lambda_max / setting.get("mixing", 1)
+        lambdas = clear_of(top, lambdas)
         is_centred = design.regression.intercept and design.regression.weights is None
         solve = partial(
             call,
@@ -60,7 +63,7 @@ class NcvregMethod(PathMethod):
             *(lambdas * factor, self.penalty, setting["gamma"], alpha, *self.limits),
             *(design.family.name, is_centred),
         )
-        return dense.follow(solve, lambdas, dense.lambda_max / setting.get("mixing", 1))
+        return dense.follow(solve, lambdas, top)
 
     def _fit(
         self, dense: DenseCopy, setting: Setting, lambdas: Floats, level: int
@@ -78,6 +81,14 @@ class NcvregMethod(PathMethod):
         gradient = dense.gradient(b) - lam * (1 - alpha) * b
         slope = penalty_slope(self.penalty, np.abs(b), lam * alpha, gamma)
         return dense.solution(b, gradient, slope, lam * alpha)
+
+
+def clear_of(top: float, lambdas: Floats) -> Floats:
+    """Raise a lam that is `top` but for rounding, so that no column enters there.
+
+    One that did, however slightly, could lead the path into another local minimum.
+    """
+    return np.where(np.isclose(lambdas, top, 1e-9, 0), top * (1 + 1e-9), lambdas)
 
 
 def finishing_limits(lam: float) -> Limits:
@@ -121,7 +132,7 @@ class LogisticNcvregMethod(NcvregMethod):
                 f"ncvreg's sweeps ran out before lam={path[-1]:.4g}; raise max_sweeps."
             )
         for lam, start in reversed(list(zip(path, beta.T))):
-            if lam >= dense.lambda_max:
+            if clear_of(dense.lambda_max, lam) >= dense.lambda_max:
                 return lam, EMPTY
             conditions = _Conditions(dense, self.penalty, lam, setting["gamma"])
             model, violation = conditions.solve(start)

@@ -16,7 +16,7 @@ from ...r.session._bridge import call
 from ...solver._problem import RidgePenalty
 from .._method import Setting
 from ..sppcso._two_stage import TwoStageMethod
-from ._ncvreg import NcvregMethod, finishing_limits
+from ._ncvreg import NcvregMethod, clear_of, finishing_limits
 from ._path_method import DenseCopy, Limits, PathSolver, approach
 
 
@@ -91,6 +91,7 @@ def _second_stage(
     start: Floats | None = None,
 ) -> Floats:
     """Each lam starts from the one before, and the first from `start` or its b0."""
+    lambdas = clear_of(dense.lambda_max, lambdas)
     if not first.size or lambdas[-1] >= dense.lambda_max:
         return first
     start = first[:, 0] if start is None else start

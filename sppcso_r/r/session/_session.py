@@ -12,7 +12,12 @@ from ..._util._errors import RError, RUnavailableError
 from ..._util._files import r_script_path
 from ..install._describe import explain_failed_start
 from ..install._rscript import conda_r_home
-from ._signals import HoldingTheGIL, handler_kept, interrupts_forwarded, on_main_thread
+from ._signals import (
+    HoldingTheGIL,
+    interrupts_blocked,
+    interrupts_forwarded,
+    on_main_thread,
+)
 from ._start import process_kept, start_r
 
 _lock = threading.RLock()
@@ -64,7 +69,7 @@ def exclusive_session() -> Iterator[Session]:
     with _lock, ExitStack() as stack:
         if _session is None:
             # A start that is cut off cannot be repeated, so Ctrl-C waits for it.
-            with handler_kept(), interrupts_forwarded(None):
+            with interrupts_forwarded(None), interrupts_blocked():
                 _session = _new_session()
         _session.check_thread()
         stack.enter_context(_session.lock)

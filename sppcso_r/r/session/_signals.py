@@ -2,10 +2,12 @@
 
 import ctypes
 import signal
+import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import FrameType
+from types import FrameType, SimpleNamespace
 from typing import Any
 
 
@@ -14,22 +16,31 @@ def on_main_thread() -> bool:
 
 
 @contextmanager
-def handler_kept() -> Iterator[None]:
-    """Undo what R and rpy2 do to the Ctrl-C handler when they start."""
-    # Python's C interface works on any thread, which signal.signal does not.
-    get = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(
-        ("PyOS_getsig", ctypes.pythonapi)
-    )
-    put = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
-        ("PyOS_setsig", ctypes.pythonapi)
-    )
-    in_c, in_python = get(signal.SIGINT), signal.getsignal(signal.SIGINT)
+def handler_not_replaced(ri: Any) -> Iterator[None]:
+    """Keep rpy2 from installing its own Ctrl-C handler while it starts R.
+
+    That handler would raise in the middle of the start, which cannot be repeated.
+    """
+    ri.signal = SimpleNamespace(**vars(signal) | {"signal": lambda *_: None})
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "R is not initialized by the main thread")
+            yield
+    finally:
+        ri.signal = signal
+
+
+@contextmanager
+def interrupts_blocked() -> Iterator[None]:
+    """A terminal's Ctrl-C would also end the programs that rpy2 runs to find R."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        if on_main_thread() and in_python is not None:
-            signal.signal(signal.SIGINT, in_python)
-        put(signal.SIGINT, in_c)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager

@@ -7,11 +7,12 @@ import locale
 import os
 import shutil
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.util import Finalize
 from typing import Any
+
+from ._signals import handler_not_replaced
 
 # A running R finds its own files through these. Another R overwrites them.
 _R_FOLDERS = {"R_HOME", "R_ARCH", "R_SHARE_DIR", "R_INCLUDE_DIR", "R_DOC_DIR"}
@@ -30,8 +31,7 @@ def start_r(ri: Any, hosted: bool) -> dict[str, str]:
         raise FileNotFoundError(f"there is no R in {home}")
     ri.embedded.set_initoptions((*ri.embedded.get_initoptions(), "--no-restore"))
     before = _environment()
-    with process_kept(), _output_to_stderr(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "R is not initialized by the main thread")
+    with process_kept(), _output_to_stderr(), handler_not_replaced(ri):
         if hasattr(ri, "initr_simple"):
             # rpy2 3.5.17's initr parses what Rscript prints, which fails on Windows
             # and with an .Rprofile that prints. initr_simple does not look for a host.

@@ -1,16 +1,19 @@
 """Say what a table looks like, and which flag would suit it. Nothing is changed."""
 
 import shlex
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..._util._numbers import lattice
+from .._endpoints import is_endpoint
 from .._names import listed
 from .._patterns import numbered
 
 _ENOUGH = 300  # rows, and columns, to tell the kind of data
 _FEWEST_COLUMNS = 10
+_FEWEST_TIMES = 30  # different ones, so that no column repeats many by chance
 
 
 def side_columns(X: pd.DataFrame) -> list[str]:
@@ -49,9 +52,10 @@ def raw_values(X: pd.DataFrame) -> list[str]:
     if X.shape[1] < _FEWEST_COLUMNS:
         return []
     if zeros > 0.5 and len(np.unique(positive)) > 2:  # two are genotypes
+        steps, kind = ("cpm,clr", "proportions") if middle < 1 else ("clr", "counts")
         return [
             f"{zeros:.0%} of the values are 0. --drop-sparse leaves out the predictors "
-            "that are mostly 0, and --preprocess clr suits microbiome counts."
+            f"that are mostly 0, and --preprocess {steps} suits microbiome {kind}."
         ]
     if not (values % 1).any() and positive.max() > max(100, 5 * middle):
         return [
@@ -59,3 +63,35 @@ def raw_values(X: pd.DataFrame) -> list[str]:
             "of each sample dominate. For RNA-seq, add --preprocess cpm,log"
         ]
     return []
+
+
+def partial_totals(share_left_out: float, steps: Sequence[str]) -> list[str]:
+    """cpm and clr compare each count with the others that were read."""
+    relative = [step for step in steps if step in ("cpm", "clr")]
+    if share_left_out <= 0.5 or not relative:
+        return []
+    return [
+        f"Caution: --columns leaves out {share_left_out:.0%} of the counts, and "
+        f"{relative[0]} sees only the rest. Each value is then relative to the chosen "
+        "predictors, and not to its sample's depth. Normalize the whole table first."
+    ]
+
+
+def other_endpoints(X: pd.DataFrame, y: pd.Series | pd.DataFrame) -> list[str]:
+    """Point out predictors that are known only once the outcome is."""
+    is_survival, target = y.ndim == 2, pd.DataFrame(y).iloc[:, 0]
+    if not (is_survival or is_endpoint(str(target.name))):
+        return []
+    is_suspect = np.array(list(map(is_endpoint, X.columns)))
+    if is_survival and len(rows := np.unique(target, True)[1]) >= _FEWEST_TIMES:
+        # Without a relapse, the time to relapse is the time of follow-up.
+        rows = rows[lattice(rows.shape, _ENOUGH)]
+        is_same = X.iloc[rows].to_numpy() == target.to_numpy()[rows, None]
+        is_suspect |= is_same.mean(axis=0) > 0.3
+    if not (names := list(X.columns[is_suspect])):
+        return []
+    return [
+        f"Caution: the predictors include {listed(names)}, which looks like another "
+        "endpoint. What is known only after the follow-up cannot predict it. Add "
+        + " ".join(f"--drop {shlex.quote(name)}" for name in names[:8])
+    ]

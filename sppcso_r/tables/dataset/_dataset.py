@@ -1,6 +1,6 @@
 """From tables to the predictors, response and other variables of one fit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -16,9 +16,16 @@ from .._options import ReadOptions
 from .._suspects import checked_numbers
 from .._table import Table
 from ..formats._source import memory_for
-from ._predictors import predictors
-from ._survival import is_spelling, survival_caution
+from ._predictors import predictors, share_left_out
+from ._survival import completed_times, is_spelling, survival_caution
 from ._variables import Variable, all_notes, find_variable, read_files
+
+
+_READERS: dict[str, Callable[[Variable], NDArray[Any]]] = {
+    "event": Variable.labels,
+    "offset": Variable.numbers,
+    "exposure": Variable.exposures,
+}
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,8 @@ class Dataset:
     per_row: dict[str, Any] = field(default_factory=dict)
     # A second name for some predictors, such as a gene's symbol.
     aliases: dict[str, str] = field(default_factory=dict)
+    # Of all counts in the file, the share that --columns left out.
+    share_left_out: float = 0.0
 
     @property
     def target(self) -> str:
@@ -85,7 +94,11 @@ def read_dataset(
         tables = [table.take(rows) for table in tables]
         outcome = Variable(tables[-1], outcome.column)
     table, gaps = tables[0], _Gaps(missing, len(tables[0].values))
-    y = gaps.checked(outcome, _target_values(outcome, allow_labels))
+    parts = {role: find_variable(tables, name) for role, name in beside.items() if name}
+    y = _target_values(outcome, allow_labels)
+    if "event" in parts:
+        y = completed_times(outcome, parts["event"], y)
+    gaps.checked(outcome, y)
     grouping, weighting = (
         None if name is None else find_variable(tables, name)
         for name in (groups, weights)
@@ -93,12 +106,10 @@ def read_dataset(
     labels = grouping and gaps.checked(grouping, _group_labels(grouping))
     shares = weighting and gaps.checked(weighting, _weights(weighting))
     adjusting = [find_variable(tables, name) for name in covariates]
-    parts = {role: find_variable(tables, name) for role, name in beside.items() if name}
     if twice := repeated(v.name for v in [outcome, *parts.values(), *adjusting]):
         raise ValueError(f"{listed(twice)} is named twice as target or covariate")
     per_row = {
-        role: gaps.checked(part, part.numbers() if role == "offset" else part.labels())
-        for role, part in parts.items()
+        role: gaps.checked(part, _READERS[role](part)) for role, part in parts.items()
     }
     adjusted = {
         variable.name: gaps.checked(variable, variable.labels())
@@ -143,6 +154,7 @@ def read_dataset(
         [summary, *all_notes(tables), *filter(None, [caution])],
         "mean" if missing == "mean" else "error",
         aliases={table.name(at): table.aliases[at] for at in columns if table.aliases},
+        share_left_out=share_left_out(table, columns, asked),
         per_row={
             r: pd.Series(v[kept], index, name=parts[r].name) for r, v in per_row.items()
         },

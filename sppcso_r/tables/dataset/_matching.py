@@ -14,6 +14,7 @@ from ..layout._samples import counts_rows
 Pairs = dict[int, int]
 
 _MAX_PARTS = 12
+_LEAST_SHARE = 0.5  # of the names in the smaller file, which a rule must pair
 _BY_ROW = "If both files list the same samples in the same order, add --by-row"
 
 
@@ -116,16 +117,20 @@ def _pairs(keys: list[str], other_keys: list[str]) -> Pairs:
 
 
 def _by_one_rule(table: Table, second: Table, known: Pairs) -> Pairs | None:
-    """Return the pairing of all of one file's names, if the rules find just one."""
+    """Return the pairing of all or most of one file's names, if there is just one."""
     found: list[Pairs] = []
+    most = min(len(table.values), len(second.values))
     for ours, theirs in product(_namings(table, known), _namings(second, known)):
         # Where some names agree as they stand, S11_failed is not another name for S11.
         for keys, other_keys in _rewritings(ours, theirs, may_cut=not known):
             pairs = _pairs(keys, other_keys)
-            is_whole = len(pairs) == min(len(keys), len(other_keys))
-            if is_whole and known.items() <= pairs.items() and pairs not in found:
+            is_enough = len(pairs) > _LEAST_SHARE * most
+            if is_enough and known.items() < pairs.items() and pairs not in found:
                 found.append(pairs)
-    return found[0] if len(found) == 1 else None
+    found = [pairs for pairs in found if len(pairs) == most] or found
+    best = max(found, key=len, default={})
+    is_only = all(pairs.items() <= best.items() for pairs in found)
+    return best if best and is_only else None
 
 
 def _namings(table: Table, known: Pairs) -> Iterator[list[str]]:

@@ -32,16 +32,17 @@ def read_new_samples(
     *,
     levels: Mapping[int, Collection[str]] = {},
     allow_unseen: bool = False,
-    extra: Sequence[str] = (),
+    offset: str | None = None,
+    exposure: str | None = None,
     response: FilePath | None = None,
     response_options: ReadOptions = ReadOptions(),
 ) -> tuple[pd.DataFrame, pd.Index, list[str]]:
     """Return the `needed` ones of a model's columns, the rows' names, and notes.
 
     A column may be in either file. Those whose positions are in `levels` hold text.
-    Without `labels`, columns go by position. Missing values stay missing. The `extra`
-    columns of numbers come last, and have no mean to fill in. The names are for
-    messages: the samples' own, or else their places in the file.
+    Without `labels`, columns go by position. Missing values stay missing. An offset, or
+    the logarithm of an exposure, comes last, and has no mean to fill in. The names are
+    for messages: the samples' own, or else their places in the file.
     """
     names = list(map(_name, labels))
     numbers = {name: float(name) for name in names if _WHOLE_NUMBER.fullmatch(name)}
@@ -56,7 +57,7 @@ def read_new_samples(
         may_drop=missing != "error",
     )
     table, selected = tables[0], np.flatnonzero(needed).tolist()
-    others = [find_variable(tables, name) for name in extra]
+    others = [find_variable(tables, name) for name in (offset, exposure) if name]
     for other in others:
         other.table.aside.add(other.column)
     if _goes_by_position(table, wanted):
@@ -67,6 +68,8 @@ def read_new_samples(
     is_text = np.isin(selected, list(levels))
     with memory_for(table.source, table.values.size):
         X = _values(tables, found, is_text)
+    if exposure:
+        X[X.columns[-1]] = np.log(others[-1].exposures())
     for at in np.flatnonzero(is_text):
         X[at] = _known_levels(found[at], levels[selected[at]], allow_unseen)
     holes = X.isna().to_numpy(dtype=bool)

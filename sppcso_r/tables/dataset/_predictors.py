@@ -13,6 +13,7 @@ from ._variables import Variable
 
 _FEWEST_ROWS = 8  # in fewer, a column may count them by chance
 _FIRST_LOOK = 50  # rows, which rule out nearly every column
+_FEWEST_COUNTS = 10  # columns
 _MOST_RECODINGS = 3  # more columns that follow the target exactly are a finding
 
 
@@ -62,6 +63,21 @@ def predictors(
     if len(idle) == len(columns):
         raise table.fault("there is no column of numbers to predict from")
     return [at for at in columns if at not in idle]
+
+
+def share_left_out(table: Table, columns: list[int], variables: Sequence[str]) -> float:
+    """How much of the table's counts lies in the columns that were not chosen."""
+    if not table.options.columns:
+        return 0.0
+    named = {at for name in variables for at in table.columns_named(name)}
+    some = np.nan_to_num(table.values[:_FIRST_LOOK])
+    totals, is_whole = some.sum(axis=0), (np.floor(some) == some).all(axis=0)
+    is_alike = (some >= 0).all(axis=0) & (is_whole | ~is_whole[columns].all())
+    others = [at for at in table.aside - named if is_alike[at] and totals[at]]
+    # A few columns are rather facts about the samples, such as their depth.
+    if len(others) < _FEWEST_COUNTS or not totals[columns].sum() > 0:
+        return 0.0
+    return float(totals[others].sum() / totals[others + columns].sum())
 
 
 def _set_aside(table: Table, columns: list[int], what: str) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._names import counted, folded, listed, positions, quoted
@@ -17,6 +18,7 @@ from ._survival import survival_response
 _FAMILIES_OF = {
     "event": ["cox"],
     "offset": ["poisson"],
+    "exposure": ["poisson"],
     "classes": ["binomial"],
     "positive": ["binomial", "cox"],
 }
@@ -56,6 +58,9 @@ def _as_counts(data: Dataset) -> Dataset:
     if "offset" in data.per_row:
         name = quoted(data.per_row["offset"].name)
         notes.append(f"The offset {name} is taken to be the logarithm of the exposure.")
+    if (exposure := data.per_row.get("exposure")) is not None:
+        notes.append(f"The offset is the logarithm of {quoted(exposure.name)}.")
+        data = replace(data, per_row={"offset": np.log(exposure)})
     return replace(data, family="poisson", notes=notes)
 
 

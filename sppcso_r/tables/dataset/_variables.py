@@ -35,6 +35,17 @@ class Variable(NamedTuple):
         """Return the numbers, with NaN for a missing one; refuse any text."""
         return checked_numbers(self.table, [self.column], advice)[:, 0]
 
+    def exposures(self) -> Floats:
+        """Return numbers that have a logarithm, or are missing."""
+        values = self.numbers("An exposure must be a number.")
+        for row in np.flatnonzero(values <= 0)[:1].tolist():
+            raise self.table.fault(
+                f"the exposure in {self.table.where(row, self.column)} is "
+                f"{values[row]:g}, and must be above 0. If the column holds "
+                "logarithms, name it with --offset"
+            )
+        return values
+
     def labels(self) -> NDArray[Any]:
         """Return the cells as they are spelled, with None for a missing one."""
         table, column = self

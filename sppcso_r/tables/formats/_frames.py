@@ -1,5 +1,6 @@
 """Read Parquet and AnnData files, through their own libraries."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -31,9 +32,9 @@ def h5ad_table(
     source: str, stream: IO[bytes], options: ReadOptions, notes: list[str]
 ) -> Table:
     """X holds the predictors. The columns of obs are there for who asks by name."""
-    with _reading("AnnData", "anndata"):
-        anndata = import_module("anndata")
-        data = anndata.io.read_elem(import_module("h5py").File(stream))
+    with _reading("AnnData", "anndata"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of an old layout, or of repeated names
+        data = import_module("anndata").read_h5ad(stream)
     if getattr(data, "X", None) is None:
         raise ValueError(
             "this HDF5 file is no AnnData with an X; save the table as CSV"

@@ -4,6 +4,7 @@ import os
 import sys
 import tempfile
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from sklearn.linear_model import LinearRegression
 
 from sppcso_r import SPPCSO, SPPCSOCV, compare
 from sppcso_r.baselines import ElasticNetCV, MnetCV, RidgeCV
+from sppcso_r.evaluation.compare import _running
 
 rng = np.random.default_rng(0)
 X = rng.normal(size=(30, 4))
@@ -58,6 +60,11 @@ def test_a_time_limit_stops_a_call_into_r_and_spoils_nothing(tmp_path, monkeypat
             (tmp_path / f"{os.getpid()}.pid").touch()
             ri.evalr("suspendInterrupts(repeat {})")  # as deaf as compiled code
 
+    def clock():  # it stands still until a worker is stuck
+        return 10.0 * any(tmp_path.glob("*.pid"))
+
+    stopped = SimpleNamespace(monotonic=clock, sleep=time.sleep)
+    monkeypatch.setattr(_running, "time", stopped)
     scratch = tmp_path / "scratch"
     scratch.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(scratch))

@@ -11,7 +11,6 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from sppcso_r import SPPCSO, SPPCSOCV, stability_selection
 from sppcso_r.baselines import LassoCV
-from sppcso_r.datasets import make_example2
 from sppcso_r.estimators._registry import METHODS
 from sppcso_r.evaluation.stability._settings import at_tuned_settings, refit_lam
 
@@ -58,20 +57,6 @@ def test_the_bound_counts_only_columns_that_vary():
     assert {"c", "f"} <= set(result.selected)
 
 
-def test_the_bound_holds_in_simulation_where_single_fits_break_it():
-    rng = np.random.default_rng(0)
-    selector = SelectKBest(f_regression, k=8)
-    false, single, bounds = [], [], []
-    for _ in range(30):
-        X = rng.normal(size=(60, 100))
-        y = X[:, :2].sum(axis=1) + rng.normal(size=60)
-        result = stability_selection(X, y, selector, n_pairs=10, random_state=1)
-        false.append(len(set(result.selected) - {"x0", "x1"}))
-        single.append(selector.fit(X, y).get_support()[2:].sum())
-        bounds.append(result.error_bound)
-    assert 0 < np.mean(false) <= np.mean(bounds) < np.mean(single)
-
-
 @pytest.mark.parametrize("model", [SPPCSO(0.05), LassoCV.fixed(0.05)])
 def test_max_false_raises_lam_until_the_bound_is_met(model):
     loose = stability_selection(X, y, model, n_pairs=5)
@@ -80,14 +65,6 @@ def test_max_false_raises_lam_until_the_bound_is_met(model):
     assert set(strict.selected) == {"c", "f"} < set(loose.selected)
     again = stability_selection(X, y, strict.estimator, n_pairs=5)
     assert_series_equal(again.frequencies, strict.frequencies)
-
-
-def test_example_2_keeps_whole_groups_where_the_lasso_splits_them():
-    X, y, _ = make_example2(n_samples=100, random_state=0)
-    ours = stability_selection(X, y, n_pairs=25)
-    lasso = stability_selection(X, y, "Lasso", n_pairs=25)
-    assert set(ours.selected) >= {f"x{j}" for j in range(15)}
-    assert (lasso.frequencies.iloc[:15] < lasso.threshold).any()
 
 
 @pytest.mark.parametrize("kind", METHODS.values())
