@@ -1,8 +1,10 @@
-.PHONY: demo setup test lint docs pictures r-script test-newest bench
+.PHONY: demo setup quick test quality lint docs pictures r-script test-newest bench
 .NOTPARALLEL:
 
 # $(call inside,FOLDER) puts an environment's programs first: a conda one has its own R.
 inside = PATH="$(CURDIR)/$(1)/bin:$$PATH"
+# Two processes fill two cores, on which BLAS's idle threads would only spin.
+pytest = OPENBLAS_NUM_THREADS=1 python -m pytest -n 2
 
 demo: setup
 	@mkdir -p build
@@ -11,8 +13,14 @@ demo: setup
 setup:
 	@bash .ci/setup
 
+quick: setup
+	$(call inside,.venv) $(pytest) -q -m "not process and not slow" $(PYTEST_ARGS)
+
 test: setup
-	$(call inside,.venv) python -m pytest -n 2 $(PYTEST_ARGS)
+	$(call inside,.venv) $(pytest) $(PYTEST_ARGS)
+
+quality: setup
+	$(call inside,.venv) $(pytest) benchmarks/test_quality.py
 
 lint: setup
 	.venv/bin/python -m flake8
@@ -33,7 +41,7 @@ r-script:
 
 test-newest:
 	@bash .ci/setup-conda .venv-newest conda-tests conda-newest
-	$(call inside,.venv-newest) python -m pytest -n 2 $(PYTEST_ARGS)
+	$(call inside,.venv-newest) $(pytest) $(PYTEST_ARGS)
 	$(if $(PYTEST_ARGS),,.venv-newest/bin/python -m mypy)
 
 bench: setup

@@ -122,7 +122,7 @@ def workers():
 
 
 def press_ctrl_c(function, count=1, event="call"):
-    """Press it at this call of a function, on any thread; list the calls that follow."""
+    """Press it at this call of a function, on any thread; list the later calls."""
     calls, later = itertools.count(1), []
 
     def watch(frame, seen, argument):

@@ -1,7 +1,6 @@
 """The models of counts."""
 
 import warnings
-from collections.abc import Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -25,7 +24,7 @@ Self = TypeVar("Self", bound="_CountModel")
 class _CountModel(RegressorMixin, LinearModel):  # type: ignore[misc]
     _family_type = Poisson
     has_offset_ = False
-    offset_range_: Sequence[float] = ()
+    offset_range_: Floats = np.empty(0)
 
     def predict(self, X: Any, *, offset: Any = None) -> Floats:
         """The mean count. A model that was fitted with an offset needs one."""
@@ -74,7 +73,7 @@ class _CountModel(RegressorMixin, LinearModel):  # type: ignore[misc]
                 "refit with one.",
                 stacklevel=4,
             )
-        elif self.offset_range_:
+        elif len(self.offset_range_):
             warn_if_offset_outside(offset, *self.offset_range_)
         return offset
 
@@ -83,7 +82,7 @@ class _CountModel(RegressorMixin, LinearModel):  # type: ignore[misc]
         self.has_offset_ = cast(Poisson, data.family).has_offset
         if self.has_offset_:
             offset = design.loss.y[:, 1]
-            self.offset_range_ = [float(offset.min()), float(offset.max())]
+            self.offset_range_ = np.array([offset.min(), offset.max()])
 
     def _more_tags(self) -> dict[str, bool]:
         return {"requires_positive_y": True}

@@ -102,7 +102,7 @@ class FixedSPPCSO(_SPPCSOModel):
         """Fit to arrays, sparse matrices, pandas objects, or R objects from rpy2.
 
         `sample_weight` weights every mean, scale and loss. Whole numbers equal
-        repeated rows.
+        repeated rows, except in a Cox model, where repeats would be ties.
         """
         return self._fit(X, y, sample_weight=sample_weight)
 

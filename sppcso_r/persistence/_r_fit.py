@@ -49,11 +49,12 @@ def record_of_r_fit(fit: Fields, lam: float | str | None) -> ModelRecord:
         "rule": RULES[str(lam or "lambda.min")],
         "search": "grid",  # R tries every point
     }
+    thetas, cutoffs = (_distinct(cv["search"][name]) for name in ("theta", "cutoff"))
+    if cv["is_paper"][0] or len(thetas) != 10:  # ten are the default's
+        parameters |= {"thetas": thetas, "cutoffs": cutoffs}
     if cv["is_paper"][0]:
         parameters |= {
             "lambdas": cv["lambda"].tolist(),
-            "thetas": _distinct(cv["search"]["theta"]),
-            "cutoffs": _distinct(cv["search"]["cutoff"]),
             "n_lambdas": 100,
             "lambda_min_ratio": 0.01,
         }
@@ -107,7 +108,7 @@ def _learnt(fit: Fields) -> Fields:
     if fit["offset"][0]:
         learnt["has_offset"] = True
     if fit["offset.range"] is not None:
-        learnt["offset_range"] = _plain(fit["offset.range"])
+        learnt["offset_range"] = fit["offset.range"]
     if fit["follow.up"] is not None:
         learnt["follow_up"] = float(fit["follow.up"][0])
     if fit["event.times"] is not None:

@@ -50,15 +50,15 @@ class Fold(NamedTuple):
         # A method that keeps its solutions can predict again at no cost.
         keep = len(y) <= _MOST_KEPT and not self.training.solved
         scores: list[Score] = []
+        own = np.zeros(unknown.shape[1])  # an infinite effect takes many steps from 0
         for some in blocks(len(path.values), len(y), least=_LEAST_LINES):
             part = path.take(range(len(path.values))[some])
             predictions = design.predict(rows, part)
             etas = predictions / self.unit
             if loss is not None:
-                etas += [
-                    unknown @ loss.minimize(unknown, eta, tolerance=1e-11)
-                    for eta in etas
-                ]
+                for eta in etas:
+                    own = loss.minimize(unknown, eta, start=own, tolerance=1e-11)
+                    eta += unknown @ own
             errors = family.errors(y, etas, weights, n_test)
             scores += map(
                 Score,

@@ -5,18 +5,21 @@ import sys
 from numpy.testing import assert_allclose
 from r_helpers import link_r_packages, r_with_only
 
-from sppcso_r import SPPCSOCV
+from sppcso_r import SPPCSOCV, datasets
 from sppcso_r.cli._main import main
-from sppcso_r.datasets import load_eye
 
 
-def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(tmp_path, capsys):
+def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(
+    tmp_path, capsys, monkeypatch
+):
+    X, y = datasets.load_eye()
+    X = X.iloc[:, ::5]
+    monkeypatch.setattr(datasets, "load_eye", lambda: (X, y))
     page = tmp_path / "new" / "folder" / "demo.html"
     assert main(["demo", "--report", str(page)]) == 0
     out = capsys.readouterr().out
     false = dict(re.findall(r"^(SPPCSO|Lasso) +15 of 15 +(\d+)", out, re.M))
     assert int(false["SPPCSO"]) < int(false["Lasso"])
-    X, y = load_eye()
     model = SPPCSOCV(concave=True, rule="1se").fit(X, y)
     leading = re.findall(r"^(probe_\d+)(?: and \d+ more)?  .*% ", out, re.M)
     assert len(leading) == 10 and leading[0] == model.summary().index[0]

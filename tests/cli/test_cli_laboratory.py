@@ -95,7 +95,7 @@ def test_a_range_finds_numbers_inside_names(header, tmp_path):
 
 
 def test_a_model_that_is_worse_than_none_says_so_first(fit, tmp_path):
-    for more in ([], ["--report", str(tmp_path / "r.html")]):
+    for more in ([], ["--cutoff", "1", "--theta", "0.99", "--report", f"{tmp_path}/r"]):
         output = fit(f"{COUNTS} --covariates donor", *more)[1]
         assert output.startswith("The model predicts worse than no model.")
 

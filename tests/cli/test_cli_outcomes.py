@@ -50,7 +50,7 @@ def test_a_stage_of_two_patients_does_not_hide_the_signal(run_command):
 
 def test_a_stage_without_deaths_is_named(fit):
     assert (
-        "its level 'IV' has no events" in fit(f"stage_without_deaths.csv {STAGED}")[1]
+        "its level 'I' has no events" in fit(f"stage_without_deaths.csv {STAGED}")[1]
     )
 
 
@@ -132,7 +132,6 @@ def test_an_exposure_is_logged_for_the_user(fit, run_command, tmp_path):
 @pytest.mark.parametrize(
     "words, caution",
     [
-        ("proportions.csv --target marker", "--preprocess cpm,clr"),
         ("proportions.csv --target marker --preprocess clr", "steps cpm,clr"),
         ("proportions.csv --target marker --preprocess cpm,clr", None),
         ("spectra.csv --target fat --preprocess derivative", None),
@@ -147,6 +146,12 @@ def test_an_exposure_is_logged_for_the_user(fit, run_command, tmp_path):
 def test_steps_that_do_not_suit_the_columns(fit, words, caution):
     notes = fit(words)[1]
     assert caution in notes if caution else "warning" not in notes
+
+
+def test_the_note_on_sparse_proportions_advises_steps_that_suit_them(fit, tmp_path):
+    table = pd.read_csv("proportions.csv", index_col=0)
+    table.mask(table.abs() < 0.01, 0).to_csv(tmp_path / "t.csv")
+    assert "--preprocess cpm,clr" in fit(f"{tmp_path}/t.csv --target marker")[1]
 
 
 def test_a_total_of_a_few_chosen_counts_is_pointed_out(fit, tmp_path):

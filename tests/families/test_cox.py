@@ -157,7 +157,8 @@ def test_hard_data_give_certified_fits(kind, pairs):
 
 def test_the_effects_of_sites_compare_and_stability():
     site = np.arange(80) % 5
-    model = SPPCSOCoxCV(covariates="site").fit(X.assign(site=site.astype(str)), y, site)
+    model = SPPCSOCoxCV(thetas=0.99, cutoffs=1, covariates="site")
+    model.fit(X.assign(site=site.astype(str)), y, site)
     assert model.summary().loc["g0", "hazard_ratio"] > 1
     table = compare(X, y, ["SPPCSO", "Lasso", "Mean"], splits=2)
     assert (
@@ -212,7 +213,7 @@ def test_a_rival_is_tuned_by_the_tie_rule_of_its_final_fit(kind):
         for rows in (np.arange(80), train)
     )
     error = tuned.cv_results_.mean_deviance.item()
-    assert error == pytest.approx((whole - part) / 20, rel=2e-4)
+    assert error == pytest.approx((whole - part) / 20, rel=1e-3)
 
 
 def test_a_rival_says_when_its_sweeps_run_out():

@@ -110,7 +110,7 @@ def test_a_doubtful_offset_is_pointed_out():
     with pytest.warns(UserWarning, match="groups looks like .*an offset"):
         SPPCSOPoissonCV(0.1, 0.99, 1).fit(X, y, offset)
     with pytest.warns(UserWarning, match="looks like the exposure itself"):
-        SPPCSOPoisson().fit(X, y, offset=np.exp(offset))
+        SPPCSOPoisson().fit(X, np.exp(offset).round(), offset=np.exp(offset))
     with pytest.warns(UserWarning, match="offset is 30 in new sample number 2"):
         SPPCSOPoisson().fit(X, y, offset=offset).predict(X[:2], offset=[1, 30])
 

@@ -146,5 +146,5 @@ def test_a_row_that_is_flat_but_for_rounding_has_no_spread(steps):
 def test_a_derivative_over_wavelengths_out_of_order_is_pointed_out():
     waves = sorted(range(980, 1020, 2), key=str)
     rows = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 20)), columns=waves)
-    with pytest.warns(UserWarning, match="out of order, from '1018' to '980'"):
+    with pytest.warns(UserWarning, match="out of order, from 1018 to 980"):
         SPPCSO(preprocess="derivative").fit(rows, np.arange(20))

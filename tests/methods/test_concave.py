@@ -139,7 +139,7 @@ def test_the_tuned_fit_finds_the_groups_and_is_saved_whole(tmp_path):
 
 def test_the_commands_and_compare_take_it(tmp_path, monkeypatch, run_command):
     monkeypatch.chdir(tmp_path)
-    X, y = correlated_data(5)
+    X, y = correlated_data(5, 40, 10)
     table = pd.DataFrame(X).add_prefix("g").assign(y=y, ill=np.where(y > 4, "b", "a"))
     table.to_csv("t.csv", index=False)
     for flags, model, target in [

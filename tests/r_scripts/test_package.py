@@ -87,11 +87,15 @@ def test_both_tune_alike_and_models_pass_both_ways(family, tmp_path):
     }.get(family, y)
     offset = {"offset": np.log(table["exposure"])} if family == "poisson" else {}
     kind = ESTIMATORS[FAMILIES[family]].tuned["SPPCSO"]
-    model = kind(cv=folds, search="grid", concave=True).fit(X, y, **offset)
-    model.save(tmp_path / "python.rds")
+    model, theta = kind(cv=folds, search="grid", concave=True), ""
+    if family != "gaussian":  # whose solves are slow in R
+        model.set_params(thetas=0.99, cutoffs=[1, 0.3, 0.1, 0.03, 0.003])
+        theta = "theta = 0.99,"
+    model.fit(X, y, **offset).save(tmp_path / "python.rds")
     code = f"""family <- "{family}"
     cv <- cv.sppcso(x[, 1:8], responses[[family]], foldid = rep(1:3, 10),
-      family = family, offset = offsets[[family]], tuning = "cutoffs", concave = TRUE)
+      family = family, offset = offsets[[family]], tuning = "cutoffs", {theta}
+      concave = TRUE)
     saveRDS(cv, "r.rds")
     predicted <- lapply(list(cv, readRDS("python.rds")), function(fit) c(
       if (family == "cox") predict(fit, x, type = "survival", times = 5)

@@ -94,10 +94,14 @@ FACTS = {
         fit <- function(...) sppcso(x, 1:30, 0.5, family = "poisson", ...)
         refused(fit(offset = years), "log(exposure)")
         refused(predict(fit(), x, newoffset = log(years)), "without an offset")
-        refused(predict(fit(offset = log(years)), x, newoffset = years), "logarithm")""",
+        logged <- fit(offset = log(years))
+        refused(predict(logged, x, newoffset = years), "logarithm")""",
     "a minimum at the edge of the grid is pointed out": """
         clean <- x[, 1] + x[, 2] + sin(1:30) / 1000
-        refused(cv.sppcso(x[, 1:4], clean, theta = 0.99, foldid = rep(1:3, 10)), "edge")""",
+        said <- function(...) {
+          tryCatch(cv.sppcso(x[, 1:4], ..., theta = 0.99)$name, warning = toString)
+        }
+        stopifnot(grepl("edge", said(clean)), !grepl("edge", said(y)))""",
     "constant columns get zero": """
         for (intercept in c(TRUE, FALSE)) same(
           coef(sppcso(cbind(x, 0.1, 0), y, 0.2, intercept = intercept)),

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier, compare, stability_selection
+from sppcso_r._util._errors import Refusal
 from sppcso_r.baselines import PLSCV, LassoCV, RidgeCV
 from sppcso_r.evaluation import _evidence, _held_out
 from sppcso_r.evaluation._evidence import Refits
@@ -330,11 +331,11 @@ def test_a_slow_rival_is_stopped_and_the_model_is_not(report, monkeypatch):
 def test_a_methods_failure_stays_text(report):
     class Fragile(SPPCSO):
         def predict(self, X):
-            raise ValueError("no <u>luck</u>")
+            raise Refusal("no <u>luck</u>")
 
     with pytest.warns(UserWarning, match="SPPCSO failed"):
         page = report(Fragile(0.2), drawn=["plot_comparison"])
-    assert "SPPCSO failed in 5 of 5 splits: ValueError: no <u>luck</u>" in page.text
+    assert "SPPCSO failed in 5 of 5 splits: Refusal: no <u>luck</u>" in page.text
     assert "u" not in page.tags and "error on new samples is unknown" in page.terminal
 
 

@@ -3,7 +3,8 @@
 \title{Tune SPPCSO by cross-validation}
 \description{
 Tries every combination of the settings. Among several cutoffs it takes the largest whose best
-error is within one standard error of the best of all.
+error is within one standard error of the best of all. A warning says when the error is still
+falling at the smallest \code{lambda}.
 }
 \usage{
 cv.sppcso(x, y, lambda = NULL, theta = c(1:9/10, 0.99), cutoff = 1,

@@ -5,7 +5,7 @@ from joblib import parallel_backend
 from numpy.testing import assert_allclose
 from pandas.testing import assert_series_equal
 from sklearn.base import BaseEstimator
-from sklearn.feature_selection import SelectFromModel, SelectKBest, f_regression
+from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import Lasso
 from sklearn.neighbors import KNeighborsRegressor
 
