@@ -75,3 +75,17 @@ def sppcso_violation(model, X, y):
     b = model.coef_ * scale
     gradient = (X.T @ (y - X @ b) - Z.T @ (Z @ b)) / len(y)
     return violation(gradient, b, model.lam_, model.lam_)
+
+
+def family_data(family, seed=0, n=60, p=8):
+    """Correlated columns, of which the first matters most, and a family's response."""
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(n, p)) + rng.normal(size=(n, 1)) / 2
+    eta = X[:, 0] - X[:, 1] / 3
+    responses = {
+        "gaussian": eta + rng.normal(size=n),
+        "binomial": 2 * eta > rng.logistic(size=n),
+        "poisson": rng.poisson(np.exp(eta / 2 + 0.5)),
+        "cox": np.column_stack([rng.exponential(np.exp(-eta)), rng.random(n) < 0.7]),
+    }
+    return X, responses[family]

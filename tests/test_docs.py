@@ -25,6 +25,7 @@ def empty_folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if blocks(p, "python") and p not in examples.TUTORIALS],
@@ -34,6 +35,7 @@ def test_python_examples_run(page, empty_folder):
     exec(compile("".join(blocks(page, "python")), page.name, "exec"), {})
 
 
+@pytest.mark.process
 def test_tutorials_print_and_draw_what_they_show(empty_folder):
     for page in examples.TUTORIALS:
         printed = " ".join(examples.run_page(page).split())
@@ -43,6 +45,7 @@ def test_tutorials_print_and_draw_what_they_show(empty_folder):
             assert (empty_folder / picture).exists()
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("language, code", [("sh", "false"), ("r", "stop()")])
 def test_a_failing_example_is_noticed(language, code, empty_folder):
     page = empty_folder / "page.md"

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.process
+
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROJECT = (CHECKOUT / "pyproject.toml").read_text()
 TOOLS = "bash cat cksum dirname echo env grep mkdir mktemp rm tail wc xargs".split()

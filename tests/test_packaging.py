@@ -12,6 +12,8 @@ import pytest
 
 from sppcso_r import SPPCSO
 
+pytestmark = pytest.mark.process
+
 CHECKOUT = Path(__file__).resolve().parents[1]
 SHOW_INSTALLED = """
 import sppcso_r.datasets

@@ -43,7 +43,7 @@ class _StoreOnce(argparse.Action):
             twice = f"{option_string} is given twice, as {first!r} and as {values!r}"
             # A script may well override a setting, but it cannot mean to lose data.
             if self.metavar in ("COLUMN", "FILE"):
-                parser.error(f"{twice}; it takes one {self.metavar.lower()}")
+                parser.error(f"{twice}; it takes one {str(self.metavar).lower()}")
             _tell("warning", f"{twice}. The last one counts.")
         setattr(namespace, self.dest, values)
 

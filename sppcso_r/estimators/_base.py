@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from inspect import isgenerator, signature
+from statistics import fmean
 from typing import Any, ClassVar
 
 import numpy as np
@@ -207,7 +208,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
                 numbers = covariate_numbers(column, self.missing)
                 total += np.nan_to_num(numbers, nan=self.x_mean_[at]) * self.coef_[at]
             else:
-                average = np.mean([*finite.values()]) if unseen == "average" else None
+                average = fmean(finite.values()) if unseen == "average" else None
                 total += level_terms(column, column_name(names, at), effects, average)
         return total
 

@@ -1,6 +1,7 @@
 """The covariates' part of a fitted model."""
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ def with_average_for(
 ) -> dict[str, float]:
     """Give some levels the mean effect of the others, if there are others."""
     others = [effect for level, effect in effects.items() if level not in levels]
-    return effects | dict.fromkeys(levels, np.mean(others)) if others else effects
+    return effects | dict.fromkeys(levels, fmean(others)) if others else effects
 
 
 def level_terms(

@@ -83,8 +83,9 @@ class Cox(Family):
         order, chain = first.argsort(), np.zeros(count, int)
         is_apart = first[order][1:] > np.maximum.accumulate(last[order])[:-1]
         chain[order[1:]] = is_apart.cumsum()
-        finite: Mask = chain == np.bincount(chain[codes], event).argmax()
-        return finite & np.isfinite(first)
+        is_longest = chain == np.bincount(chain[codes], event).argmax()
+        finite: Mask = is_longest & np.isfinite(first)
+        return finite
 
     def scored_rows(self, train: Indices, test: Indices) -> Indices:
         return np.concatenate([test, train])

@@ -117,6 +117,7 @@ def test_ctrl_c_prints_what_has_finished(run, monkeypatch):
     assert header == ["method", "mse"] and row[0] == "Ridge"
 
 
+@pytest.mark.process
 def test_a_method_over_the_time_limit_is_shown_as_too_slow(run):
     status, out, _ = run("--methods", "Mean", "--time-limit", "1e-9")
     assert status == 1 and out.splitlines()[1].split()[:3] == ["Mean", "too", "slow"]

@@ -2,11 +2,14 @@ import re
 import subprocess
 import sys
 
+import pytest
 from numpy.testing import assert_allclose
 from r_helpers import link_r_packages, r_with_only
 
 from sppcso_r import SPPCSOCV, datasets
 from sppcso_r.cli._main import main
+
+pytestmark = pytest.mark.process
 
 
 def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(

@@ -68,6 +68,7 @@ def right_reading(name):
     return genes, WEIGHT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name, flags, said",
     [
@@ -96,6 +97,7 @@ def test_each_file_gives_the_model_of_its_right_reading(run, name, flags, said):
     np.testing.assert_allclose(np.array(predictions)[rows], expected.predict(X))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command, advice, samples",
     [

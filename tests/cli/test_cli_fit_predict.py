@@ -38,6 +38,7 @@ def predictions(printed):
     return exact_table(printed.out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_fit_gives_the_independent_answer(run, case):
     flags = "--lam {lam} --theta {theta} --cutoff {cutoff}".format(**case)
@@ -51,6 +52,7 @@ def test_fit_gives_the_independent_answer(run, case):
     assert "'sample' was taken for the sample names" in printed.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags, expected",
     [
@@ -119,6 +121,7 @@ def test_mistakes_stop_before_fitting(run, flags, message):
     assert [path.read_bytes() for path in Path().iterdir()] == [before]
 
 
+@pytest.mark.process
 def test_names_stay_text(run):
     names = ["<b>x</b>", "=1+1", 'a"b', "β-actin", "\x1b[2J"]
     table = TABLE.rename(columns=dict(zip(X.columns, names)))
@@ -132,6 +135,7 @@ def test_names_stay_text(run):
     assert samples[:4].tolist() == ["<b>x</b>", "'=1+1", 'a"b', "β-actin"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -152,6 +156,7 @@ def test_predict_needs_only_the_selected_columns(run, model, change):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change, message",
     [

@@ -30,6 +30,7 @@ def fit(monkeypatch, capsys, tmp_path):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words, name, why",
     [
@@ -44,6 +45,7 @@ def test_what_is_no_predictor_is_left_out_until_it_is_kept(fit, words, name, why
     assert name in fit(words, "--lam", "0.1", "--keep", name)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words, advice",
     [
@@ -57,6 +59,7 @@ def test_notes_give_the_flag(fit, words, advice):
     assert advice in fit(words, "--lam", "0.1")[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags, expected",
     [
@@ -94,6 +97,7 @@ def test_a_range_finds_numbers_inside_names(header, tmp_path):
     assert list(read_table(tmp_path / "t.csv", columns="-1:2")) == header.split(",")[:3]
 
 
+@pytest.mark.process
 def test_a_model_that_is_worse_than_none_says_so_first(fit, tmp_path):
     for more in ([], ["--cutoff", "1", "--theta", "0.99", "--report", f"{tmp_path}/r"]):
         output = fit(f"{COUNTS} --covariates donor", *more)[1]
@@ -120,12 +124,14 @@ def test_two_of_several_classes(fit):
     assert "holds 'red'" in fit(f"{sheets} --classes red,green", status=2)[2]
 
 
+@pytest.mark.process
 def test_an_outlier_is_named_by_its_row_in_the_file(fit, tmp_path):
     output = fit("outlier-row.csv --target y --report", str(tmp_path / "r.html"))[1]
     assert output.startswith("On samples that the model had not seen")
     assert "than the others: row 11." in output and "higher with higher y" in output
 
 
+@pytest.mark.process
 def test_gene_names_flags_and_rare_genes_of_a_transposed_file(fit, tmp_path):
     rng = np.random.default_rng(0)
     values = rng.uniform(1, 2, (6, 30))

@@ -43,15 +43,14 @@ def cox_coef(X, time, event):
     return pytest.approx(model.summary()["coef"].to_dict())
 
 
+@pytest.mark.slow
 def test_a_stage_of_two_patients_does_not_hide_the_signal(run_command):
     out = run_command(f"fit rare_stage.csv {STAGED} --rule 1se").out
     assert "G1" in out and "no model" not in out
 
 
 def test_a_stage_without_deaths_is_named(fit):
-    assert (
-        "its level 'I' has no events" in fit(f"stage_without_deaths.csv {STAGED}")[1]
-    )
+    assert "its level 'I' has no events" in fit(f"stage_without_deaths.csv {STAGED}")[1]
 
 
 def test_words_outrank_their_digits_and_a_doubtful_name_is_asked_about(
@@ -68,6 +67,7 @@ def test_words_outrank_their_digits_and_a_doubtful_name_is_asked_about(
     assert fit(f"{words} --positive 0")[0]["coef"] == right
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name, alive, dead, is_clear",
     [

@@ -50,6 +50,7 @@ def table(printed):
     return exact_table(printed.out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags, expected, target",
     [

@@ -55,6 +55,7 @@ def run(tmp_path, monkeypatch, run_command):
     return run_command
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", [SPPCSOClassifier, SPPCSOClassifierCV, LogisticRidgeCV, LogisticMCPCV]
 )
@@ -91,6 +92,7 @@ def test_an_unsorted_categorical_keeps_its_order_and_warns(wrap):
     assert list(model.classes_) == ["control", "case"]
 
 
+@pytest.mark.process
 def test_the_case_reaches_files_r_compare_and_the_commands(run, tmp_path):
     model = SPPCSOClassifier(positive="case", covariates="site").fit(SITES, labels)
     chances = model.predict_proba(SITES)
@@ -136,6 +138,7 @@ def test_a_failed_save_keeps_the_old_model(name, tmp_path):
     assert_array_equal(load(file).predict(X), model.predict(X))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [SPPCSOCV, LassoCV, RidgeCV])
 @pytest.mark.parametrize("as_numbers", [False, True])
 def test_the_effects_of_sites_do_not_change_the_tuning(kind, as_numbers):
@@ -148,6 +151,7 @@ def test_the_effects_of_sites_do_not_change_the_tuning(kind, as_numbers):
     assert model.cv_residuals_.var() > SITE_EFFECTS.var()
 
 
+@pytest.mark.slow
 def test_the_names_of_sites_change_no_tuning_and_no_comparison():
     renamed = SITES.replace({"site": {"a": "z"}})
     ill = y + SITE_EFFECTS / 3 > 0
@@ -165,6 +169,7 @@ def test_the_names_of_sites_change_no_tuning_and_no_comparison():
     assert first["mse"].item() > SITE_EFFECTS.var()
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("family", ["gaussian", "binomial"])
 def test_plain_r_treats_sites_and_small_factors_alike(family, tmp_path):
     target = y + SITE_EFFECTS / 3
@@ -190,6 +195,7 @@ def test_plain_r_treats_sites_and_small_factors_alike(family, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [SPPCSOCV, SPPCSOCV.paper, LassoCV, ElasticNetCV])
 @pytest.mark.parametrize("factor", [1e-3, 1e-7])
 def test_one_small_factor_leaves_room_for_the_other_columns(make, factor):
@@ -200,6 +206,7 @@ def test_one_small_factor_leaves_room_for_the_other_columns(make, factor):
         assert_allclose(model.coef_[:3], [2, -1.5, 1], atol=0.35)
 
 
+@pytest.mark.slow
 def test_a_small_factor_leaves_room_on_a_path_and_for_two_classes():
     factors = {"g0": 1e-5}
     assert sppcso_path(X, y, penalty_factor=factors).coefs[1:3, -1].all()
@@ -273,6 +280,7 @@ def test_levels_that_a_file_cannot_tell_apart_are_refused(run):
     assert_allclose(printed["prediction"], model.predict(table[2::3]))
 
 
+@pytest.mark.process
 def test_a_damaged_r_fit_is_refused_by_its_field(run, tmp_path):
     fields = (
         "beta a0 lambda theta cutoff nobs x.mean x.scale lasso.support versions".split()
@@ -336,6 +344,7 @@ def test_glmnet_finishes_with_a_class_of_tiny_weight(rare):
     assert len(model.fit(wide, labels[:60]).cv_results_) >= 100
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("kind", [ElasticNetCV, LogisticElasticNetCV])
 def test_the_elastic_nets_factors_are_glmnets(kind, tmp_path):
     factors, is_binary = np.tile([0.5, 1.5], 10), kind is LogisticElasticNetCV

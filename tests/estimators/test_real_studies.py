@@ -33,6 +33,7 @@ def adjusted(kind=SPPCSO, **parameters):
     return kind(covariates=["age", "batch"], **parameters)
 
 
+@pytest.mark.slow
 @given(SEEDS, SHAPES, st.booleans(), st.sampled_from([1, "gram"]), st.booleans())
 def test_whole_weights_equal_repeated_rows(seed, shape, intercept, cutoff, in_place):
     X, y = study(seed, *shape)
@@ -47,6 +48,7 @@ def test_whole_weights_equal_repeated_rows(seed, shape, intercept, cutoff, in_pl
         assert_allclose(model.fit(X, y, sample_weight=weights).predict(X), expected)
 
 
+@pytest.mark.slow
 @given(SEEDS, SHAPES, st.booleans())
 def test_a_batch_effect_changes_no_selected_coefficient(seed, shape, in_place):
     X, y = study(seed, *shape)
@@ -63,6 +65,7 @@ def test_a_batch_effect_changes_no_selected_coefficient(seed, shape, in_place):
     assert_allclose(after.predict(shifted), before.predict(X), atol=1e-7)
 
 
+@pytest.mark.slow
 @given(SEEDS, SHAPES)
 def test_any_lasso_on_the_augmented_design_gives_the_model(seed, shape):
     X, y = study(seed, *shape)
@@ -173,6 +176,7 @@ def test_an_infinite_factor_or_a_fully_explained_column_stays_out():
     assert not SPPCSO(penalty_factor=[np.inf] * 12).fit(X.iloc[:, :12], y).coef_.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [1e-9, 1e9])
 def test_a_common_factor_only_rescales_lam(size):
     X, y = correlated_data(0, 30, 50)

@@ -34,6 +34,7 @@ def rivals(registry):
 RIVALS = rivals(METHODS)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     "model",

@@ -111,6 +111,7 @@ def test_with_an_empty_support_nothing_is_added():
     assert built.X_star.shape == X.shape and built.solver_lam == 100.0
 
 
+@pytest.mark.slow
 @given(seeds, thetas, cutoffs)
 def test_a_path_is_its_single_fits_in_the_order_asked(seed, theta, cutoff):
     X, y = correlated_data(seed, 25, 40)
@@ -149,6 +150,7 @@ def test_where_the_lasso_has_many_solutions_the_order_still_decides_none(
     assert_allclose(sppcso_path(X, y, [1, lam]).coefs[:, 1], model.coef_, atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lam", [1e-4, 1e-5, 1e-6])
 def test_ties_among_genotypes_are_broken_alike_at_a_small_lam(lam):
     for seed in range(30):

@@ -190,6 +190,7 @@ def mapped(array, folder):
     return np.load(folder / "X.npy", mmap_mode="r")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "store",
     [
@@ -237,6 +238,7 @@ def test_missing_values_in_a_sparse_matrix_or_a_covariate_are_filled():
     assert table["mse"].item() < y.var() / 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_sparse", [False, True])
 def test_a_large_matrix_never_becomes_float64(is_sparse):
     rng = np.random.default_rng(0)

@@ -46,6 +46,7 @@ def test_the_second_category_is_the_case():
     assert b.attrs["classes"] == ["tumour", "normal"]
 
 
+@pytest.mark.slow
 def test_the_default_methods_are_the_classifiers():
     table = compare(X, y, splits=2, cv=2)
     assert list(table.index) == ["SPPCSO", "Lasso", "Enet", "Ridge", "MCP", "SCAD"]

@@ -22,6 +22,7 @@ def cases(seed=0, n=60, p=12, share=0.5):
     return X, y > np.quantile(y, 1 - share)
 
 
+@pytest.mark.slow
 @given(
     st.integers(0, 999),
     st.sampled_from([(30, 100), (80, 6)]),
@@ -118,6 +119,7 @@ def test_a_batch_effect_changes_no_selected_coefficient():
     assert_allclose(first, second, atol=1e-7)
 
 
+@pytest.mark.slow
 def test_five_percent_of_cases_are_enough():
     X, y = cases(0, 1200, 150, 0.05)
     model = SPPCSOClassifierCV().fit(X[:200], y[:200])
@@ -141,6 +143,7 @@ def test_folds_are_stratified_and_keep_groups(seed, size):
     assert not any(set(groups[train]) & set(groups[test]) for train, test in splits)
 
 
+@pytest.mark.slow
 def test_a_level_with_one_class_is_named_and_fitted():
     X, y = cases()
     site = np.where(y & (np.arange(60) < 6), "rare", np.resize(["a", "b"], 60))

@@ -44,6 +44,7 @@ def test_the_expansion_has_the_exact_slope_and_curvature(seed, n_times):
     assert_allclose(near.spread(near.target), near.gradient, atol=1e-14)
 
 
+@pytest.mark.process
 def test_the_limit_is_coxph_on_real_data_with_ties_and_weights(tmp_path):
     found = new_r(
         """library(survival)
@@ -71,6 +72,7 @@ def test_the_limit_is_coxph_on_real_data_with_ties_and_weights(tmp_path):
     assert tied == pytest.approx(found["rough"])
 
 
+@pytest.mark.process
 def test_the_first_stage_and_the_rivals_are_glmnets(tmp_path):
     X.assign(time=time, status=event * 1).to_csv(tmp_path / "t.csv", index=False)
     found = new_r(
@@ -132,6 +134,7 @@ def test_bad_input_is_named(pairs, message):
         SPPCSOCoxCV().fit(X, pairs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind",
     [
@@ -155,6 +158,7 @@ def test_hard_data_give_certified_fits(kind, pairs):
     assert np.isfinite(model.predict_survival(X, [0.5, 1])).all()
 
 
+@pytest.mark.slow
 def test_the_effects_of_sites_compare_and_stability():
     site = np.arange(80) % 5
     model = SPPCSOCoxCV(thetas=0.99, cutoffs=1, covariates="site")
@@ -238,6 +242,7 @@ def run(tmp_path, monkeypatch, run_command):
     return run_on
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "codes, flags",
     [
@@ -259,6 +264,7 @@ def test_the_command_reads_the_usual_codes(run, codes, flags):
     assert f"The event is '{codes[1]}' in 'status': {event.sum()} events" in printed.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["censored", "Alive", "survived", "relapse_free"])
 def test_a_yes_is_no_event_where_the_name_says_so(run, name):
     flag, events = f"--event {name}", f"{event.sum()} events"
@@ -274,6 +280,7 @@ def test_the_command_asks_where_it_cannot_know(run):
     assert "add --event status" in run(["Alive", "Dead"], "", 2).err
 
 
+@pytest.mark.process
 def test_the_command_reports_and_predicts(run, run_command, tmp_path):
     assert (
         "concordance is 0."

@@ -25,6 +25,7 @@ y, w = rng.poisson(mean), rng.uniform(0.5, 2, 60)
 TABLE = X.assign(y=y, logt=offset, w=w)
 
 
+@pytest.mark.process
 def test_the_first_stage_the_rivals_and_the_limit_agree_with_r(tmp_path):
     TABLE.to_csv(tmp_path / "t.csv", index=False)
     found = new_r(
@@ -56,6 +57,7 @@ def test_the_first_stage_the_rivals_and_the_limit_agree_with_r(tmp_path):
     assert_allclose([limit.intercept_, *limit.coef_], found["glm"], atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [0.03, 1e6])
 def test_rare_and_huge_counts_are_fitted(size):
     counts = np.random.default_rng(1).poisson(size * mean)
@@ -119,8 +121,9 @@ def test_a_doubtful_offset_is_pointed_out():
 @pytest.mark.parametrize(
     "source, count, exposure",
     [
-        ("MASS::Insurance", "Claims", "Holders"),
-        ("subset(MASS::ships, service > 0)", "incidents", "service"),
+        ("survival::cgd", "status", "tstop - tstart"),
+        ("datasets::esoph", "ncases", "ncases + ncontrols"),
+        ("as.data.frame(datasets::Seatbelts)", "DriversKilled", "kms"),
         ("survival::lung", "status - 1", "time"),
     ],
 )
@@ -145,6 +148,7 @@ def test_a_rival_converges_beside_a_strong_covariate():
     assert error == pytest.approx(right, rel=1e-3)
 
 
+@pytest.mark.process
 def test_compare_and_stability_take_counts():
     methods = ["SPPCSO", "Mean"]
     table, runs = compare(X, y, methods, offset=offset, splits=2, return_splits=True)
@@ -158,6 +162,7 @@ def test_compare_and_stability_take_counts():
     assert {"g0", "g1"} <= set(stable)
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("noise", [0, 1])
 def test_the_commands_fit_report_and_predict(noise, tmp_path, monkeypatch, run_command):
     monkeypatch.chdir(tmp_path)

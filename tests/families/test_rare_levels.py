@@ -39,6 +39,7 @@ def study(family, events, seed=0):
     return X.assign(site=site), y
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The covariate")
 @pytest.mark.parametrize("as_number", [False, True])
 @pytest.mark.parametrize("events", [0, 1])
@@ -53,6 +54,7 @@ def test_the_error_is_that_of_the_study_without_the_site(family, events, as_numb
     assert model.support_[0] and errors[0] == pytest.approx(errors[1], rel=0.08)
 
 
+@pytest.mark.slow
 def test_a_rival_and_a_comparison_see_the_signal_too():
     X, y = study("cox", 1)
     assert CoxLassoCV(covariates="site", rule="1se").fit(X, y).support_[0]

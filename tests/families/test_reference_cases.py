@@ -29,6 +29,7 @@ def arguments_of(case, X):
     return options, np.arange(len(X)) % 3 + 1 if case["weighted"] else None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("copy_limit", [0, 10**6])
 @pytest.mark.parametrize("solver", ["picasso", "glmnet"])
 @pytest.mark.parametrize("case", CASES)

@@ -37,6 +37,7 @@ def data():
     return correlated_data(1, 30, 6)
 
 
+@pytest.mark.slow
 def test_lambdas_in_any_order_with_repeats(tuned, data):
     expected = clone(tuned).set_params(lambdas=[0.9, 0.3, 0.05]).fit(*data)
     tuned.set_params(lambdas=[0.05, 0.3, 0.3, 0.9]).fit(*data)
@@ -91,6 +92,7 @@ def test_no_intercept(model, data):
     assert np.mean((y - model.predict(X)) ** 2) < 0.1 * np.mean(y**2)
 
 
+@pytest.mark.slow
 def test_types_and_layouts_leave_the_callers_arrays_alone(model, data):
     X, y = (data[0] > np.median(data[0], axis=0)).astype(float), data[1].round()
     expected = clone(model).fit(X, y).coef_
@@ -106,6 +108,7 @@ def test_types_and_layouts_leave_the_callers_arrays_alone(model, data):
         assert_array_equal(response, y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-200, 1e200])
 def test_extreme_units(model, data, unit):
     X, y = data
@@ -118,6 +121,7 @@ def test_extreme_units(model, data, unit):
     assert_allclose(model.fit(X, y * unit).predict(X) / unit, expected, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_missing_values_can_take_the_training_mean(model, data):
     X, y = data
     holed, filled = X.copy(), X.copy()

@@ -55,6 +55,7 @@ def quick(kind=SPPCSOCV, **options):
     return kind(**{k: v for k, v in few.items() if k in kind().get_params()} | options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("labels", LABELS.values(), ids=LABELS)
 def test_labels_of_any_type_are_shown_checked_and_saved(labels, tmp_path):
     frame = pd.DataFrame(VALUES, columns=labels)
@@ -74,6 +75,7 @@ def test_labels_of_any_type_are_shown_checked_and_saved(labels, tmp_path):
     assert frame.columns[1] in result.selected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", METHODS.values(), ids=METHODS)
 def test_every_method_checks_columns_rows_and_groups(kind):
     model = quick(kind).fit(X, y)

@@ -50,6 +50,7 @@ TABLES = {
 MATRICES = {"anndata": anndata, "sparse": lambda f: anndata(f, sparse.csr_matrix)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [*TABLES, *MATRICES])
 def test_every_function_gives_what_pandas_gives(kind, tmp_path):
     table = {**TABLES, **MATRICES}[kind](X)
@@ -76,6 +77,7 @@ def test_every_function_gives_what_pandas_gives(kind, tmp_path):
         assert function(table) == function(X)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TABLES)
 def test_a_text_covariate_keeps_the_names(kind):
     table = TABLES[kind](STUDY)
@@ -116,6 +118,7 @@ def test_polars_needs_no_pyarrow_and_an_enum_keeps_its_order(monkeypatch):
     assert list(model.covariate_coef_.index) == ["batch=b", "batch=a"]
 
 
+@pytest.mark.process
 def test_no_such_library_is_imported_for_a_plain_fit():
     code = "import sys, sppcso_r; sppcso_r.SPPCSO().fit([[1], [2], [4]], [1, 2, 3]); "
     code += "assert not {'polars', 'anndata', 'h5py'} & set(sys.modules)"

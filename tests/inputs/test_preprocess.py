@@ -36,6 +36,7 @@ def by_hand(steps):
     return STUDY.assign(**dict(zip(X, rows.T)))
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("steps", BY_HAND)
 def test_a_saved_model_prepares_raw_rows_everywhere(steps, tmp_path, capsys):
     model = SPPCSO(0.05, preprocess=steps.split(","), **ADJUSTED).fit(STUDY, Y)

@@ -43,6 +43,7 @@ KINDS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=6)
 @given(
@@ -69,6 +70,7 @@ def test_one_fit_equals_the_dense_copys(kind, seed, shape, intercept, binary):
     assert_allclose(model._linear_predictor(kind(X)), predicted, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_tuning_with_missing_values_equals_the_dense_copys(monkeypatch):
     X, y = genotypes(0, 40, 70)
     X = np.where(np.random.default_rng(0).random(X.shape) < 0.02, np.nan, X)
@@ -82,6 +84,7 @@ def test_tuning_with_missing_values_equals_the_dense_copys(monkeypatch):
         SPPCSO().fit(sparse.csr_matrix(X), y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["int8", "float32", "mapped", "sparse", "frame"])
 def test_no_dense_float64_copy_is_made(tmp_path, kind):
     X, y = genotypes(0, 1000, 15_000, 0.01)

@@ -45,6 +45,7 @@ def three_passes(X, y, lam, theta, cutoff, concave):
     return b / scale
 
 
+@pytest.mark.slow
 @given(
     st.integers(0, 999),
     st.sampled_from([(40, 12), (12, 25)]),
@@ -108,6 +109,7 @@ def test_a_bad_value_is_refused_by_name(kind, value):
         kind(concave=value).fit(X, y > 4)
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_each_tuned_point_is_the_error_of_its_own_fits(n_jobs):
     X, y = correlated_data(4)
@@ -123,6 +125,7 @@ def test_each_tuned_point_is_the_error_of_its_own_fits(n_jobs):
     assert len(model.cv_results_) == 24
 
 
+@pytest.mark.slow
 def test_the_tuned_fit_finds_the_groups_and_is_saved_whole(tmp_path):
     X, y, truth = datasets.make_example2(100, random_state=0, n_features=60)
     model = SPPCSOCV(concave=True).fit(X, y)
@@ -137,6 +140,7 @@ def test_the_tuned_fit_finds_the_groups_and_is_saved_whole(tmp_path):
     assert stability_selection(X, y, "Concave", n_pairs=2).estimator.concave == 1 / 3
 
 
+@pytest.mark.process
 def test_the_commands_and_compare_take_it(tmp_path, monkeypatch, run_command):
     monkeypatch.chdir(tmp_path)
     X, y = correlated_data(5, 40, 10)

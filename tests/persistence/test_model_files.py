@@ -126,6 +126,7 @@ def test_version_1_stays_readable(name, lam, predictions):
     assert "x1" in model.summary().index
 
 
+@pytest.mark.process
 def test_predicting_needs_no_r():
     script = (
         "import sys; sys.modules['rpy2'] = None\n"

@@ -33,6 +33,7 @@ def old():
     return pickle.loads(gzip.decompress(PICKLE.read_bytes()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RELEASED)
 def test_estimators_predict_save_and_refit_as_they_did(old, name, tmp_path):
     fitted, expected = old["fitted"][name], old["predictions"][name]
@@ -88,6 +89,7 @@ def test_public_functions_and_errors(old):
         assert value in [getattr(m, name, None) for m in (sppcso_r, datasets, plots)]
 
 
+@pytest.mark.process
 def test_nothing_need_be_imported_first():
     script = "import pickle; pickle.loads(b'csppcso_r.io._load\\nload\\n.')"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -39,6 +39,7 @@ def assert_same_fit(found, expected):
             assert_array_equal(ours, theirs, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_every_estimator_goes_to_r_and_back(method, tmp_path):
     few = X.iloc[:, :8]
@@ -64,6 +65,7 @@ def test_to_r_leaves_the_workspace_alone():
     assert list(embedded_r(state)) == before
 
 
+@pytest.mark.process
 def test_saved_model_in_a_new_r(tmp_path):
     odd = X.rename(columns={"x1": 'a"); stop("b', "x2": "größe"})
     model = SPPCSO(missing="mean").fit(odd, y)
@@ -120,6 +122,7 @@ def fitted_in_r(tmp_path_factory):
     return folder
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     "name, lam, expected",
     [

@@ -89,6 +89,7 @@ def test_every_classifier_goes_to_r_and_back(method, tmp_path):
     assert_allclose(list(predict(model.to_r())), expected)
 
 
+@pytest.mark.process
 def test_plain_r_predicts_alike(fitted, tmp_path):
     for name, model in fitted.items():
         model.save(tmp_path / f"{name}.rds")
@@ -171,6 +172,7 @@ def test_sample_names_stay_out_of_the_file(tmp_path):
     assert "patient" not in (tmp_path / "m.json").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["m.json", "m.rds"])
 @pytest.mark.parametrize(
     "labels",
@@ -235,6 +237,7 @@ def assert_same_model(found, expected, data):
     pd.testing.assert_series_equal(found.covariate_coef_, expected.covariate_coef_)
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("name, lam", [("path", 0.2), ("path", 0.4), ("shared", 0.2)])
 def test_a_fit_from_r_keeps_its_options(fitted_in_r, name, lam):
     model = load(fitted_in_r / f"{name}.rds", lam=lam)

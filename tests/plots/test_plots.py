@@ -24,6 +24,8 @@ from sppcso_r import (
 )
 from sppcso_r.baselines import PLSCV, ElasticNetCV, LiuCV, RidgeCV
 
+pytestmark = pytest.mark.slow
+
 # The first would stop matplotlib's formula parser, and the second would vanish.
 NAMES = [r"$\nope$", "_hidden", "<b>x</b>", "β-actin", "=1+1", 'a"b']
 rng = np.random.default_rng(0)

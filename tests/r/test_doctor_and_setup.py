@@ -24,6 +24,8 @@ from sppcso_r.r.install._describe import describe_r, installed_version
 from sppcso_r.r.install._diagnosis import judge_blas
 from sppcso_r.r.install._rscript import find_rscript
 
+pytestmark = pytest.mark.process
+
 CHECKOUT = Path(__file__).parents[2]
 # Root writes to read-only folders unless it gives that right up.
 SETPRIV = [shutil.which("setpriv"), "--bounding-set=-dac_override"]

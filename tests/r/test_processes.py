@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from r_helpers import new_r
 
+pytestmark = pytest.mark.process
+
 SCENARIOS = Path(__file__).parents[1] / "scenarios.py"
 
 

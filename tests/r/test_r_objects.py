@@ -63,6 +63,7 @@ def test_integer64_is_not_rounded_in_silence():
         from_r(embedded_r(integer64([2**53 + 1])))
 
 
+@pytest.mark.process
 def test_integer64_in_a_file(tmp_path):
     code = f"saveRDS(list(a = {integer64([5, -7])}, b = 1:2), 't.rds')"
     new_r(code, tmp_path)

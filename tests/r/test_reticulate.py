@@ -11,6 +11,8 @@ from r_helpers import new_r, small_data
 
 from sppcso_r import SPPCSO, glmnet_folds, load
 
+pytestmark = pytest.mark.process
+
 PAGE = Path(__file__).parents[2] / "docs" / "r.md"
 
 

@@ -15,6 +15,8 @@ from sppcso_r import load, r_script_path
 from sppcso_r.estimators._registry import ESTIMATORS, FAMILIES
 from sppcso_r.r.install._rscript import find_rscript
 
+pytestmark = pytest.mark.process
+
 ROOT = Path(__file__).parents[2]
 RESPONSES = f"""
 r <- read.csv("{DATA}/responses.csv")

@@ -9,6 +9,8 @@ from r_helpers import DATA, SOURCE, new_r, small_data
 
 from sppcso_r import glmnet_folds
 
+pytestmark = pytest.mark.process
+
 
 def test_reference_cases(tmp_path):
     fits = new_r(

@@ -15,6 +15,8 @@ from sppcso_r.evaluation._evidence import Refits
 from sppcso_r.report import _report
 from sppcso_r.report._report import report_page, terminal_summary
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["<b>x</b>", "=1+1", 'a"b', "β-actin", r"$\nope$", "_under", "基因", "<script>"]
 rng = np.random.default_rng(0)
 values = rng.normal(size=(40, 8))

@@ -15,6 +15,8 @@ from sppcso_r.study.run import _job
 from sppcso_r.study.run._execute import execute
 from sppcso_r.study.run._store import Store
 
+pytestmark = pytest.mark.process
+
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):

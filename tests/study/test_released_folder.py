@@ -17,6 +17,8 @@ from sppcso_r.cli._main import main
 from sppcso_r.study import _reproduce
 from sppcso_r.study.run import _job, _readings
 
+pytestmark = pytest.mark.slow
+
 RELEASED = Path(__file__).parents[1] / "data" / "reproduce-0.1.0"
 AS_MADE = ["--methods", "Lasso,SPPCSO", "--runs", "2"]
 

@@ -21,6 +21,8 @@ from sppcso_r.study.run._plan import Plan
 from sppcso_r.study.run._run import Run, score
 from sppcso_r.study.run._theory import conditions
 
+pytestmark = pytest.mark.slow
+
 LASSO = ["example2", "--methods", "Lasso"]
 KILLED_AFTER_THREE = """
 import os, signal

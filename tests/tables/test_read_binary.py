@@ -235,6 +235,7 @@ def refused_within(path, limit, megabytes):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "piece, limit",
     [
@@ -301,6 +302,7 @@ read_table(sys.argv[1])
 """
 
 
+@pytest.mark.process
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 def test_running_out_of_memory_says_what_was_needed(tmp_path):
     path = tmp_path / "table.csv.gz"

@@ -338,6 +338,7 @@ def test_a_decimal_comma_without_quotes_is_a_field_too_many(read):
         read("\n".join(lines), decimal=",")
 
 
+@pytest.mark.slow
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(
     st.lists(st.sampled_from([*'\n\n\n,,,;\t "#.-é\0', "1", "2.5", "a", "id", "NA"])),

@@ -15,6 +15,7 @@ from sppcso_r.solver import _batch
 pytestmark = pytest.mark.filterwarnings("ignore::sppcso_r.GridEdgeWarning")
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("shape", [(60, 90_000), (300_000, 20)])
 def test_blas_threads_over_large_data_change_nothing(shape):
     X, y = correlated_data(0, *shape, rho=0.1)
@@ -23,6 +24,7 @@ def test_blas_threads_over_large_data_change_nothing(shape):
     assert_allclose(two.coef_, one.coef_, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("memory", [1, 20_000, 10**7])
 def test_solves_that_share_passes_equal_plain_ones(monkeypatch, memory):
     X, y = correlated_data(0, 30, 80)
@@ -33,6 +35,7 @@ def test_solves_that_share_passes_equal_plain_ones(monkeypatch, memory):
     assert_allclose(SPPCSOCV().fit(X, y).cv_results_, plain.cv_results_, rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_fits_on_several_threads_agree_and_restore_the_blas_limit():
     data = [correlated_data(seed) for seed in range(4)]
     alone = [SPPCSOCV().fit(X, y).coef_ for X, y in data]

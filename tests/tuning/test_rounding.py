@@ -17,6 +17,7 @@ def assert_one_model(model, X, y, repeats):
         assert_allclose(model.coef_, right[0], atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [MCPCV, SCADCV, MnetCV, GSACECV, LogisticMCPCV])
 def test_a_concave_path_finds_the_same_minimum(kind):
     X, y = small_data()
@@ -24,6 +25,7 @@ def test_a_concave_path_finds_the_same_minimum(kind):
     assert_one_model(kind(cv=3), X, y, 8 if kind is MCPCV else 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", ["adaptive", "grid"])
 def test_thetas_that_tie_have_a_fixed_winner(search):
     """A single selected column has the eigenvalue 1, where theta has no effect."""

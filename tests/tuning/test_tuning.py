@@ -29,6 +29,7 @@ def errors_by_hand(X, y, labels, **parameters):
     return errors
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     st.integers(0, 10**6),
@@ -113,6 +114,7 @@ def test_the_papers_tuning_is_its_whole_grid():
     assert_array_equal(model.coef_, SPPCSO(model.lam_, model.theta_).fit(X, y).coef_)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", ["adaptive", "grid"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_rules(search, seed):
@@ -132,6 +134,7 @@ def test_the_rules(search, seed):
     assert results.lam[model.best_index_] == model.lam_
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_adaptive_search_finds_the_grids_pick_with_fewer_points(seed):
     X, y = correlated_data(seed, 60, 30)
@@ -143,6 +146,7 @@ def test_the_adaptive_search_finds_the_grids_pick_with_fewer_points(seed):
     assert_allclose(both.mean_mse_x, both.mean_mse_y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [SPPCSOCV(), SPPCSOCV(search="grid"), LassoCV()])
 def test_lam_goes_down_as_far_as_the_error_improves(model):
     rng = np.random.default_rng(0)

@@ -12,6 +12,8 @@ from sppcso_r.estimators._registry import ESTIMATORS
 from sppcso_r.families._gaussian import Gaussian
 from sppcso_r.validation import _sides, _validate
 
+pytestmark = pytest.mark.process
+
 SMALL = ["validate", str(DATA / "small.csv"), "--target", "y"]
 
 

@@ -21,7 +21,7 @@ cv.sppcso <- function(x, y, lambda = NULL, theta = c(1:9 / 10, 0.99),
     need(missing(cutoff), "tuning = \"cutoffs\" has its own cutoffs; leave out cutoff")
     settings <- rbind(settings, data.frame(theta = 0.99, cutoff = c(0.3, 0.1, 0.03, 0.003)))
   }
-  grows <- tuning == "cutoffs" && is.null(lambda) && missing(nlambda) && missing(lambda.min.ratio)
+  grows <- all(tuning == "cutoffs", is.null(lambda), missing(nlambda), missing(lambda.min.ratio))
   grid <- if (grows) growing_grid(data) else list(
     lambda = spaced_grid(lambda, data, nlambda, lambda.min.ratio), first = Inf
   )
@@ -38,7 +38,7 @@ cv.sppcso <- function(x, y, lambda = NULL, theta = c(1:9 / 10, 0.99),
   index <- c(min = match(chosen$lambda, curve$lambda), `1se` = which(near_enough)[1])
   # A default grid of another family ends, by design, before a fit explains every row.
   is_whole <- !is.null(lambda) || !grows && length(grid$lambda) == nlambda
-  if (is_whole || given$family$is_quadratic) {
+  if (any(is_whole, given$family$is_quadratic)) {
     warn_at_edge(curve$lambda, measure$sign * curve$cvm, index[["min"]])
   }
   # Any warning on the order of the classes has been given.

@@ -128,7 +128,7 @@ def _by_one_rule(table: Table, second: Table, known: Pairs) -> Pairs | None:
             if is_enough and known.items() < pairs.items() and pairs not in found:
                 found.append(pairs)
     found = [pairs for pairs in found if len(pairs) == most] or found
-    best = max(found, key=len, default={})
+    best: Pairs = max(found, key=len, default={})
     is_only = all(pairs.items() <= best.items() for pairs in found)
     return best if best and is_only else None
 

@@ -46,6 +46,7 @@ def assert_same_curve(one, other):
         assert_allclose(one.cv_results_[name], other.cv_results_[name], rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{}, {"covariates": [1, 9]}, {"fit_intercept": False}], ids=str
 )
@@ -102,6 +103,7 @@ def test_the_adaptive_lasso_tunes_its_first_fit_on_whole_weighted_rows(initial):
     assert_allclose(model.coef_ * scale, expected, atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weights", [None, COUNTS], ids=["plain", "weighted"])
 @pytest.mark.parametrize("name", METHODS)
 def test_a_batch_effect_changes_nothing(name, weights):
@@ -162,6 +164,7 @@ def test_factors_of_zero_and_infinity_make_a_covariate_and_drop_a_column(name):
     assert_allclose(given.coef_, [0, *meant.coef_], atol=1e-7)
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("name", WITH_FACTORS)
 @pytest.mark.parametrize("size", [0.01, 100])
 def test_the_default_grid_starts_where_nothing_is_selected(name, size):

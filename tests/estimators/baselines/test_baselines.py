@@ -47,6 +47,7 @@ def from_r(tmp_path_factory):
     return lambda name: np.split(np.loadtxt(folder / f"{name}.txt"), [25, 50, 52])
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("name", PEERS)
 def test_matches_the_r_package(from_r, name):
     mean, se, chosen, coefficients = from_r(name)
@@ -145,6 +146,7 @@ def test_fixed_needs_one_value_of_each_setting():
         baselines.ElasticNetCV.fixed(0.1).fit(X, Y)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [baselines.LassoCV, baselines.MnetCV])
 def test_the_packages_floors_do_not_cut_a_rival_off(method):
     X, y, _ = datasets.make_example1(200, 0.5, random_state=0)

@@ -68,6 +68,7 @@ def from_r(tmp_path_factory):
     return lambda name: np.split(np.loadtxt(folder / f"{name}.txt"), [15, 30, 31])
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("name", PEERS)
 def test_matches_the_r_package(from_r, name):
     mean, se, chosen, coefficients = from_r(name)
@@ -100,6 +101,7 @@ def test_the_optimality_conditions_hold_beside_a_covariate(method, intercept):
     assert_allclose((Y - chance) @ free / 150, 0, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("intercept", [True, False])
 @pytest.mark.parametrize("method", EXACT)
 def test_a_fold_is_a_whole_fit_on_its_training_rows(method, intercept):
@@ -112,6 +114,7 @@ def test_a_fold_is_a_whole_fit_on_its_training_rows(method, intercept):
     assert tuned.cv_results_.mean_deviance[0] == pytest.approx(deviance, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT)
 def test_a_batch_effect_changes_nothing(method):
     batch = np.arange(150) % 3 == 0
@@ -153,6 +156,7 @@ def test_the_folds_are_those_of_sppcso(method):
         assert_allclose(rival.cv_results_[name], ours.cv_results_[name], rtol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT)
 def test_separable_classes_give_a_certified_model_and_no_warning(method):
     X, y = binary_data(1, 40, 50)

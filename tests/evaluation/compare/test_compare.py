@@ -88,6 +88,7 @@ def test_agreement_is_the_mean_jaccard_index():
     assert_allclose(table["agreement"], jaccard)
 
 
+@pytest.mark.slow
 def test_all_twelve_methods_run_by_default():
     table = compare(X, y, splits=2, cv=3)
     assert len(table) == 12 and set(table["reference"]) == {"SPPCSO"}
@@ -185,6 +186,7 @@ def test_missing_values_get_the_training_means():
         compare(holes, y, methods)
 
 
+@pytest.mark.process
 def test_the_seed_alone_decides_the_result():
     def run(**options):
         methods = [RandomForestRegressor(3), SPPCSO(0.2)]

@@ -49,6 +49,7 @@ def test_ctrl_c_keeps_the_methods_that_have_finished():
     assert caught.value.unfinished == ["slow"] and len(caught.value.per_split) == 4
 
 
+@pytest.mark.process
 def test_a_time_limit_stops_a_call_into_r_and_spoils_nothing(tmp_path, monkeypatch):
     class StuckInR(LinearRegression):
         def fit(self, X, y):
@@ -80,6 +81,7 @@ def test_a_time_limit_stops_a_call_into_r_and_spoils_nothing(tmp_path, monkeypat
     assert workers and not any(os.path.exists(f"/proc/{pid}") for pid in workers)
 
 
+@pytest.mark.process
 @pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
 def test_a_time_limit_with_many_splits_waiting_ends_quietly():
     class Sleeps(LinearRegression):
@@ -90,6 +92,7 @@ def test_a_time_limit_with_many_splits_waiting_ends_quietly():
         compare(X, y, [Sleeps()], splits=10, time_limit=0.5)
 
 
+@pytest.mark.process
 def test_a_worker_that_dies_fails_one_method():
     class Dies(LinearRegression):
         def fit(self, X, y):

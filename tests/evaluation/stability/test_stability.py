@@ -57,6 +57,7 @@ def test_the_bound_counts_only_columns_that_vary():
     assert {"c", "f"} <= set(result.selected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [SPPCSO(0.05), LassoCV.fixed(0.05)])
 def test_max_false_raises_lam_until_the_bound_is_met(model):
     loose = stability_selection(X, y, model, n_pairs=5)
