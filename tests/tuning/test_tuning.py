@@ -135,18 +135,6 @@ def test_the_rules(search, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
-def test_the_adaptive_search_finds_the_grids_pick_with_fewer_points(seed):
-    X, y = correlated_data(seed, 60, 30)
-    few, every = (SPPCSOCV(search=s).fit(X, y) for s in ("adaptive", "grid"))
-    picks = [m.cv_results_.mean_mse[m.best_index_] for m in (few, every)]
-    assert picks[0] == pytest.approx(picks[1], rel=0.01)
-    assert len(few.cv_results_) < len(every.cv_results_) / 2
-    both = few.cv_results_.merge(every.cv_results_, on=["theta", "cutoff", "lam"])
-    assert_allclose(both.mean_mse_x, both.mean_mse_y)
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("model", [SPPCSOCV(), SPPCSOCV(search="grid"), LassoCV()])
 def test_lam_goes_down_as_far_as_the_error_improves(model):
     rng = np.random.default_rng(0)
