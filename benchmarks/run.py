@@ -11,6 +11,7 @@ import families
 import footprint
 import intervals
 import reading
+import search_margins
 import search_quality
 import spectra
 import speed
@@ -43,6 +44,7 @@ LONG = {
     "release": footprint.release,
     "parallel": cores.main,
     "quality": search_quality.main,
+    "margins": search_margins.main,
     "concave": concave.main,
     "binary": binary.main,
     "family_speed": families.speed,

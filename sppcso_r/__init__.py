@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         stability_selection as stability_selection,
     )
     from .r._folds import glmnet_folds as glmnet_folds
+    from .report._report import write_report as write_report
     from .tables._read_table import read_table as read_table
 
 __version__ = "0.3.0"
@@ -64,6 +65,7 @@ _HOMES = {
     "read_table": ".tables._read_table",
     "sppcso_path": ".estimators._functions",
     "stability_selection": ".evaluation.stability._stability",
+    "write_report": ".report._report",
 }
 _PUBLIC_MODULES = ("baselines", "datasets", "plots")
 

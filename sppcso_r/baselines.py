@@ -1,16 +1,10 @@
 """The methods that SPPCSO is compared with, as scikit-learn estimators.
 
-All take `lambdas`, `cv`, `rule`, `fit_intercept`, `n_jobs`, `random_state`, `progress`,
-`missing`, `covariates` and `unseen` as `SPPCSOCV` does. They have its methods, such as
-`fit`, `predict`, `summary` and `save`, and its `coef_`, `intercept_`, `lam_` and
-`cv_results_`.
+They have the methods and attributes of `SPPCSOCV`, or of its class for their response.
 
 A setting such as `gamma` or `mixing` is held fixed if it is one value and tuned if it
 is a sequence; the choice is in `gamma_` or `mixing_`.
 ``MCPCV.fixed(lam, gamma=3)`` fits with no tuning.
-
-The ``Logistic`` ones are classifiers like `SPPCSOClassifierCV`. The ``Poisson`` and the
-``Cox`` ones are like `SPPCSOPoissonCV` and `SPPCSOCoxCV`.
 """
 
 from .estimators._cox import CoxElasticNetCV, CoxLassoCV, CoxRidgeCV

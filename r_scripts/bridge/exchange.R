@@ -71,7 +71,7 @@ describe_model <- function(saved, s, script) {
   }
   check_fit(fit, cv)
   s <- chosen_lambda(fit, cv, s)
-  if (isFALSE(cv$default.measure)) cv <- NULL # Python tunes by the default measure only
+  if (isFALSE(cv$default.measure)) cv <- NULL # it cannot fill Python's cv_results_
   at <- which(abs(fit$lambda - s) <= 1e-12 * fit$lambda)[1]
   if (is.na(at)) {
     if (is.null(fit$data)) stop("it was fitted at lam = ", fit$lambda, " only")

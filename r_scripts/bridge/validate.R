@@ -10,6 +10,12 @@ read_input <- function(name) {
   if (file.size(path) > 0) readBin(path, "double", file.size(path) / 8)
 }
 
+# The inputs whose names have a prefix, as arguments.
+read_settings <- function(prefix) {
+  names <- sub("[.]in$", "", list.files(folder, paste0("^", prefix, "[.]")))
+  stats::setNames(lapply(names, read_input), sub("^lam$", "lambda", sub(".*[.]", "", names)))
+}
+
 folds <- read_input("folds")
 y <- matrix(read_input("y"), length(folds))
 x <- as.data.frame(matrix(read_input("x"), length(folds)))
@@ -20,13 +26,11 @@ problem <- list(
   family = arguments[3]
 )
 if (problem$family == "poisson") problem[c("y", "offset")] <- list(y[, 1], y[, 2])
-cv <- do.call("cv.sppcso", c(problem, list(
-  theta = read_input("thetas"), concave = read_input("concave"), relax = read_input("relax"),
-  nlambda = read_input("n_lambdas"), foldid = folds
+stages <- read_settings("tuned")
+cv <- do.call("cv.sppcso", c(problem, stages, list(
+  theta = read_input("thetas"), nlambda = read_input("n_lambdas"), foldid = folds
 )))
-setting <- read_input("setting")
-names(setting) <- c("lambda", "theta", "cutoff", "concave", "relax")
-single <- do.call("sppcso", c(problem, setting))
+single <- do.call("sppcso", c(problem, read_settings("single")))
 
 numbers <- function(fit) {
   intercept <- if (problem$family == "cox") 0
@@ -35,11 +39,11 @@ numbers <- function(fit) {
 
 results <- list(
   lambdas = cv$lambda, cv_mean = cv$search$cvm, cv_se = cv$search$cvsd,
-  theta = cv$theta.min, concave = cv$concave.min, relax = cv$relax.min,
-  lam_min = cv$lambda.min, lam_1se = cv$lambda.1se,
+  theta = cv$theta.min, lam_min = cv$lambda.min, lam_1se = cv$lambda.1se,
   tuned = numbers(cv), path = numbers(cv$sppcso.fit),
   lasso_supports = cv$sppcso.fit$lasso.support, default = numbers(single)
 )
+results[names(stages)] <- cv[sprintf("%s.min", names(stages))]
 for (name in names(results)) {
   path <- file.path(folder, paste0(name, ".out"))
   writeBin(as.double(results[[name]]), path)

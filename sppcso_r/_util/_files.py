@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from ._docstrings import documented
+
 FilePath = str | os.PathLike[str]
 
 
@@ -106,6 +108,7 @@ def _check_writable(path: str) -> None:
         raise OSError(f"cannot write {path}: {error.strerror}") from None
 
 
+@documented
 def r_script_path(name: str = "sppcso.R") -> Path:
     """Return the path of an R script that ships with the package.
 
@@ -114,6 +117,15 @@ def r_script_path(name: str = "sppcso.R") -> Path:
     name : str
         The default is the stand-alone R implementation, for R's ``source()``.
         ``"sppcso"`` is the folder of the same code as an R package.
+
+    See Also
+    --------
+    load : Opens a fit that the script made.
+
+    Examples
+    --------
+    >>> r_script_path().name
+    'sppcso.R'
     """
     package = Path(__file__).resolve().parents[1]
     for folder in (package / "r_scripts", package.parent / "r_scripts"):

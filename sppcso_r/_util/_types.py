@@ -1,15 +1,28 @@
-"""Array types, and a property that is computed once."""
+"""The types of arrays and arguments, and a property that is computed once."""
 
-from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+
+class Splitter(Protocol):
+    def split(self, X: Any, y: Any, groups: Any) -> Iterable[tuple[Indices, Indices]]:
+        ...
+
+
+Splits = int | Splitter | Iterable[tuple[ArrayLike, ArrayLike]] | Iterable[Hashable]
+Numbers = float | Iterable[float]
+Words = str | Iterable[str]
+Cutoffs = float | str | Iterable[float | str]
+Columns = str | int | Iterable[Hashable]
+Factors = Mapping[Hashable, float] | Iterable[float]
+Seed = int | np.random.RandomState | None
 
 T = TypeVar("T")
 

@@ -7,15 +7,10 @@ import textwrap
 from typing import Any
 
 from .._util._terminal import printable
-from ._data import (
-    add_concave_argument,
-    add_data_arguments,
-    add_relax_argument,
-    add_study_arguments,
-    number_type,
-    print_notes,
-    read_data,
-)
+from ..inputs._parameters import POSITIVE
+from ..inputs._settings import EXTENSIONS
+from ._data import add_data_arguments, add_study_arguments, print_notes, read_data
+from ._numbers import add_extension_arguments, number_type
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,13 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--jobs", type=int, metavar="N", help="worker processes; -1 for one a core")
     add(
         "--time-limit",
-        type=number_type(lambda v: v > 0, "a positive number of seconds"),
+        type=number_type(POSITIVE, " of seconds"),
         metavar="SECONDS",
         help="stop a method that takes longer than this for all its splits",
     )
-    further = parser.add_argument_group("each of these adds a method: Concave, Relaxed")
-    add_concave_argument(further)
-    add_relax_argument(further)
+    add_extension_arguments(parser.add_argument_group("each of these adds a method"))
     add = parser.add_mutually_exclusive_group().add_argument
     add("--csv", action="store_true", help="print the full table as CSV")
     add("--json", action="store_true", help="print it, and every split, as JSON")
@@ -56,19 +49,16 @@ def run(args: argparse.Namespace) -> int:
     data = read_data(args)
     family = FAMILIES[data.family]
     methods = listed or default_methods(family)
-    for name, flag in [("Concave", "concave"), ("Relaxed", "relax")]:
-        if (value := getattr(args, flag)) is not None:
-            methods[name] = make_estimator(name, name, family, False).set_params(
-                **{flag: value}
-            )
+    for setting in EXTENSIONS:
+        if (value := vars(args)[setting.name]) is not None:
+            added = make_estimator(setting.method, setting.method, family, False)
+            methods[setting.method] = added.set_params(**{setting.name: value})
     try:
         table, per_split = compare(
             data.X,
             data.y,
             methods,
             splits=args.splits,
-            groups=data.groups,
-            sample_weight=data.weights,
             covariates=data.covariates,
             preprocess=args.preprocess,
             family=data.family,
@@ -78,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
             time_limit=args.time_limit,
             progress=True,
             return_splits=True,
-            **data.per_row,
+            **data.per_row.given(),
         )
     except ComparisonInterrupted as interrupt:
         _print_result(args, interrupt.table, interrupt.per_split)

@@ -2,13 +2,14 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._util._terminal import printable
+from ..inputs._parameters import UP_TO_ONE
 from ..tables._options import ReadOptions
+from ._numbers import number_type
 
 if TYPE_CHECKING:
     from ..tables.dataset._dataset import Dataset
@@ -72,15 +73,16 @@ def add_data_arguments(parser: argparse.ArgumentParser, required: bool = True) -
         "--drop-sparse",
         nargs="?",
         const=0.5,
-        type=number_type(lambda v: 0 < v <= 1, "a share above 0 and up to 1"),
+        type=number_type(UP_TO_ONE),
         metavar="SHARE",
         help="keep only the predictors that are neither zero nor missing in this share "
         "of the samples (default 0.5)",
     )
     data.add_argument(
         "--preprocess",
-        help="prepare each sample, in this order: log, cpm, clr, snv, derivative or "
-        "derivative2; a saved model does so to new samples too",
+        help="prepare each sample by these steps, which run in the order given: log, "
+        "cpm, clr, snv, derivative or derivative2; a saved model prepares new samples "
+        "too",
         **_LIST,
     )
     add_reading_arguments(parser, "the target")
@@ -122,53 +124,6 @@ def add_offset_arguments(group: Any) -> None:
     add = group.add_mutually_exclusive_group().add_argument
     add("--exposure", metavar="COLUMN", help="for counts: the time or size at risk")
     add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
-
-
-def add_relax_argument(group: Any) -> None:
-    """Add --relax, which gives True alone and else a number."""
-    group.add_argument(
-        "--relax",
-        nargs="?",
-        const=True,
-        type=_share,
-        metavar="SHARE",
-        help="mix in a refit without the L1 penalty, for a sparser model; the share, "
-        "from 0 to 1, is tuned unless given",
-    )
-
-
-def add_concave_argument(group: Any) -> None:
-    """Add --concave, which gives True alone and else a number."""
-    group.add_argument(
-        "--concave",
-        nargs="?",
-        const=True,
-        type=_concavity,
-        metavar="NUMBER",
-        help="take the L1 penalty off large coefficients, which finds few strong "
-        "signals more exactly; the number, from 0 to below 1, is tuned unless given",
-    )
-
-
-def number_type(holds: Callable[[float], bool], what: str) -> Callable[[str], float]:
-    """Return a parser for a flag's number."""
-
-    def parse(text: str) -> float:
-        with suppress(ValueError):
-            if holds(float(text)):
-                return float(text)
-        raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
-
-    return parse
-
-
-_share = number_type(
-    lambda v: 0 <= v <= 1, "a number from 0 to 1; if it is FILE, put it before --relax"
-)
-_concavity = number_type(
-    lambda v: 0 <= v < 1,
-    "a number from 0 to below 1; if it is FILE, put it before --concave",
-)
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser, second_holds: str) -> None:

@@ -1,28 +1,35 @@
 """`sppcso fit`: fit or tune one method on a table."""
 
 import argparse
-import math
 import shlex
 import sys
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._util._files import check_outputs, write_atomically
-from ._data import (
-    add_concave_argument,
-    add_data_arguments,
-    add_relax_argument,
-    add_study_arguments,
-    number_type,
-    print_notes,
-    read_data,
-)
+from ..inputs._settings import CUTOFF, LAM, THETA
+from ._data import add_data_arguments, add_study_arguments, print_notes, read_data
+from ._numbers import add_extension_arguments, number_type
 
+if TYPE_CHECKING:
+    from ..estimators._fitting import Estimator
+    from ..evaluation._evidence import Refits
+    from ..tables.dataset._dataset import Dataset
+
+_EXAMPLES = """\
+%(prog)s FILE --target COLUMN [options]
+
+examples:
+  sppcso fit spectra.csv --target fat --preprocess snv --report report.html
+  sppcso fit genes.csv --transpose --response patients.xlsx --target diagnosis
+  sppcso fit study.csv --target months --event died --covariates age --save model.json
+"""
 # Beyond this, five refits would delay a single fit too much.
 _MOST_CELLS_TO_CHECK = 5_000_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = _EXAMPLES
     add_data_arguments(parser)
     add_study_arguments(parser)
     model = parser.add_argument_group("model")
@@ -34,11 +41,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="SPPCSO (default), Lasso, AdaptiveLasso, Enet, MCP, SCAD, Mnet, SACE, "
         "GSACE, Ridge, Liu, SPPCR or PLS",
     )
-    add("--lam", type=_positive, help="the penalty; giving it skips the tuning")
-    add("--theta", type=_theta, help="hold theta fixed, in (0, 1] (with --lam: 0.99)")
-    add("--cutoff", type=_cutoff, help="hold the cutoff fixed (with --lam: 1), or gram")
-    add_concave_argument(model)
-    add_relax_argument(model)
+    for setting, use in [
+        (LAM, "giving it skips the tuning"),
+        (THETA, "hold it fixed, in (0, 1] (with --lam: 0.99)"),
+        (CUTOFF, "hold it fixed, at a number or gram (with --lam: 1)"),
+    ]:
+        parse = number_type(setting.allowed)
+        add(f"--{setting.name}", type=parse, help=f"{setting.meaning}; {use}")
+    add_extension_arguments(model)
     add("--no-intercept", action="store_true", help="fit through the origin")
     add("--solver", choices=["auto", "picasso", "glmnet"], help="(default auto)")
     add = parser.add_argument_group("tuning").add_argument
@@ -48,6 +58,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=["min", "1se"],
         help="the lam of least error (default), or the largest within one standard "
         "error of it",
+    )
+    add(
+        "--scoring",
+        metavar="MEASURE",
+        help="tune by this held-out measure: mse (default) or mae for a number; else "
+        "deviance (default), auc or error_rate for two classes, mse or mae for counts, "
+        "and concordance for survival",
     )
     add("--folds", type=int, metavar="N", help="cross-validation folds (default 5)")
     add("--seed", type=int, default=0, help="seed of the folds (default 0)")
@@ -86,20 +103,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-_positive = number_type(lambda v: 0 < v < math.inf, "a positive number such as 0.5")
-
-
-def _theta(text: str) -> float:
-    if _positive(text) > 1:
-        raise argparse.ArgumentTypeError(f"theta is at most 1, not {text}")
-    return float(text)
-
-
-def _cutoff(text: str) -> float | str:
-    return text if text == "gram" else _positive(text)
-
-
-def _report(args: argparse.Namespace, model: Any, data: Any) -> None:
+def _report(args: argparse.Namespace, model: "Estimator", data: "Dataset") -> None:
     from ..evaluation._evidence import usual_workers
     from ..report._report import no_model_verdict, report_page, terminal_summary
 
@@ -111,7 +115,9 @@ def _report(args: argparse.Namespace, model: Any, data: Any) -> None:
     _say_first(args, (no_model_verdict if args.json else terminal_summary)(evidence))
 
 
-def _check_against_no_model(args: argparse.Namespace, model: Any, data: Any) -> None:
+def _check_against_no_model(
+    args: argparse.Namespace, model: "Estimator", data: "Dataset"
+) -> None:
     from ..report._report import no_model_verdict
 
     if args.lam is not None and data.X.size > _MOST_CELLS_TO_CHECK:
@@ -126,10 +132,9 @@ def _say_first(args: argparse.Namespace, text: str) -> None:
         print(text, end="\n\n", file=sys.stderr if args.json else sys.stdout)
 
 
-def _refits(model: Any, data: Any, **options: Any) -> Any:
+def _refits(model: "Estimator", data: "Dataset", **options: Any) -> "Refits":
     from ..evaluation._evidence import Refits
     from ._fit_output import with_aliases
 
     model, X = with_aliases(model, data)
-    options |= {"groups": data.groups, "sample_weight": data.weights, **data.per_row}
-    return Refits(model, X, data.y, **options)
+    return Refits(model, X, data.y, data.per_row, **options)

@@ -4,13 +4,16 @@ import argparse
 import warnings
 from typing import Any
 
+from ..estimators._fitting import Estimator
 from ..estimators._registry import ESTIMATORS, FAMILIES, METHODS
+from ..inputs._settings import EXTENSIONS
 from ..tables._names import positions, suggestion
 from ..tables.dataset._dataset import Dataset
 from ._data import print_notes
+from ._numbers import extensions_of
 
-_ONLY_FOR_SPPCSO = ("theta", "cutoff", "paper", "solver", "concave", "relax")
-_ONLY_FOR_TUNING = ("paper", "rule", "folds")
+_ONLY_FOR_SPPCSO = ("theta", "cutoff", "paper", "solver", *(s.name for s in EXTENSIONS))
+_ONLY_FOR_TUNING = ("paper", "rule", "scoring", "folds")
 
 
 def method_name(args: argparse.Namespace) -> str:
@@ -30,16 +33,17 @@ def method_name(args: argparse.Namespace) -> str:
     return method
 
 
-def fit_model(method: str, args: argparse.Namespace, data: Dataset) -> Any:
-    model = _estimator(method, args, data)
-    arguments = {"sample_weight": data.weights, **data.per_row}
+def fit_model(method: str, args: argparse.Namespace, data: Dataset) -> Estimator:
+    model: Estimator = _estimator(method, args, data)
+    is_tuned = vars(model).get("progress")
+    per_row = data.per_row if is_tuned else data.per_row._replace(groups=None)
     with warnings.catch_warnings():
         # --positive puts the case second, and no scorer of scikit-learn's is used here.
         warnings.filterwarnings("ignore", "classes_ follows the order")
-        if not getattr(model, "progress", False):
-            return model.fit(data.X, data.y, **arguments)
-        model.fit(data.X, data.y, groups=data.groups, **arguments)
-    return model.set_params(progress=False)
+        model.fit(data.X, data.y, **per_row.given())
+    if is_tuned:
+        model.progress = False
+    return model
 
 
 def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
@@ -48,13 +52,12 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
         fit_intercept=False if args.no_intercept else None,
         missing=data.missing,
         solver=args.solver,
-        concave=args.concave,
         covariates=data.covariates or None,
         preprocess=args.preprocess or None,
+        **extensions_of(args),
     )
     if args.lam is not None and method == "SPPCSO":
-        relax = None if args.relax is None else float(args.relax)
-        held = _given(theta=args.theta, cutoff=args.cutoff, relax=relax)
+        held = _given(theta=args.theta, cutoff=args.cutoff)
         return ESTIMATORS[FAMILIES[data.family]].fixed(args.lam, **held, **common)
     if args.lam is not None:
         # A setting whose default is a grid, as Enet's mixing is, has no fixed value.
@@ -66,7 +69,7 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
         lambdas=args.lam and [args.lam],
         thetas=args.theta and [args.theta],
         cutoffs=args.cutoff and [args.cutoff],
-        relax=args.relax,
+        scoring=args.scoring,
         cv=args.folds,
         rule=args.rule,
         random_state=args.seed,
@@ -82,8 +85,8 @@ def _tuned_class(method: str, args: argparse.Namespace, data: Dataset) -> Any:
             f"{method} cannot fit a {family.description} target. These can: "
             f"{', '.join(tuned)}"
         )
-    for flag, is_given in [("paper", args.paper), ("relax", args.relax is not None)]:
-        if is_given and not hasattr(tuned[method], flag):
+    for flag in [*extensions_of(args), *["paper"] * args.paper]:
+        if flag not in dir(tuned[method]):
             raise ValueError(
                 f"--{flag} is for a numeric target, and this one is "
                 f"{family.description}"

@@ -5,13 +5,12 @@ from copy import copy
 from typing import Any
 
 from .._util._terminal import printable
+from ..estimators._fitting import Estimator
 from ..tables._write_table import table_to_text
 from ..tables.dataset._dataset import Dataset
 
-_SETTINGS = ("lam", "theta", "cutoff", "gamma", "mixing", "d", "n_components")
 
-
-def as_json(method: str, model: Any, data: Dataset) -> str:
+def as_json(method: str, model: Estimator, data: Dataset) -> str:
     result = {
         "method": method,
         "target": data.target,
@@ -33,7 +32,7 @@ def as_json(method: str, model: Any, data: Dataset) -> str:
     return json.dumps(result)
 
 
-def as_text(method: str, model: Any, data: Dataset) -> str:
+def as_text(method: str, model: Estimator, data: Dataset) -> str:
     selected = with_aliases(model, data)[0].summary().rename_axis("predictor")
     lines = [
         f"{method} selected {len(selected):,} of {_candidates(model):,} predictors of "
@@ -49,7 +48,7 @@ def as_text(method: str, model: Any, data: Dataset) -> str:
     return "\n\n".join(parts)
 
 
-def with_aliases(model: Any, data: Dataset) -> tuple[Any, Any]:
+def with_aliases(model: Estimator, data: Dataset) -> tuple[Estimator, Any]:
     """The model and X for showing, where a predictor is called "ENSG141510 (TP53)"."""
     if not data.aliases:
         return model, data.X
@@ -59,7 +58,7 @@ def with_aliases(model: Any, data: Dataset) -> tuple[Any, Any]:
     return renamed, X
 
 
-def _facts(model: Any, data: Dataset) -> dict[str, str]:
+def _facts(model: Estimator, data: Dataset) -> dict[str, str]:
     facts, family = {}, model._family
     if "case" in family.labels:
         facts["Case"] = "{case!r}, against {control!r}".format(**family.labels)
@@ -71,11 +70,13 @@ def _facts(model: Any, data: Dataset) -> dict[str, str]:
         for name, value in _settings(model).items()
     )
     facts["Solver"] = model.solver_
-    if hasattr(model, "kkt_violation_"):
+    if "kkt_violation_" in vars(model):
         facts["Solver"] += f", KKT violation {model.kkt_violation_:.1e}"
     if tuning := _tuning(model):
-        mean, se = (tuning[f"{name}_{family.error_name}"] for name in ("mean", "se"))
-        facts["Tuning MSE" if "mean_mse" in tuning else "Deviance"] = (
+        name = model._tuned_by.name
+        mean, se = tuning[f"mean_{name}"], tuning[f"se_{name}"]
+        label = {"mse": "Tuning MSE", "mae": "Tuning MAE", "auc": "Tuning AUC"}
+        facts[label.get(name, name.capitalize().replace("_", " "))] = (
             f"{mean:.4g} (standard error {se:.2g}); optimistic, as it chose the "
             "settings"
         )
@@ -84,24 +85,24 @@ def _facts(model: Any, data: Dataset) -> dict[str, str]:
     return facts
 
 
-def _candidates(model: Any) -> int:
+def _candidates(model: Estimator) -> int:
     """How many columns could have been selected."""
     return int(model.n_features_in_) - len(model.covariates_)
 
 
-def _settings(model: Any) -> dict[str, Any]:
-    names = [*_SETTINGS, *(n for n in ("concave", "relax") if getattr(model, n, 0))]
-    values = {name: getattr(model, f"{name}_", None) for name in names}
-    return {name: value for name, value in values.items() if value is not None}
+def _settings(model: Estimator) -> dict[str, Any]:
+    return {setting.name: value for setting, value in model._chosen.items()}
 
 
-def _tuning(model: Any) -> dict[str, Any] | None:
-    if len(getattr(model, "cv_results_", ())) == 0:
+def _tuning(model: Estimator) -> dict[str, Any] | None:
+    if not model._was_tuned:
         return None
-    best, loss = model.cv_results_.iloc[model.best_index_], model._family.error_name
+    best = model.cv_results_.iloc[model.best_index_]
+    measures = model._family.error_name, model._tuned_by.name
+    columns = [f"{kind}_{name}" for name in measures for kind in ("mean", "se")]
     return {
         "rule": model.rule,
-        **{name: float(best[name]) for name in (f"mean_{loss}", f"se_{loss}")},
+        **{name: float(best[name]) for name in columns},
         "lam_min": model.lam_min_,
         "lam_1se": model.lam_1se_,
         "at_edge": bool(model.at_edge_),

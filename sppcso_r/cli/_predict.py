@@ -4,15 +4,16 @@ import argparse
 import io
 import sys
 
+from ..inputs._parameters import BELOW_ONE, NOT_NEGATIVE
 from ._data import (
     FILE_HELP,
     add_offset_arguments,
     add_reading_arguments,
     comma_list,
-    number_type,
     print_notes,
     read_options,
 )
+from ._numbers import number_type
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--interval",
-        type=number_type(lambda v: 0 < v < 1, "between 0 and 1, as 0.9 is"),
+        type=number_type(BELOW_ONE, ", as 0.9 is"),
         metavar="LEVEL",
         help="add a prediction interval that covers this share of new samples, such "
         "as 0.9; the model must have been tuned",
@@ -83,9 +84,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _times(text: str) -> list[float]:
-    return list(
-        map(number_type(lambda v: v >= 0, "a time of 0 or more"), comma_list(text))
-    )
+    return list(map(number_type(NOT_NEGATIVE), comma_list(text)))
 
 
 def _lam(text: str) -> float | str:

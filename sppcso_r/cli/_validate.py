@@ -6,36 +6,19 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._util._terminal import aligned, printable
-from ._data import (
-    add_concave_argument,
-    add_data_arguments,
-    add_relax_argument,
-    add_study_arguments,
-    read_data,
-)
+from ._data import add_data_arguments, add_study_arguments, read_data
+from ._numbers import add_extension_arguments, extensions_of
 
 _ABOUT_FILE = (
-    "target",
-    "weights",
-    "covariates",
-    "family",
-    "positive",
-    "offset",
-    "exposure",
-    "event",
-    "classes",
-    "drop_sparse",
-    "preprocess",
-    "concave",
-    "relax",
+    *("target", "weights", "covariates", "family", "positive", "offset", "exposure"),
+    *("event", "classes", "drop_sparse", "preprocess"),
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_arguments(parser, required=False)
     add_study_arguments(parser)
-    add_concave_argument(parser)
-    add_relax_argument(parser)
+    add_extension_arguments(parser)
     parser.add_argument(
         "--full",
         action="store_true",
@@ -76,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _refuse_flags_without_file(args: argparse.Namespace) -> None:
-    for flag in _ABOUT_FILE:
+    for flag in (*_ABOUT_FILE, *extensions_of(args)):
         if getattr(args, flag) not in (None, []):
             raise ValueError(f"--{flag.replace('_', '-')} needs a FILE")
 
@@ -84,15 +67,12 @@ def _refuse_flags_without_file(args: argparse.Namespace) -> None:
 def _read(args: argparse.Namespace) -> tuple[str, Any, Any, dict[str, Any]]:
     data = read_data(args)
     options = {
-        "groups": data.groups,
+        "per_row": data.per_row,
         "missing": data.missing,
-        "sample_weight": data.weights,
         "covariates": data.covariates,
         "preprocess": args.preprocess,
-        "concave": args.concave,
-        "relax": args.relax,
-        **data.per_row,
         "family": data.family,
+        **extensions_of(args),
     }
     return printable(str(args.file)), data.X, data.y, options
 

@@ -3,6 +3,7 @@
 
 import numpy as np
 
+from .._util._docstrings import documented, documented_like
 from .._util._integers import check_count
 from .._util._types import Floats
 
@@ -11,6 +12,7 @@ Seed = int | np.random.Generator | np.random.RandomState | None
 Simulated = tuple[Floats, Floats, Floats]
 
 
+@documented
 def make_example1(
     n_samples: int = 200,
     sigma: float = 1.0,
@@ -29,6 +31,7 @@ def make_example1(
     sigma : float
         The standard deviation of the noise; 0.5, 1 and 2 in the paper.
     random_state : int, Generator, RandomState or None
+        The seed.
     n_features : int
         At least 15.
 
@@ -38,6 +41,16 @@ def make_example1(
     y : ndarray of shape (n_samples,)
     coef : ndarray of shape (n_features,)
         The true coefficients.
+
+    See Also
+    --------
+    make_example2 : The paper's other design.
+
+    Examples
+    --------
+    >>> X, y, coef = make_example1(random_state=0)
+    >>> X.shape, int((coef != 0).sum())
+    ((200, 600), 15)
     """
     n_samples = check_count("n_samples", n_samples)
     n_features = check_count("n_features", n_features, N_SIGNALS)
@@ -50,6 +63,7 @@ def make_example1(
     return X, X @ coef + sigma * rng.standard_normal(n_samples), coef
 
 
+@documented_like(make_example1)
 def make_example2(
     n_samples: int = 200,
     rho: float = 0.5,
@@ -64,13 +78,8 @@ def make_example2(
 
     Parameters
     ----------
-    n_samples : int
-        The paper's 200 rows are 100 to train on and 100 to test on.
     rho : float
         The other columns are AR(rho); 0.5, 0.75 and 0.95 in the paper.
-    random_state : int, Generator, RandomState or None
-    n_features : int
-        At least 15.
 
     Returns
     -------
@@ -78,6 +87,16 @@ def make_example2(
     y : ndarray of shape (n_samples,)
     coef : ndarray of shape (n_features,)
         The true coefficients.
+
+    See Also
+    --------
+    make_example1 : The paper's other design.
+
+    Examples
+    --------
+    >>> X, y, coef = make_example2(random_state=0)
+    >>> X.shape, int((coef != 0).sum())
+    ((200, 600), 15)
     """
     n_samples = check_count("n_samples", n_samples)
     n_features = check_count("n_features", n_features, N_SIGNALS)

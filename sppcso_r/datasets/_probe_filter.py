@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import validation
 
+from .._util._docstrings import documented
 from .._util._integers import check_count
 from .._util._types import Mask
 from ..inputs._containers import as_table
@@ -15,6 +16,7 @@ from ..inputs._labels import column_labels, for_sklearn, match_columns, remember
 from ..r._objects import LabelledSparse
 
 
+@documented
 class ProbeFilter(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     """Keep the probes that are expressed and that vary most, as the paper does.
 
@@ -42,6 +44,16 @@ class ProbeFilter(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         The variance of every column.
     threshold_ : float
         The value at ``percentile``.
+
+    See Also
+    --------
+    fetch_rat : The data on which the paper uses it.
+
+    Examples
+    --------
+    >>> from sppcso_r.datasets import load_eye
+    >>> ProbeFilter(50).fit_transform(load_eye()[0]).shape
+    (120, 50)
     """
 
     def __init__(

@@ -9,12 +9,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._util._docstrings import documented
 from .._util._errors import RError, RUnavailableError
 
 _RAT_SHA256 = "175827591a44c3570d9020712edc931670aed2678a90f5bca32268336755931a"
 _RAT_MEMBER = "RaSEn/data/rat.rda"
 
 
+@documented
 def load_eye() -> tuple[pd.DataFrame, pd.Series]:
     """Load the 200-probe cut of the rat eye data that R's picasso ships.
 
@@ -34,6 +36,16 @@ def load_eye() -> tuple[pd.DataFrame, pd.Series]:
     ----------
     Scheetz et al. (2006). Regulation of gene expression in the mammalian eye and
     its relevance to eye disease. PNAS 103(39), 14429-14434.
+
+    See Also
+    --------
+    fetch_rat : All 18,975 probes.
+
+    Examples
+    --------
+    >>> X, y = load_eye()
+    >>> X.shape
+    (120, 200)
     """
     from ..r.session._bridge import call, require
 
@@ -43,6 +55,7 @@ def load_eye() -> tuple[pd.DataFrame, pd.Series]:
     return pd.DataFrame(eye["x"], columns=names), pd.Series(eye["y"], name="TRIM32")
 
 
+@documented
 def fetch_rat(
     data_home: str | os.PathLike[str] | None = None, *, repository: str | None = None
 ) -> tuple[pd.DataFrame, pd.Series]:
@@ -53,11 +66,11 @@ def fetch_rat(
 
     Parameters
     ----------
-    data_home : path, optional
+    data_home : path
         The cache. By default ``$SPPCSO_DATA``, else ``sppcso-r`` in
         ``$XDG_CACHE_HOME`` or ``~/.cache``. Offline, put ``RaSEn_*.tar.gz`` or its
         ``rat.rda`` there.
-    repository : str, optional
+    repository : str
         The address of a CRAN-like repository. By default R's ``repos`` option,
         else the first of R's own list of mirrors.
 
@@ -82,6 +95,14 @@ def fetch_rat(
 
     Tian and Feng (2021). RaSE: a variable screening framework via random subspace
     ensembles. arXiv:2102.03892.
+
+    See Also
+    --------
+    load_eye : 200 of these probes, without a download.
+
+    Examples
+    --------
+    >>> X, y = fetch_rat()  # doctest: +SKIP
     """
     from .._util._files import write_atomically
     from ..r.session._bridge import call

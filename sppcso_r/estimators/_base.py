@@ -1,86 +1,150 @@
 """What every fitted model can do. None of it needs R, but for `to_r`."""
 
 import os
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
 from inspect import isgenerator, signature
 from statistics import fmean
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
 from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import validation
 from sklearn.utils.validation import check_is_fitted
 
-from .. import __version__
 from .._util._files import write_atomically
-from .._util._types import Floats, Mask
+from .._util._types import Columns, Floats, Mask, Words
 from ..families._family import Family
 from ..inputs._arrays import check_matrix, table_shape
 from ..inputs._columns import column_name
 from ..inputs._containers import as_table, as_values
-from ..inputs._covariates import (
-    Covariate,
-    covariate_numbers,
-    infinite_levels,
-    set_aside,
-    split_by_covariate,
-    warn_of_infinite_levels,
-)
-from ..inputs._data import Data, check_data
+from ..inputs._covariates import covariate_numbers, set_aside
 from ..inputs._labels import (
     as_names,
     check_aligned,
     fitted_labels,
     match_columns,
-    remember_labels,
     with_covariates_in_place,
 )
-from ..inputs._parameters import check_choice, check_flag
-from ..inputs._preprocess import check_steps, prepare_rows
-from ..matrix._design import Design
-from ..matrix._solution import Solution
-from ..methods._method import TrainingSet
+from ..inputs._parameters import check_choice
+from ..inputs._preprocess import prepare_rows
+from ..inputs._settings import SETTINGS, Setting
 from ..persistence._json_model import model_to_json
 from ..persistence._json_values import NotSaved
 from ..persistence._record import FITTED_NAME, ModelRecord
 from ..persistence._to_r import model_to_r, write_rds
 from ..r._objects import LabelledSparse
-from ..r.session._bridge import require, versions
-from ._compat import Conventions, check_feature_names
 from ._covariate_effects import (
     UNSEEN,
     LevelEffects,
     covariate_series,
     level_terms,
-    place_coefficients,
     with_average_for,
 )
-from ._range import column_ranges, warn_if_outside
+from ._range import warn_if_outside
+
+Model = TypeVar("Model", bound="LinearModel")
 
 _OURS = "sppcso_r.estimators."
+_L1_THRESHOLD = 1e-5  # SelectFromModel's, for an L1 penalty
 
 
-class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[misc]
-    """A sparse linear model, which also serves as a feature selector."""
+class _OnceFitted:
+    def __init__(self, default: object) -> None:
+        self._default = default
 
-    fit_intercept: bool
-    covariates: Any
-    unseen: str
-    preprocess: Any
+    def __get__(self, model: object, owner: type) -> object:
+        if model is None or "coef_" in vars(model):
+            return self._default
+        raise NotFittedError(f"This {owner.__name__} is not fitted yet. Call 'fit'.")
+
+
+def once_fitted(default: object) -> Any:
+    """The value of a fitted attribute that a fit, or an older file, left unset."""
+    return _OnceFitted(default)
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
+    """A sparse linear model, which also serves as a feature selector.
+
+    Parameters
+    ----------
+    missing : {"error", "mean"}
+        Refuse NaN in X, or put the column's mean over the training rows in its place.
+    covariates : sequence of column names or positions
+        Columns of X to adjust for, such as age or batch. They are always in the model
+        and never shrunk. They may hold text or categories.
+    unseen : {"error", "average"}
+        Refuse to predict a covariate's level that training lacked, or give it the mean
+        of the known levels' effects.
+    preprocess : str or list of str
+        Steps that prepare each raw row, in the order given, in `fit` and in `predict`:
+        "log", "cpm", "clr", "snv", "derivative" or "derivative2".
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (p,)
+        The coefficients, in the units of the data. A column of text has 0.
+    intercept_ : float
+        In the units of the data.
+    support_ : boolean ndarray of shape (p,)
+        The selected columns. No covariate is among them.
+    selected_min_, selected_max_ : ndarrays
+        The training range of each selected column. Far outside it, `predict` warns.
+    kkt_violation_ : float
+        The miss in the optimality conditions, over lam. Above 1e-8, `fit` warns.
+    solver_ : str
+        The R package that solved it, such as "picasso 2.0.1".
+    """
+
+    missing: str = "error"
+    covariates: Columns | None = None
+    unseen: str = "error"
+    preprocess: Words | None = None
+
     _family_type: ClassVar[type[Family]]
     # The covariates' positions, and for each of text what its levels add.
-    covariates_: Sequence[int] = ()
-    level_effects_: Sequence[LevelEffects] = ()
-    infinite_levels_: Mapping[int, Sequence[str]] = {}  # by the covariate's position
-    preprocess_: Sequence[str] = ()
+    covariates_ = once_fitted(())
+    level_effects_ = once_fitted(())
+    infinite_levels_ = once_fitted({})  # by the covariate's position
+    preprocess_ = once_fitted(())
 
     @property
     def covariate_coef_(self) -> pd.Series:
         """The covariates' coefficients, with a row "name=level" for each text level."""
         coef, names = self.coef_, as_names(fitted_labels(self))
         return covariate_series(self.covariates_, self.level_effects_, coef, names)
+
+    @property
+    def penalty(self) -> str:
+        """Makes SelectFromModel keep the non-zeros, and not cut at their mean."""
+        sizes = np.abs(getattr(self, "coef_", 0))
+        if lost := np.count_nonzero((sizes > 0) & (sizes < _L1_THRESHOLD)):
+            warnings.warn(
+                f"SelectFromModel drops {lost} of the selected columns, because their "
+                f"coefficients are below {_L1_THRESHOLD:g}. Give it threshold=1e-300, "
+                "or use the model itself as the selector.",
+                stacklevel=2,
+            )
+        return "l1"
+
+    @property
+    def _was_tuned(self) -> bool:
+        return "cv_results_" in vars(self)
+
+    @property
+    def _chosen(self) -> dict[Setting, float | str]:
+        """The settings of the fit, without the extensions that nobody asked for."""
+        given = vars(self)
+        shown = [s for s in SETTINGS if not s.method or np.any(given.get(s.name, 0))]
+        values = {setting: getattr(self, f"{setting.name}_", None) for setting in shown}
+        return {setting: v for setting, v in values.items() if v is not None}
 
     @property
     def _family(self) -> Family:
@@ -98,8 +162,15 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
     def summary(self) -> pd.DataFrame:
         """The selected columns, from the largest standardized coefficient down.
 
-        The covariates are not among them: see `covariate_coef_`. Where a coefficient is
-        the logarithm of a ratio, that ratio is given for one unit and for one SD.
+        The covariates are not among them: see `covariate_coef_`.
+
+        Returns
+        -------
+        DataFrame
+            `coef` is for one unit of a column, and `standardized_coef` for one standard
+            deviation. Where they are the logarithms of ratios, those follow. SPPCSO
+            adds `in_lasso`: whether its first Lasso selected the column too. If not,
+            the column entered in the second, and escaped the eigenvalues' penalty.
         """
         check_is_fitted(self, "coef_")
         chosen, names = np.flatnonzero(self.support_), as_names(fitted_labels(self))
@@ -131,7 +202,7 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
             for name, value in super().__getstate__().items()
         }
         # A release that would skip the steps lacks this function, and cannot unpickle.
-        return {**state, "_needs": prepare_rows} if self.preprocess_ else state
+        return {**state, "_needs": prepare_rows} if state.get("preprocess_") else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Give the parameters that are newer than a pickle their defaults."""
@@ -144,7 +215,17 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         }
         super().__setstate__({**defaults, **state})
 
-    def _for_reading(self) -> "LinearModel":
+    def _more_tags(self) -> dict[str, bool]:
+        """For scikit-learn before 1.6, as the next is for later ones."""
+        return {"allow_nan": self.missing == "mean"}
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.missing == "mean"
+        tags.input_tags.sparse = True
+        return tags
+
+    def _for_reading(self: Model) -> Model:
         """The same model as people should read it: a classifier's case comes second."""
         return self
 
@@ -171,14 +252,19 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self, "coef_")
-        return self.support_
+        return np.asarray(self.support_)
 
     def _selected(self, X: Any) -> tuple[Any, list[pd.Series]]:
         """Check new rows, and return their selected columns and their covariates."""
         check_is_fitted(self, "coef_")
         X = with_covariates_in_place(self, as_table(X))
         table_shape(X)
-        check_feature_names(self, match_columns(self, X))
+        labelled = match_columns(self, X)
+        if hasattr(validation, "validate_data"):  # from scikit-learn 1.6 on
+            validation.validate_data(self, labelled, reset=False, skip_check_array=True)
+        else:
+            self._check_feature_names(labelled, reset=False)
+            self._check_n_features(labelled, reset=False)
         rest, covariates = set_aside(X, self.covariates_)
         matrix = check_matrix(rest, self.missing)
         matrix = prepare_rows(matrix, self.preprocess_, self.covariates_, X)
@@ -222,63 +308,3 @@ class LinearModel(Conventions, SelectorMixin, BaseEstimator):  # type: ignore[mi
         X, y, sample_weight = as_table(X), as_values(y), as_values(sample_weight)
         check_aligned(X=X, y=y, sample_weight=sample_weight)
         return X, y, sample_weight
-
-    def _read(self, X: Any, y: Any, **per_row: Any) -> tuple[Data, TrainingSet]:
-        intercept = check_flag("fit_intercept", self.fit_intercept)
-        check_choice("unseen", self.unseen, UNSEEN)
-        data = self._check_data(X, y, **per_row).prepared(self.preprocess)
-        whole = data.training_set(intercept)
-        self._check_covariates(data.covariates, whole.design)
-        return data, whole
-
-    def _check_covariates(self, covariates: list[Covariate], design: Design) -> None:
-        warn_of_infinite_levels(covariates, design)
-
-    def _check_data(self, X: Any, y: Any, **per_row: Any) -> Data:
-        return check_data(
-            X,
-            y,
-            self.missing,
-            covariates=self.covariates,
-            penalty_factor=getattr(self, "penalty_factor", None),
-            family=self._family_type,
-            **per_row,
-        )
-
-    def _store(
-        self, data: Data, design: Design, lam: float, fit: Solution, package: str | None
-    ) -> None:
-        """Replace whatever was learnt before. `package` is R's, if one solved."""
-        coef, covariate_coef, intercept = design.in_user_units(fit)
-        for name in [name for name in vars(self) if name.endswith("_")]:
-            delattr(self, name)
-        self.coef_, self.intercept_ = coef, intercept
-        self.support_: Mask = coef != 0
-        self.lam_, self.kkt_violation_ = float(lam), fit.violation
-        self.n_samples_, self.n_features_in_ = data.X.shape
-        remember_labels(self, data.labels)
-        self.x_mean_, self.x_scale_ = design.x_mean.copy(), design.x_scale
-        self.selected_min_, self.selected_max_ = column_ranges(
-            data.X, design.rows, np.flatnonzero(coef)
-        )
-        if steps := check_steps(self.preprocess):
-            self.preprocess_ = steps
-        if data.covariates:
-            self._store_covariates(data.covariates, covariate_coef, design)
-        self.solver_ = f"{package} {require(package)}" if package else "closed form"
-        self.versions_ = {"sppcso-r": __version__, "numpy": np.__version__}
-        if package:
-            used = {name: versions()[name] for name in ("R", "rpy2", package)}
-            self.versions_.update(used)
-
-    def _store_covariates(
-        self, covariates: list[Covariate], coef: Floats, design: Design
-    ) -> None:
-        self.covariates_ = [covariate.position for covariate in covariates]
-        self.level_effects_ = place_coefficients(covariates, coef, self.coef_)
-        infinite = {c.position: infinite_levels(c, design) for c in covariates}
-        if any(infinite.values()):
-            self.infinite_levels_ = {at: own for at, own in infinite.items() if own}
-        means = split_by_covariate(covariates, design.covariates.mean)
-        for covariate, mean in zip(covariates, means):
-            self.x_mean_[covariate.position] = 0.0 if covariate.levels else mean[0]

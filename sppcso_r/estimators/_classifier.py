@@ -1,16 +1,18 @@
 """The models of a binary response: what they share, and SPPCSO."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
-from typing import Any, cast
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from scipy.special import expit, log_expit
 from sklearn.base import ClassifierMixin
 
+from .._util._docstrings import documented
 from .._util._errors import Refusal
+from .._util._per_row import PerRow
 from .._util._types import Floats
 from ..families._binomial import Binomial, is_sorted
 from ..families._family import Family
@@ -18,18 +20,54 @@ from ..inputs._covariates import Covariate
 from ..inputs._data import Data
 from ..inputs._parameters import POSITIVE
 from ..matrix._design import Design
-from ..matrix._solution import Solution
-from ._base import LinearModel
-from ._compat import BinaryTags
+from ..methods._method import Fit
+from ._base import once_fitted
+from ._fitting import Estimator
 from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
 
+Self = TypeVar("Self", bound="Classifier")
 
-class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc]
-    """A logistic model of the second of its two `classes_`."""
 
-    class_weight: Any
-    positive: Any
-    case_index_ = 1
+class Classifier(ClassifierMixin, Estimator):  # type: ignore[misc]
+    """A logistic model of the second of its two `classes_`.
+
+    Parameters
+    ----------
+    class_weight : "balanced" or mapping by class
+        Multiplies the rows' weights.
+    positive : label
+        The class that is the case. By default it is the second of `classes_`.
+    scoring : {"deviance", "auc", "error_rate"}
+        The held-out measure to tune by: the deviance, the area under the ROC curve, or
+        the share that is misclassified.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (p,)
+        With `intercept_`, the log odds of the second class, as in scikit-learn.
+    classes_ : ndarray of shape (2,)
+        The labels, sorted. Without `positive`, a categorical y gives its own order.
+
+    See Also
+    --------
+    SPPCSOClassifier : SPPCSO for two classes, at given settings.
+    SPPCSOClassifierCV : SPPCSO for two classes, tuned by cross-validation.
+    compare : The held-out error of several methods.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(80, 6))
+    >>> y = np.where(2 * X[:, 3] > rng.logistic(size=80), "tumour", "normal")
+    >>> model = {name}().fit(X, y)
+    >>> model.summary().index[0]
+    'x3'
+    >>> model.predict_proba(X[:5]).shape
+    (5, 2)
+    """
+
+    case_index_ = once_fitted(1)
     _family_type = Binomial
 
     @property
@@ -65,26 +103,31 @@ class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc
         return float(super().score(*self._aligned(X, y, sample_weight)))
 
     def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
+        labels = np.array(list(map(str, self.classes_)), object)
         return {
-            "class": np.array(list(map(str, self.classes_)), object)[
-                (eta > 0).astype(int)
-            ],
+            "class": labels[(eta > 0).astype(int)],
             "probability": expit(np.abs(eta)),
             "case_probability": expit(eta),
         }
 
-    def _check_data(self, X: Any, y: Any, **per_row: Any) -> Data:
-        data = super()._check_data(X, y, positive=self.positive, **per_row)
+    def _more_tags(self) -> dict[str, bool]:
+        return {"binary_only": True}
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        return tags
+
+    def _check_data(self, X: Any, y: Any, per_row: PerRow, **options: Any) -> Data:
+        data = super()._check_data(X, y, per_row, positive=self.positive, **options)
         return _weigh_classes(data, self.class_weight)
 
     def _check_covariates(self, covariates: list[Covariate], design: Design) -> None:
         _check_separation(covariates, design)
         super()._check_covariates(covariates, design)
 
-    def _store(
-        self, data: Data, design: Design, lam: float, fit: Solution, package: str | None
-    ) -> None:
-        super()._store(data, design, lam, fit, package)
+    def _store(self, data: Data, design: Design, fit: Fit) -> None:
+        super()._store(data, design, fit)
         self.classes_ = cast(Binomial, data.family).classes
         if is_sorted(self.classes_):
             return
@@ -95,10 +138,10 @@ class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc
                 "classes_ follows the order of y's categories, but scikit-learn's "
                 "scorers take it to be sorted, and would invert the AUC. Choose the "
                 f"case with positive={self.classes_.tolist()[1]!r} instead.",
-                stacklevel=4,
+                stacklevel=5,
             )
 
-    def _for_reading(self) -> LinearModel:
+    def _for_reading(self: Self) -> Self:
         if self.case_index_ == 1:
             return self
         mirrored = copy(self)
@@ -118,8 +161,8 @@ class Classifier(BinaryTags, ClassifierMixin, LinearModel):  # type: ignore[misc
 
 @dataclass(repr=False, eq=False, kw_only=True)
 class WeightedClassifier(Classifier):
-    class_weight: Any = None
-    positive: Any = None
+    class_weight: str | Mapping[Hashable, float] | None = None
+    positive: Hashable | None = None
 
 
 def _weigh_classes(data: Data, class_weight: Any) -> Data:
@@ -141,7 +184,7 @@ def _weigh_classes(data: Data, class_weight: Any) -> Data:
             'class_weight must be None, "balanced" or a dictionary by class, not '
             f"{class_weight!r}."
         )
-    return data._replace(weights=weights * factors[codes])
+    return replace(data, weights=weights * factors[codes])
 
 
 def _check_separation(covariates: Sequence[Covariate], design: Design) -> None:
@@ -174,48 +217,19 @@ def _widest_gap(values: Floats, is_case: Any) -> float:
     return float(np.fmax(above, below).max(initial=-np.inf))
 
 
+@documented
 @dataclass(repr=False, eq=False)
 class SPPCSOClassifier(WeightedClassifier, FixedSPPCSO):
     """SPPCSO with the logistic loss, for a response of two classes.
 
-    This is an extension of the paper's method, and has none of its theory.
-
-    Parameters
-    ----------
-    lam : float
-        The weight of the L1 penalty, as glmnet's ``lambda``. Above 0.5 nothing can be
-        selected.
-    theta, cutoff, concave, and the other parameters
-        As in `SPPCSO`.
-    class_weight : "balanced" or mapping by class, optional
-        Multiplies the rows' weights.
-    positive : label, optional
-        The class that is the case. By default it is the second of `classes_`.
-
-    Attributes
-    ----------
-    classes_ : ndarray of shape (2,)
-        The labels, sorted. Without `positive`, a categorical y gives its own order.
-    case_ : label
-        The class that summaries, plots and the report speak of.
-    coef_, intercept_ : ndarray of shape (p,), float
-        They give the log odds of the second class, as in scikit-learn. `SPPCSO`'s other
-        attributes are here too.
+    This is an extension of the paper's method, and has none of its theory. At a lam
+    above 0.5 nothing can be selected.
     """
 
     lam: float = 0.05
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
 class SPPCSOClassifierCV(WeightedClassifier, TunedSPPCSO):
-    """`SPPCSOClassifier` with lam, theta and the cutoff chosen by held-out deviance.
-
-    The parameters and attributes are those of `SPPCSOCV`, with `class_weight` and
-    `positive` in place of `relax`. A count in `cv` makes stratified folds.
-
-    Attributes
-    ----------
-    cv_results_ : DataFrame
-        A row for each evaluated point, with `mean_deviance` and `se_deviance`, and
-        the means over the folds `mean_auc` and `mean_error_rate`.
-    """
+    """`SPPCSOClassifier` with lam, theta and the cutoff chosen by cross-validation."""

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._util._docstrings import documented_like
 from .._util._parallel import blas_threads
-from .._util._types import Floats, Mask
+from .._util._per_row import PerRow
+from .._util._types import Columns, Factors, Floats, Mask, Numbers
 from ..core._certificate import warn_if_uncertified
 from ..core._shrinkage import (
     augmented_design,
@@ -17,26 +19,16 @@ from ..core._shrinkage import (
     spectrum,
     sppcr_factors,
 )
-from ..inputs._data import Data, check_data
-from ..inputs._parameters import (
-    CUTOFF,
-    POSITIVE,
-    UP_TO_ONE,
-    ZERO_TO_ONE,
-    check_choice,
-    check_flag,
-    one_concave,
-)
+from ..inputs._parameters import POSITIVE
+from ..inputs._settings import LAM
 from ..matrix._working_set import WorkingSet
-from ..methods._method import TrainingSet
-from ..methods.sppcso._stages import sppcso_method
-from ..methods.sppcso._two_stage import fit_afresh
+from ..methods._method import Point
+from ..methods.sppcso._two_stage import lasso_afresh
 from ..methods.sppcso._warm_starts import LASSO
-from ..r._lasso import SOLVERS, choose_solver
 from ..r.session._bridge import require
-from ..solver._problem import Problem
 from ..tuning._grid import Grid
 from ._covariate_effects import covariate_series, place_coefficients
+from ._sppcso import SPPCSO
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +65,7 @@ class SPPCSOPath:
     covariate_coefs: pd.DataFrame | None = None
 
 
+@documented_like(SPPCSO, SPPCSO.fit)
 def augment(
     X: Any,
     y: Any,
@@ -83,12 +76,10 @@ def augment(
     solver: str = "auto",
     *,
     sample_weight: Any = None,
-    covariates: Any = None,
-    penalty_factor: Any = None,
+    covariates: Columns | None = None,
+    penalty_factor: Factors | None = None,
 ) -> Augmented:
     """Build the design (X*, y*) on which SPPCSO is a Lasso.
-
-    The parameters are those of `SPPCSO`.
 
     Returns
     -------
@@ -102,19 +93,24 @@ def augment(
         All options are built in, so that Lasso is a plain one. Rows are multiplied by
         the roots of their weights, and left out at weight 0. Columns are adjusted for
         the covariates, whose own columns are 0. `x_scale` includes the penalty factors.
+
+    See Also
+    --------
+    SPPCSO : The estimator, which solves that Lasso too.
+
+    Examples
+    --------
+    >>> from sppcso_r.datasets import load_eye
+    >>> X_star, y_star = augment(*load_eye(), lam=0.05)
+    >>> X_star.shape  # the 120 rats, and a row for each column of the first Lasso
+    (131, 200)
     """
-    lam, theta = POSITIVE.one("lam", lam), UP_TO_ONE.one("theta", theta)
-    cutoff = CUTOFF.one("cutoff", cutoff)
+    model = SPPCSO(lam, theta, cutoff, fit_intercept, solver)
+    model.set_params(covariates=covariates, penalty_factor=penalty_factor)
     with blas_threads():
-        data = check_data(
-            X,
-            y,
-            sample_weight=sample_weight,
-            covariates=covariates,
-            penalty_factor=penalty_factor,
-        )
-        whole, solver = _prepare(data, fit_intercept, solver)
-        lasso = fit_afresh(solver, Problem(WorkingSet(whole.matrix), lam))
+        lam, (_, whole) = LAM.one(lam), model._read(X, y, PerRow(sample_weight))
+        method = model._method(whole.design)
+        lasso = lasso_afresh(method.package, WorkingSet(whole.matrix), lam)
     warn_if_uncertified(lasso.violation, "The first Lasso")
     design, S = whole.design, whole.matrix.duplicates.share(lasso).support
 
@@ -141,18 +137,19 @@ def augment(
     )
 
 
+@documented_like(SPPCSO, SPPCSO.fit)
 def sppcso_path(
     X: Any,
     y: Any,
-    lambdas: Any = None,
+    lambdas: Numbers | None = None,
     theta: float = 0.99,
     cutoff: float | str = 1.0,
     fit_intercept: bool = True,
     solver: str = "auto",
     *,
     sample_weight: Any = None,
-    covariates: Any = None,
-    penalty_factor: Any = None,
+    covariates: Columns | None = None,
+    penalty_factor: Factors | None = None,
     concave: float = 0.0,
     relax: float = 0.0,
 ) -> SPPCSOPath:
@@ -160,13 +157,9 @@ def sppcso_path(
 
     Parameters
     ----------
-    X, y, sample_weight
-        As in `SPPCSO.fit`.
-    lambdas : sequence of floats, optional
+    lambdas : sequence of floats
         In any order, repeats allowed; the results keep that order. By default 100
         values from ``max|X'y|/n`` down to 0.01 of it.
-    theta, cutoff, and the other parameters
-        As in `SPPCSO`.
 
     Returns
     -------
@@ -175,47 +168,45 @@ def sppcso_path(
         each of `lambdas`. The coefficients and `intercepts` are in the units of the
         data, and `kkt_violations` certify them.
         With covariates, `covariate_coefs` has the rows of `SPPCSO.covariate_coef_`.
+
+    See Also
+    --------
+    SPPCSO : The model at one lam.
+    sppcso_r.plots.plot_path : Draws the result.
+
+    Examples
+    --------
+    >>> from sppcso_r.datasets import load_eye
+    >>> sppcso_path(*load_eye(), lambdas=[0.1, 0.05, 0.02]).coefs.shape
+    (200, 3)
     """
-    setting = {"theta": UP_TO_ONE.one("theta", theta)}
-    setting["cutoff"] = CUTOFF.one("cutoff", cutoff)
-    stages = [one_concave(concave)], [ZERO_TO_ONE.one("relax", relax)]
+    model = SPPCSO(1.0, theta, cutoff, fit_intercept, solver, concave=concave)
+    model.set_params(covariates=covariates, penalty_factor=penalty_factor, relax=relax)
     asked = None if lambdas is None else np.array(POSITIVE.many("lambdas", lambdas))
     with blas_threads():
-        data = check_data(
-            X,
-            y,
-            sample_weight=sample_weight,
-            covariates=covariates,
-            penalty_factor=penalty_factor,
-        )
-        whole, solver = _prepare(data, fit_intercept, solver)
-        design, share = whole.design, whole.matrix.duplicates.share
-        method = sppcso_method([setting], design, solver, *stages)
+        data, whole = model._read(X, y, PerRow(sample_weight))
+        design, method = whole.design, model._method(whole.design)
+        (settings,), solver = method.candidates, method.package
         if asked is None:
-            asked = Grid.spaced(method, whole, 100, 0.01).lambdas[0]
-        negated, levels = np.unique(-asked, return_inverse=True)
-        points = [(0, level) for level in range(len(negated))]
-        method.solve([whole], -negated, points)
-        models = method.models(whole, -negated, points)
+            asked = Grid.spaced(method, whole, 100, 0.01).lambdas[settings]
+        negated, steps = np.unique(-asked, return_inverse=True)
+        method.solve([whole], -negated, [Point(settings, k) for k in set(steps)])
 
     coefs = np.zeros((design.p, len(asked)))
     supports = np.zeros(coefs.shape, dtype=bool)
     intercepts, violations = np.zeros((2, len(asked)))
     adjustments, positions = [], [c.position for c in data.covariates]
-    for at, level in enumerate(levels):
-        coef, joined, intercepts[at] = design.in_user_units(share(models[level]))
+    for at, step in enumerate(steps):
+        fit = method.model(whole, Point(settings, step))
+        coef, joined, intercepts[at] = design.in_user_units(fit)
         effects = place_coefficients(data.covariates, joined, coef)
         adjustments.append(covariate_series(positions, effects, coef, data.names))
-        coefs[:, at], violations[at] = coef, models[level].violation
-        supports[share(whole.solved[LASSO, level]).support, at] = True
+        coefs[:, at], violations[at] = coef, fit.violation
+        lasso = whole.matrix.duplicates.share(whole.solved[Point(LASSO, step)])
+        supports[lasso.support, at] = True
     warn_if_uncertified(violations.max(), "A model on the path")
     table = pd.concat(adjustments, axis=1, ignore_index=True) if positions else None
     fits = asked, coefs, intercepts, supports, violations
     return SPPCSOPath(
         *fits, data.names, design.x_scale, f"{solver} {require(solver)}", table
     )
-
-
-def _prepare(data: Data, fit_intercept: bool, solver: str) -> tuple[TrainingSet, str]:
-    whole = data.training_set(check_flag("fit_intercept", fit_intercept))
-    return whole, choose_solver(check_choice("solver", solver, SOLVERS))

@@ -1,14 +1,15 @@
 """Open a saved model."""
 
-from typing import Any
-
+from .._util._docstrings import documented
 from .._util._files import FilePath
 from ..persistence._read import read_model
 from ..tables.formats._source import source_name
+from ._fitting import Estimator
 from ._registry import CLASSES
 
 
-def load(path: FilePath, lam: float | str | None = None) -> Any:
+@documented
+def load(path: FilePath, lam: float | str | None = None) -> Estimator:
     """Open a model written by ``model.save``, ``sppcso fit --save`` or R.
 
     A JSON model loads without R, runs no code, and predicts bit for bit as it did
@@ -18,7 +19,7 @@ def load(path: FilePath, lam: float | str | None = None) -> Any:
     ----------
     path : str or path
         A JSON model file, or an .rds file with a fit from ``sppcso.R``.
-    lam : float, "lambda.min" or "lambda.1se", optional
+    lam : float, "lambda.min" or "lambda.1se"
         Which model to take from a fit made in R that holds several.
 
     Returns
@@ -30,6 +31,17 @@ def load(path: FilePath, lam: float | str | None = None) -> Any:
     ------
     ValueError
         If the file is no model, is damaged, or comes from a newer release.
+
+    See Also
+    --------
+    SPPCSOCV.save : Writes such a file.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSO, datasets
+    >>> SPPCSO(0.05).fit(*datasets.load_eye()).save("model.json")
+    >>> load("model.json").lam_
+    0.05
     """
     try:
         record = read_model(path, lam)
@@ -40,5 +52,5 @@ def load(path: FilePath, lam: float | str | None = None) -> Any:
     model = CLASSES[record.estimator]()
     known = model.get_params().keys() & record.parameters.keys()
     model.set_params(**{name: record.parameters[name] for name in known})
-    vars(model).update({f"{name}_": value for name, value in record.fitted.items()})
+    model.__dict__.update({f"{name}_": value for name, value in record.fitted.items()})
     return model

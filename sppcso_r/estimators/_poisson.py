@@ -6,25 +6,60 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from sklearn.base import RegressorMixin
 
+from .._util._docstrings import documented, documented_like
+from .._util._per_row import PerRow
 from .._util._types import Floats
 from ..families._poisson import Poisson, PoissonLoss, check_counts, check_offset
 from ..inputs._containers import as_values
 from ..inputs._data import Data, check_weights
 from ..inputs._labels import check_aligned
 from ..matrix._design import Design
-from ._base import LinearModel
+from ..methods._method import Fit
+from ._base import once_fitted
+from ._fitting import Estimator, TunedEstimator
 from ._range import warn_if_offset_outside
 from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
-from ._tuned import TunedModel
 from .baselines._base import GlmnetElasticNet, GlmnetLasso, GlmnetRidge
 
 Self = TypeVar("Self", bound="_CountModel")
 
 
-class _CountModel(RegressorMixin, LinearModel):  # type: ignore[misc]
+class _CountModel(RegressorMixin, Estimator):  # type: ignore[misc]
+    """A Poisson regression.
+
+    Parameters
+    ----------
+    scoring : {"deviance", "mse", "mae"}
+        The held-out measure to tune by: the deviance, or the counts' squared or
+        absolute error.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (p,)
+        With `intercept_`, the logarithm of the mean count. `summary` adds rate ratios.
+
+    See Also
+    --------
+    SPPCSOPoisson : SPPCSO for counts, at given settings.
+    SPPCSOPoissonCV : SPPCSO for counts, tuned by cross-validation.
+    compare : The held-out error of several methods.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(80, 6))
+    >>> years = rng.uniform(1, 5, size=80)
+    >>> y = rng.poisson(years * np.exp(X[:, 3] / 2))
+    >>> model = {name}().fit(X, y, offset=np.log(years))
+    >>> model.summary().index[0]
+    'x3'
+    >>> model.predict(X[:5], offset=np.log(years[:5])).shape
+    (5,)
+    """
+
     _family_type = Poisson
-    has_offset_ = False
-    offset_range_: Floats = np.empty(0)
+    has_offset_, offset_range_ = once_fitted(False), once_fitted(())
 
     def predict(self, X: Any, *, offset: Any = None) -> Floats:
         """The mean count. A model that was fitted with an offset needs one."""
@@ -77,8 +112,8 @@ class _CountModel(RegressorMixin, LinearModel):  # type: ignore[misc]
             warn_if_offset_outside(offset, *self.offset_range_)
         return offset
 
-    def _store(self, data: Data, design: Design, *fit: Any) -> None:
-        super()._store(data, design, *fit)
+    def _store(self, data: Data, design: Design, fit: Fit) -> None:
+        super()._store(data, design, fit)
         self.has_offset_ = cast(Poisson, data.family).has_offset
         if self.has_offset_:
             offset = design.loss.y[:, 1]
@@ -93,7 +128,29 @@ class _CountModel(RegressorMixin, LinearModel):  # type: ignore[misc]
         return tags
 
 
-class _TunedCountModel(_CountModel, TunedModel):
+@documented
+class SPPCSOPoisson(_CountModel, FixedSPPCSO):
+    """SPPCSO for counts: a Poisson regression with the logarithmic link.
+
+    This is an extension of the paper's method, and has none of its theory.
+    """
+
+    @documented_like(Estimator.fit)
+    def fit(
+        self: Self, X: Any, y: Any, *, sample_weight: Any = None, offset: Any = None
+    ) -> Self:
+        """Fit the model, and return it.
+
+        Parameters
+        ----------
+        offset : sequence of n numbers
+            The logarithm of each row's exposure, such as its time at risk.
+        """
+        return self._fit(X, y, PerRow(sample_weight, offset=offset))
+
+
+class _TunedCountModel(_CountModel, TunedEstimator):
+    @documented_like(TunedEstimator.fit, SPPCSOPoisson.fit)
     def fit(
         self: Self,
         X: Any,
@@ -103,38 +160,25 @@ class _TunedCountModel(_CountModel, TunedModel):
         sample_weight: Any = None,
         offset: Any = None,
     ) -> Self:
-        """As `SPPCSOCV.fit`. `offset` is the logarithm of each row's exposure."""
-        self._fit(X, y, groups=groups, sample_weight=sample_weight, offset=offset)
-        return self
+        """Tune by cross-validation, fit all rows, and return the model."""
+        return self._fit(X, y, PerRow(sample_weight, groups, offset))
 
 
-class SPPCSOPoisson(_CountModel, FixedSPPCSO):
-    """SPPCSO for counts: a Poisson regression with the logarithmic link.
-
-    The parameters and attributes are those of `SPPCSO`, without `relax`. `coef_` and
-    `intercept_` give the logarithm of the mean count, and `summary` adds rate ratios.
-    This is an extension of the paper's method, and has none of its theory.
-    """
-
-    def fit(
-        self: Self, X: Any, y: Any, *, sample_weight: Any = None, offset: Any = None
-    ) -> Self:
-        """As `SPPCSO.fit`. `offset` is the logarithm of each row's exposure."""
-        self._fit(X, y, sample_weight=sample_weight, offset=offset)
-        return self
-
-
+@documented
 class SPPCSOPoissonCV(_TunedCountModel, TunedSPPCSO):
-    """`SPPCSOPoisson`, tuned by held-out deviance as `SPPCSOCV` is by its error."""
+    """`SPPCSOPoisson` with lam, theta and the cutoff chosen by cross-validation."""
 
 
+@documented
 class PoissonLassoCV(_TunedCountModel, GlmnetLasso):
     """The Poisson Lasso, from glmnet."""
 
 
+@documented
 class PoissonElasticNetCV(_TunedCountModel, GlmnetElasticNet):
-    """The Poisson elastic net, from glmnet. `mixing` is its ``alpha``."""
+    """The Poisson elastic net, from glmnet."""
 
 
+@documented
 class PoissonRidgeCV(_TunedCountModel, GlmnetRidge):
     """Poisson regression with the penalty ``lam |b|^2 / 2``, from glmnet."""

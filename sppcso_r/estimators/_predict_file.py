@@ -15,6 +15,7 @@ from ..inputs._preprocess import need_whole_rows, prepare_rows
 from ..tables._options import ReadOptions
 from ..tables.dataset._new_samples import read_new_samples
 from ._base import LinearModel
+from ._cox import SurvivalModel
 from ._regressor import half_width
 
 
@@ -42,7 +43,7 @@ def predict_file(
         raise ValueError(
             f"--{flag} does not go with a {model._family.description} target"
         )
-    if times and not hasattr(model, "predict_survival"):
+    if times and not isinstance(model, SurvivalModel):
         raise ValueError("--times is for a model of survival times")
     width = None if interval is None else half_width(model, interval)
     missing, needed = missing or model.missing, model.support_.copy()

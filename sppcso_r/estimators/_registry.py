@@ -1,6 +1,6 @@
 """Every estimator, by its family and by the name that tables and commands use."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..families._binomial import Binomial
 from ..families._cox import Cox
@@ -9,6 +9,7 @@ from ..families._gaussian import Gaussian
 from ..families._poisson import Poisson
 from ._classifier import SPPCSOClassifier, SPPCSOClassifierCV
 from ._cox import CoxElasticNetCV, CoxLassoCV, CoxRidgeCV, SPPCSOCox, SPPCSOCoxCV
+from ._fitting import TunedEstimator
 from ._poisson import (
     PoissonElasticNetCV,
     PoissonLassoCV,
@@ -17,13 +18,14 @@ from ._poisson import (
     SPPCSOPoissonCV,
 )
 from ._sppcso import SPPCSO, SPPCSOCV
+from ._sppcso_base import FixedSPPCSO
 from .baselines import _binomial as binomial
 from .baselines import _gaussian as gaussian
 
 
 class Estimators(NamedTuple):
-    fixed: Any  # SPPCSO at given settings
-    tuned: dict[str, Any]
+    fixed: type[FixedSPPCSO]
+    tuned: dict[str, type[TunedEstimator]]
 
 
 ESTIMATORS: dict[type[Family], Estimators] = {
@@ -84,7 +86,7 @@ CLASSES = {
 }
 
 
-def method_of(estimator: Any) -> str | None:
+def method_of(estimator: object) -> str | None:
     """The name of the method that one of this package's tuned estimators fits."""
     kinds = (pair for own in ESTIMATORS.values() for pair in own.tuned.items())
     return next((name for name, kind in kinds if isinstance(estimator, kind)), None)

@@ -6,15 +6,41 @@ from typing import Any
 import numpy as np
 from sklearn.base import RegressorMixin
 
-from .._util._types import Floats, Indices
+from .._util._types import Floats
 from ..families._gaussian import Gaussian
 from ..inputs._parameters import BELOW_ONE
-from ..matrix._design import Regression
+from ..tuning._tuning import Tuning
 from ._base import LinearModel
-from ._tuned import TunedModel
+from ._fitting import Estimator, TunedEstimator
 
 
-class Regressor(RegressorMixin, LinearModel):  # type: ignore[misc]
+class Regressor(RegressorMixin, Estimator):  # type: ignore[misc]
+    """A model of a measurement.
+
+    Parameters
+    ----------
+    scoring : {"mse", "mae"}
+        The held-out measure to tune by: the squared error, or the absolute error.
+
+    See Also
+    --------
+    SPPCSO : SPPCSO at given settings.
+    SPPCSOCV : SPPCSO, tuned by cross-validation.
+    compare : The held-out error of several methods.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(80, 6))
+    >>> y = 2 * X[:, 3] + rng.normal(size=80)
+    >>> model = {name}().fit(X, y)
+    >>> model.summary().index[0]
+    'x3'
+    >>> model.score(X, y) > 0.7
+    True
+    """
+
     _family_type = Gaussian
 
     def predict(self, X: Any) -> Floats:
@@ -26,7 +52,15 @@ class Regressor(RegressorMixin, LinearModel):  # type: ignore[misc]
         return float(super().score(*self._aligned(X, y, sample_weight)))
 
 
-class TunedRegressor(Regressor, TunedModel):
+class TunedRegressor(Regressor, TunedEstimator):
+    """A tuned model of a measurement.
+
+    Attributes
+    ----------
+    cv_residuals_ : ndarray
+        The out-of-fold residuals at the chosen point, for `predict_interval`.
+    """
+
     def predict_interval(self, X: Any, level: float = 0.9) -> Floats:
         """Return the lower and upper end of a prediction interval for each row.
 
@@ -41,9 +75,9 @@ class TunedRegressor(Regressor, TunedModel):
         predictions: Floats = self.predict(X)[:, None]
         return predictions + half_width(self, level) * np.array([-1.0, 1.0])
 
-    def _store_held_out(
-        self, regression: Regression, rows: Indices, eta: Floats
-    ) -> None:
+    def _store_tuning(self, tuning: Tuning) -> None:
+        super()._store_tuning(tuning)
+        regression, (rows, eta) = tuning.curves.folds.whole.regression, tuning.held_out
         self.cv_residuals_ = regression.y[rows] - eta
         if regression.weights is not None:
             self.cv_weights_ = regression.weights[rows]
@@ -57,7 +91,7 @@ def half_width(model: LinearModel, level: float) -> float:
             "an interval is for a numeric target; this model's is "
             f"{model._family.description}"
         )
-    if not hasattr(model, "cv_residuals_"):
+    if "cv_residuals_" not in vars(model):
         raise ValueError(
             "This model has no held-out residuals to make intervals from: it was "
             "saved without them, or fitted without cross-validation. Refit it."

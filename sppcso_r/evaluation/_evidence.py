@@ -12,15 +12,17 @@ from joblib import cpu_count
 
 from .._util._errors import Refusal
 from .._util._integers import check_n_jobs
+from .._util._per_row import PerRow
 from .._util._types import Floats
+from ..estimators._fitting import Estimator
 from ..estimators._registry import method_of
 from ..families._family import Response
 from ..inputs._containers import as_values
 from ..inputs._data import Data
 from ..matrix._design import Design
-from ..tuning._splits import group_codes
 from ._held_out import RIVALS, HeldOut, held_out_errors
-from ._rows import column_names, count_missing
+from ._resampling import count_groups
+from ._rows import column_names
 from ._spectrum import mean_spectrum
 from .compare._compare import OUTER_FOLDS
 from .stability._sets import find_sets, standardized_coef, with_directions
@@ -34,7 +36,7 @@ _MOST_CELLS = 20_000_000  # of an X that several workers may each take parts of
 class ErrorEvidence:
     """How well a model predicts. Refits that the data do not allow are None."""
 
-    model: Any
+    model: Estimator
     method: str
     response: Response
     y: pd.Series  # as people know it, with the rows' labels
@@ -50,7 +52,7 @@ class ErrorEvidence:
 
     @property
     def tuned(self) -> bool:
-        return hasattr(self.model, "cv_results_")
+        return self.model._was_tuned
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,33 +75,27 @@ def usual_workers(cells: int) -> int:
 class Refits:
     """Refits `model` on parts of the data that it was fitted on.
 
-    The covariates and penalty factors are the model's own. `per_row` holds the groups,
-    the weights, and the options of the family.
+    The covariates and penalty factors are the model's own.
     """
 
     def __init__(
         self,
-        model: Any,
+        model: Estimator,
         X: Any,
         y: Any,
+        per_row: PerRow = PerRow(),
         n_jobs: int | None = None,
         progress: bool = False,
-        **per_row: Any,
     ) -> None:
         self._model, self._y = model._for_reading(), as_values(y)
-        self._raw = self._model._check_data(X, self._y, **per_row)
-        self._data = data = self._raw.prepared(self._model.preprocess)
-        _check_fitted_on(self._model, data)
-        # The classes' weights go in with the rows', so all methods are scored alike.
+        self._raw = self._model._check_data(X, self._y, per_row)
+        self._data = self._raw.prepared(self._model.preprocess)
+        _check_fitted_on(self._model, self._data, per_row.offset)
+        # The classes' weights are in the rows' by now, so all methods are scored alike.
         self._plain = copy(self._model)
-        if hasattr(self._plain, "class_weight"):
+        if "class_weight" in vars(self._plain):
             self._plain.class_weight = None
-        self._options = per_row | {
-            "sample_weight": data.weights,
-            "positive": data.family.labels.get("case"),
-            "n_jobs": check_n_jobs(n_jobs),
-            "progress": progress,
-        }
+        self._n_jobs, self._progress = check_n_jobs(n_jobs), progress
 
     def quick_errors(self) -> ErrorEvidence:
         """One round of folds at the model's settings, without rivals."""
@@ -112,15 +108,17 @@ class Refits:
         stability = None
         with _noting_refusal(errors.refusals, "stability"):
             stability = stability_of_model(
-                self._plain, data.table, self._y, n_pairs=PAIRS, **self._options
+                self._plain, self._raw, PAIRS, self._n_jobs, self._progress
             )
         design = data.training_set(intercept=True).design
         return Evidence(
             **vars(errors),
             covariate_sds={
-                c.name: np.nanstd(c.values) for c in data.covariates if not c.levels
+                covariate.name: float(np.nanstd(covariate.values))
+                for covariate in data.covariates
+                if not covariate.levels
             },
-            n_missing=count_missing(data),
+            n_missing=data.n_missing,
             spectrum=mean_spectrum(data, design),
             sets=_sets(self._model, data, design, stability),
             n_pairs=PAIRS,
@@ -131,7 +129,7 @@ class Refits:
         self, rivals: Sequence[str], splits: int, retune: bool
     ) -> ErrorEvidence:
         data, method = self._data, method_of(self._model) or "SPPCSO"
-        held_out, n_jobs = None, self._options["n_jobs"]
+        held_out = None
         refusals: dict[str, str] = {}
         with _noting_refusal(refusals, "held_out"):
             held_out = held_out_errors(
@@ -141,8 +139,8 @@ class Refits:
                 rivals,
                 retune,
                 splits,
-                n_jobs,
-                self._options["progress"],
+                self._n_jobs,
+                self._progress,
             )
         return ErrorEvidence(
             model=self._model,
@@ -151,7 +149,7 @@ class Refits:
             y=_labelled_response(data, self._y),
             weights=data.weights,
             covariates=[covariate.name for covariate in data.covariates],
-            n_groups=None if data.groups is None else _count_groups(data),
+            n_groups=None if data.groups is None else count_groups(data),
             held_out=held_out,
             refusals=refusals,
         )
@@ -165,13 +163,15 @@ def _noting_refusal(refusals: dict[str, str], field: str) -> Iterator[None]:
         refusals[field] = str(refusal)
 
 
-def _check_fitted_on(model: Any, data: Data) -> None:
+def _check_fitted_on(model: Estimator, data: Data, offset: object) -> None:
     names = column_names(data)
     shape = (model.n_samples_, model.n_features_in_)
     if data.X.shape != shape or names != list(
         getattr(model, "feature_names_in_", names)
     ):
         raise ValueError("X must be the table that the model was fitted on.")
+    if (had := getattr(model, "has_offset_", False)) != (offset is not None):
+        raise ValueError(f"The model was fitted with{'' if had else 'out'} an offset.")
 
 
 def _labelled_response(data: Data, y: Any) -> pd.Series:
@@ -181,13 +181,8 @@ def _labelled_response(data: Data, y: Any) -> pd.Series:
     return pd.Series(data.family.observed(data.y), index, name=name)
 
 
-def _count_groups(data: Data) -> int:
-    codes = group_codes(data.groups, len(data.y))
-    return len(np.unique(codes if data.weights is None else codes[data.weights > 0]))
-
-
 def _sets(
-    model: Any, data: Data, design: Design, stability: Stability | None
+    model: Estimator, data: Data, design: Design, stability: Stability | None
 ) -> pd.DataFrame:
     """Without refits, the sets have no frequency."""
     coef = standardized_coef(model, data, design)

@@ -1,12 +1,15 @@
 """Compare one fitted model with the rivals and baselines that a report shows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._util._errors import Refusal
+from .._util._per_row import PerRow
+from ..estimators._fitting import Estimator
 from ..estimators._registry import ESTIMATORS
 from ..inputs._data import Data
 from ._methods import make_estimator
@@ -34,7 +37,7 @@ class HeldOut(NamedTuple):
 
 
 def held_out_errors(
-    model: Any,
+    model: Estimator,
     method: str,
     data: Data,
     rivals: Sequence[str],
@@ -57,18 +60,17 @@ def held_out_errors(
         own[COVARIATES_ALONE] = _estimator("Mean", data, Options(covariates=names))
     # The mean needs no X, which may be huge, or hold text beside missing values.
     zeros = np.zeros((len(data.y), 1))
-    bare = data._replace(table=zeros, X=zeros, labels=None, covariates=[])
+    bare = replace(data, table=zeros, X=zeros, labels=None, covariates=[])
     mean = {"Mean": _estimator("Mean", bare, Options())}
     runs = [
         run(own, tolerated=Refusal),
         run(mean, bare, tolerated=Refusal, n_jobs=None, progress=False),
     ]
-    is_tuned = hasattr(model, "cv_results_")
     labels = {
         f"{name}, tuned" if name == method else name: name
         for name in rivals
         if name in ESTIMATORS[type(data.family)].tuned
-        and (name != method or not is_tuned)
+        and (name != method or not model._was_tuned)
     }
     others, left_out = _rivals(labels, data, model.preprocess)
     if others:
@@ -86,7 +88,7 @@ def held_out_errors(
     )
 
 
-def _quiet_copy(model: Any, method: str) -> Any:
+def _quiet_copy(model: Estimator, method: str) -> Any:
     copy = fresh_copy(model)
     if "progress" in copy.get_params():
         copy.set_params(progress=False, n_jobs=None)
@@ -107,7 +109,7 @@ def _rivals(
     factors[[covariate.position for covariate in data.covariates]] = 1.0
     names = [covariate.name for covariate in data.covariates]
     given = factors if np.any(factors != 1) else None
-    options = Options(data.weights, names, given, preprocess)
+    options = Options(PerRow(data.weights), names, given, preprocess)
     estimators, left_out = {}, []
     for label, name in labels.items():
         try:

@@ -75,12 +75,9 @@ def make_estimator(
 def _makers(family: type[Family], is_adjusted: bool) -> dict[str, Callable[[], Any]]:
     """With covariates, "Mean" is the model that holds them and nothing else."""
     fixed, tuned = ESTIMATORS[family]
-    makers: dict[str, Any] = {
-        **tuned,
-        "Concave": partial(tuned["SPPCSO"], concave=True),
-    }
-    if hasattr(fixed, "relax"):
-        makers["Relaxed"] = partial(tuned["SPPCSO"], relax=True)
+    makers: dict[str, Callable[[], Any]] = dict(tuned)
+    for setting in fixed._settings:
+        makers[setting.method] = partial(tuned["SPPCSO"], **{setting.name: True})
     makers["Mean"] = partial(fixed, _SELECTS_NOTHING)
     if not is_adjusted and family().dummy() is not None:
         makers["Mean"] = family().dummy

@@ -5,13 +5,14 @@ from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.dummy import DummyClassifier, DummyRegressor
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
-from .._util._types import Floats
+from .._util._per_row import PerRow
+from .._util._types import Columns, Factors, Floats, Words
 from ..estimators._base import LinearModel
 from ..inputs._columns import check_penalty_factor, positions_of
 from ..inputs._containers import as_values
@@ -24,10 +25,10 @@ class UnsupportedOption(ValueError):
 
 
 class Options(NamedTuple):
-    sample_weight: Any = None
-    covariates: Any = None
-    penalty_factor: Any = None
-    preprocess: Any = None
+    per_row: PerRow = PerRow()
+    covariates: Columns | None = None
+    penalty_factor: Factors | None = None
+    preprocess: Words | None = None
 
     @property
     def change_columns(self) -> bool:
@@ -41,15 +42,15 @@ def as_keys(covariates: Any) -> list[Any]:
     return [keys] if isinstance(keys, str) or not np.iterable(keys) else list(keys)
 
 
-def fresh_copy(estimator: Any) -> Any:
+def fresh_copy(estimator: BaseEstimator) -> Any:
     return clone(deepcopy(estimator))  # `clone` alone fails on a generator in cv
 
 
 def with_options(
-    label: str, estimator: Any, options: Options, labels: Labels, p: int
+    label: str, estimator: BaseEstimator, options: Options, labels: Labels, p: int
 ) -> Any:
     """Return the estimator with the covariates added to its own, and the factors."""
-    if options.sample_weight is not None:
+    if options.per_row.sample_weight is not None:
         _check_takes_weights(label, estimator)
     params: dict[str, Any] = {}
     if keys := as_keys(options.covariates):
@@ -72,10 +73,10 @@ def with_options(
     return fresh_copy(estimator).set_params(**params) if params else estimator
 
 
-def own_factors(estimator: Any, labels: Labels, p: int) -> Floats:
+def own_factors(estimator: BaseEstimator, labels: Labels, p: int) -> Floats:
     """The penalty factors that an estimator uses, with 0 for its covariates."""
     if isinstance(estimator, LinearModel):
-        given, keys = getattr(estimator, "penalty_factor", None), estimator.covariates
+        given, keys = vars(estimator).get("penalty_factor"), estimator.covariates
     else:  # in a step of a pipeline, only a name is sure to mean a column of X
         params = estimator.get_params() if hasattr(estimator, "get_params") else {}
         steps = [part for part in params.values() if isinstance(part, LinearModel)]
@@ -88,7 +89,7 @@ def own_factors(estimator: Any, labels: Labels, p: int) -> Floats:
     return factors
 
 
-def weight_arguments(estimator: Any) -> list[str]:
+def weight_arguments(estimator: BaseEstimator) -> list[str]:
     """The keywords by which `fit` takes weights: in a pipeline, one for each step."""
     if isinstance(estimator, Pipeline):
         steps = _steps(estimator)
@@ -98,7 +99,7 @@ def weight_arguments(estimator: Any) -> list[str]:
     return ["sample_weight"] if has_fit_parameter(estimator, "sample_weight") else []
 
 
-def _own_value(label: str, estimator: Any, option: str) -> Any:
+def _own_value(label: str, estimator: BaseEstimator, option: str) -> Any:
     if not isinstance(estimator, LinearModel):
         raise UnsupportedOption(
             f"{label} cannot take {option}, which only this package's estimators have. "
@@ -109,7 +110,7 @@ def _own_value(label: str, estimator: Any, option: str) -> Any:
     return getattr(estimator, option)
 
 
-def _check_takes_weights(label: str, estimator: Any) -> None:
+def _check_takes_weights(label: str, estimator: BaseEstimator) -> None:
     """The final model must take them. A step before it that cannot is named."""
     unweighted = []
     while True:
@@ -140,7 +141,7 @@ def _steps(pipeline: Any) -> list[tuple[str, Any]]:
     return [(n, s) for n, s in pipeline.steps if s not in (None, "passthrough")]
 
 
-def _wrapped(estimator: Any) -> Any:
+def _wrapped(estimator: BaseEstimator) -> Any:
     """The model to which a search, or a transformation of y, passes its arguments."""
     if isinstance(estimator, TransformedTargetRegressor):
         return estimator.regressor

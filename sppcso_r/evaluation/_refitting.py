@@ -16,11 +16,11 @@ from ..estimators._base import LinearModel
 from ..families._family import Split
 from ..inputs._data import Data
 from ._options import fresh_copy, weight_arguments
-from ._rows import column_names, count_missing, take_rows
+from ._rows import column_names, take_rows
 
 
 def fit_rows(
-    estimator: Any, data: Data, rows: Indices, folds: list[Split], seed: int
+    estimator: BaseEstimator, data: Data, rows: Indices, folds: list[Split], seed: int
 ) -> Any:
     """Fit a copy on `rows`, tuning it on `folds`, which index those rows."""
     model = fresh_copy(estimator)
@@ -33,14 +33,14 @@ def fit_rows(
     for tuner in _tuners(model):
         tuner.set_params(cv=folds)
     y, arguments = data.family.fit_arguments(data.y[rows], model)
-    if count_missing(data):
+    if data.n_missing:
         model = _with_means(model, data)
     if data.weights is not None:
         arguments |= dict.fromkeys(weight_arguments(model), data.weights[rows])
     return model.fit(take_rows(data, rows, model), y, **arguments)
 
 
-def _tuners(model: Any) -> Iterator[Any]:
+def _tuners(model: BaseEstimator) -> Iterator[Any]:
     """Yield the parts that cross-validate on all the rows that `model` is given."""
     params = model.get_params(deep=False) if hasattr(model, "get_params") else {}
     if "cv" in params:
@@ -57,7 +57,7 @@ def _tuners(model: Any) -> Iterator[Any]:
             yield from _tuners(part)
 
 
-def _with_means(model: Any, data: Data) -> Any:
+def _with_means(model: BaseEstimator, data: Data) -> Any:
     if isinstance(model, LinearModel):
         return model.set_params(missing="mean")
     if any(covariate.levels for covariate in data.covariates):
@@ -81,7 +81,7 @@ class _MeansBesideText(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return input_features
 
 
-def selection_of(model: Any, data: Data) -> Mask:
+def selection_of(model: BaseEstimator, data: Data) -> Mask:
     """Return which columns a fitted model uses, leaving out the covariates."""
     mask = selected_columns(model, column_names(data))
     if mask is None:
@@ -92,7 +92,7 @@ def selection_of(model: Any, data: Data) -> Mask:
     return np.asarray(mask & np.isfinite(data.penalty_factor))
 
 
-def selected_columns(model: Any, names: list[str]) -> Mask | None:
+def selected_columns(model: BaseEstimator, names: list[str]) -> Mask | None:
     """Return which of the named input columns a fitted model uses, if it tells."""
     for wrapped in ("best_estimator_", "regressor_"):
         if hasattr(model, wrapped):

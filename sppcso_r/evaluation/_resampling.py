@@ -37,7 +37,7 @@ class Resampler:
         self.rows = np.flatnonzero(has_weight)
         self._group_of = pd.factorize(self._codes[self.rows])[0]
         self._codes[self.rows] = self._group_of  # as if the other rows were not there
-        self.n_groups = int(self._group_of.max()) + 1
+        self.n_groups = count_groups(data)
         self.units = "rows" if groups is None else "groups"
         self._check_needed_rows()
 
@@ -107,6 +107,12 @@ class Resampler:
                     f"it has {count} of the {self.units}, and needs "
                     f"{FEWEST_IN_A_CLASS}."
                 )
+
+
+def count_groups(data: Data) -> int:
+    """Of the groups, or else of the rows, how many have weight."""
+    codes = group_codes(data.groups, len(data.y))
+    return len(np.unique(codes if data.weights is None else codes[data.weights > 0]))
 
 
 def _test_sets(splits: list[Split]) -> set[bytes]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from sklearn.base import BaseEstimator
 from sklearn.dummy import DummyClassifier, DummyRegressor
 
 from .._util._types import Indices
@@ -24,14 +25,7 @@ def column_names(data: Data) -> list[str]:
     return [f"x{column}" for column in range(data.X.shape[1])]
 
 
-def count_missing(data: Data) -> int:
-    arrays = [data.X.data if sparse.issparse(data.X) else data.X]
-    arrays += [covariate.values for covariate in data.covariates]
-    gappy = [a for a in arrays if a.dtype.kind == "f" and np.isnan(a.max(initial=0))]
-    return sum(int(np.isnan(array).sum()) for array in gappy)
-
-
-def take_rows(data: Data, rows: Indices, model: Any) -> Any:
+def take_rows(data: Data, rows: Indices, model: BaseEstimator) -> Any:
     """Return rows of X with their labels, for a method may choose columns by name.
 
     This package's estimators get X in its own storage and type. Others get float64,
@@ -53,7 +47,9 @@ def take_rows(data: Data, rows: Indices, model: Any) -> Any:
     return X
 
 
-def held_out_predictions(data: Data, train: Indices, rows: Indices, model: Any) -> Any:
+def held_out_predictions(
+    data: Data, train: Indices, rows: Indices, model: BaseEstimator
+) -> Any:
     """Predict some rows, whose own outcomes must not tell their levels' effects.
 
     A level that training lacks becomes the reference level, unless the model has a rule

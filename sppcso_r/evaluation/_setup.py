@@ -1,11 +1,11 @@
 """Check the data and the methods together, before anything is fitted."""
 
 import warnings
-from itertools import product
 from typing import Any
 
 import numpy as np
 
+from .._util._types import Splits
 from ..estimators._registry import FAMILIES
 from ..families._binomial import Binomial
 from ..families._family import Family, is_a
@@ -26,7 +26,8 @@ def set_up(
     options: Options,
     family: str | None,
     missing: str,
-    **per_row: Any,
+    positive: object = None,
+    splits: Splits | None = None,
 ) -> tuple[Data, dict[str, Any]]:
     """Return the data, and for each label an estimator that has the options.
 
@@ -36,10 +37,10 @@ def set_up(
     table, y = as_table(X), as_values(y)
     labels, p = column_labels(table), table_shape(table)[1]
     options = options._replace(covariates=as_keys(options.covariates))
-    kind = _family_of(y, methods or {}, family, per_row)
-    for name, method in product(kind.options, (methods or {}).values()):
-        if per_row.get(name) is None:  # a listed classifier may name the case
-            per_row[name] = getattr(method, name, None)
+    given = {**options.per_row._asdict(), "positive": positive}
+    kind = _family_of(y, methods or {}, family, given)
+    for method in (methods or {}).values():  # a listed classifier may name the case
+        positive = getattr(method, "positive", None) if positive is None else positive
     estimators, refusals = {}, []
     for label, method in (methods or default_methods(kind)).items():
         estimator = make_estimator(label, method, kind, options.change_columns)
@@ -56,11 +57,12 @@ def set_up(
         table,
         y,
         missing,
-        sample_weight=options.sample_weight,
+        options.per_row,
         covariates=options.covariates,
         penalty_factor=factors,
         family=kind,
-        **per_row,
+        positive=positive,
+        splits=splits,
     )
     data.prepared(options.preprocess)  # a fault shows once, and not in every split
     if refusals:

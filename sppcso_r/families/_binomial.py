@@ -1,5 +1,6 @@
 """Two classes: y is 1 for the case, and the linear predictor is its log odds."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._util._numbers import as_vector, is_r_na, place, refuse_non_finite
 from .._util._types import Floats, Mask
 from ._family import Family, Response, is_a
 from ._loss import RowLoss
+from ._measures import Measure, ScoredRows, of_whole_fold
 
 _SUREST = -logit(1e-5)  # as in cv.glmnet, so that one row cannot decide the tuning
 _LEAST_PROBABILITY = 0.01  # a row whose own class gets less is an outlier
@@ -34,16 +36,37 @@ class LogisticLoss(RowLoss):
         return sign * wrong, wrong * (1 - wrong)
 
 
+def _deviances(rows: ScoredRows, etas: Floats) -> Floats:
+    return 2 * LogisticLoss.of_rows(rows.y, np.clip(etas, -_SUREST, _SUREST))
+
+
+def _wrong_calls(rows: ScoredRows, etas: Floats) -> Floats:
+    return np.where((etas > 0) == rows.y, 0.0, 1.0)
+
+
+def _auc(y: Floats, scores: Floats, weights: Floats) -> float:
+    """The chance that a case scores above a control; NaN if either is absent.
+
+    scikit-learn's takes fifty times as long, which is longer than a fit.
+    """
+    _, rank = np.unique(scores, return_inverse=True)
+    cases, controls = (np.bincount(rank, weights * share) for share in (y, 1 - y))
+    if not (pairs := cases.sum() * controls.sum()):
+        return np.nan
+    return float(cases @ (controls.cumsum() - controls / 2) / pairs)
+
+
 class Binomial(Family):
     """`classes` holds the control's label, and then the case's."""
 
     name, description, loss, file_version = "binomial", "binary", LogisticLoss, 2
     options = ("positive",)
-    measures = {
-        "deviance": "deviance",
-        "auc": "area under the ROC curve",
-        "error_rate": "share of wrong calls",
-    }
+    measures = (
+        Measure("deviance", "deviance", _deviances),
+        Measure("auc", "area under the ROC curve", partial(of_whole_fold, _auc), -1),
+        Measure("error_rate", "share of wrong calls", _wrong_calls),
+    )
+    compared = in_cv_results = ("deviance", "auc", "error_rate")
     ratio, linear_method = "odds", "decision_function"
     level_fault = "holds only one class"
 
@@ -62,9 +85,7 @@ class Binomial(Family):
         values = as_vector(np.asarray(y))
         if values.dtype.kind == "f":
             refuse_non_finite(values, y, "y", allow_nan=False)
-        if values.dtype.kind == "U" and not hasattr(
-            y, "dtype"
-        ):  # a list's NaN became text
+        if values.dtype.kind == "U":  # a list's NaN has become text
             _refuse_missing(np.asarray(y, dtype=object).ravel(), y)
         _refuse_missing(values, y)
         found = pd.unique(values if weights is None else values[weights > 0]).tolist()
@@ -105,14 +126,6 @@ class Binomial(Family):
         labels = enumerate(self.classes.tolist())
         return {f"The class {label!r}": y == code for code, label in labels}
 
-    def errors(self, y: Floats, etas: Floats, weights: Floats, n_test: int) -> Floats:
-        return 2 * LogisticLoss.of_rows(y, np.clip(etas, -_SUREST, _SUREST))
-
-    def other_measures(
-        self, y: Floats, eta: Floats, shares: Floats
-    ) -> dict[str, float]:
-        return {"auc": _auc(y, eta, shares), "error_rate": shares @ ((eta > 0) != y)}
-
     def residuals(self, y: Floats, predictions: Floats) -> Floats:
         return y - predictions
 
@@ -148,18 +161,6 @@ class Binomial(Family):
     def link(self, y: Floats, predictions: Floats) -> Floats:
         log_odds: Floats = logit(np.clip(predictions, 0, 1))
         return log_odds
-
-
-def _auc(y: Floats, scores: Floats, weights: Floats) -> float:
-    """The chance that a case scores above a control; NaN if either is absent.
-
-    scikit-learn's takes fifty times as long, which is longer than a fit.
-    """
-    _, rank = np.unique(scores, return_inverse=True)
-    cases, controls = (np.bincount(rank, weights * share) for share in (y, 1 - y))
-    if not (pairs := cases.sum() * controls.sum()):
-        return np.nan
-    return float(cases @ (controls.cumsum() - controls / 2) / pairs)
 
 
 def is_sorted(classes: Any) -> bool:

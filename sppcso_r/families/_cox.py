@@ -1,6 +1,7 @@
 """Right-censored survival times. y has two columns: the time, and 1 for an event."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._util._numbers import as_numbers, place, refuse_non_finite
 from .._util._types import Floats, Indices, Mask
 from ..tables._endpoints import may_mark_no_event
 from ._family import Family, Response
+from ._measures import Measure, ScoredRows, of_whole_fold
 from ._partial_likelihood import PartialLikelihood, RiskSets
 
 _FORMS = (
@@ -23,9 +25,46 @@ SAME_TIME = 1.5e-8  # times that differ by a smaller share are tied, as in R's c
 _EVENT_FIELDS = ("cens", "censor")
 
 
+def _deviances(rows: ScoredRows, etas: Floats) -> Floats:
+    """What the test rows add to the deviance (Verweij and van Houwelingen)."""
+    y, weights, n_test = rows
+    whole, train = (
+        weights[at:].sum()
+        * PartialLikelihood(y[at:], weights[at:]).half_deviances(etas[:, at:])
+        for at in (0, n_test)
+    )
+    return np.outer(2 * (whole - train) / weights[:n_test].sum(), np.ones(n_test))
+
+
+def concordance(y: Floats, risks: Floats, weights: Floats) -> float:
+    """Harrell's C, as survival::concordance gives it; NaN if no pair has an order."""
+    sets = RiskSets(y, weights)
+    events = np.flatnonzero(sets.event)
+    ranks, n = stats.rankdata(risks[sets.order], "dense").astype(int), len(y) + 1
+    outlived_by = sets.starts[sets.block[events]]  # so many rows come before its block
+    lower = np.zeros(len(events))
+    # Those rows are a few runs whose lengths are powers of two, each sorted by risk.
+    for bit in range(n.bit_length()):
+        keys = (np.arange(len(y)) >> bit) * n + ranks
+        order = keys.argsort()
+        keys, sums = keys[order], np.append(0, sets.weights[order].cumsum())
+        run, own = ((outlived_by >> bit) - 1) * n, ranks[events]
+        start, below, through = sums[keys.searchsorted([run, run + own, run + own + 1])]
+        lower += ((outlived_by >> bit) & 1) * ((below + through) / 2 - start)
+    pairs = sets.weights[events] @ np.append(0, sets.weights.cumsum())[outlived_by]
+    return float(sets.weights[events] @ lower / pairs) if pairs else np.nan
+
+
+_C_INDEX = partial(of_whole_fold, concordance)
+
+
 class Cox(Family):
     name, description, loss = "cox", "survival", PartialLikelihood
-    measures = {"deviance": "deviance", "concordance": "Harrell's concordance"}
+    measures = (
+        Measure("deviance", "deviance", _deviances),
+        Measure("concordance", "Harrell's concordance", _C_INDEX, sign=-1),
+    )
+    compared = in_cv_results = ("deviance", "concordance")
     scale, ratio = "log hazard", "hazard"
     level_fault = "has no events, or is not at risk together with the other levels"
 
@@ -90,15 +129,6 @@ class Cox(Family):
     def scored_rows(self, train: Indices, test: Indices) -> Indices:
         return np.concatenate([test, train])
 
-    def errors(self, y: Floats, etas: Floats, weights: Floats, n_test: int) -> Floats:
-        """What the test rows add to the deviance (Verweij and van Houwelingen)."""
-        whole, train = (
-            weights[at:].sum()
-            * PartialLikelihood(y[at:], weights[at:]).half_deviances(etas[:, at:])
-            for at in (0, n_test)
-        )
-        return np.outer(2 * (whole - train) / weights[:n_test].sum(), np.ones(n_test))
-
     def row_errors(self, y: Floats, eta: Floats, weights: Floats) -> Floats:
         """Each event's term in the partial likelihood of the test rows alone."""
         order = np.argsort(-y[:, 0])
@@ -107,11 +137,6 @@ class Cox(Family):
         last = np.searchsorted(-y[order, 0], -y[:, 0], "right") - 1
         errors: Floats = 2 * y[:, 1] * (at_risk[last] - eta)
         return errors
-
-    def other_measures(
-        self, y: Floats, eta: Floats, shares: Floats
-    ) -> dict[str, float]:
-        return {"concordance": concordance(y, eta, shares)}
 
     def risk_groups(self, ranks: Floats) -> Any:
         names = ["low risk", "middle risk", "high risk"]
@@ -139,22 +164,3 @@ def _with_ties(times: Floats) -> Floats:
     is_new = np.diff(distinct, prepend=-np.inf) > SAME_TIME * sizes
     tied: Floats = distinct[is_new][is_new.cumsum() - 1][place]
     return tied
-
-
-def concordance(y: Floats, risks: Floats, weights: Floats) -> float:
-    """Harrell's C, as survival::concordance gives it; NaN if no pair has an order."""
-    sets = RiskSets(y, weights)
-    events = np.flatnonzero(sets.event)
-    ranks, n = stats.rankdata(risks[sets.order], "dense").astype(int), len(y) + 1
-    outlived_by = sets.starts[sets.block[events]]  # so many rows come before its block
-    lower = np.zeros(len(events))
-    # Those rows are a few runs whose lengths are powers of two, each sorted by risk.
-    for bit in range(n.bit_length()):
-        keys = (np.arange(len(y)) >> bit) * n + ranks
-        order = keys.argsort()
-        keys, sums = keys[order], np.append(0, sets.weights[order].cumsum())
-        run, own = ((outlived_by >> bit) - 1) * n, ranks[events]
-        start, below, through = sums[keys.searchsorted([run, run + own, run + own + 1])]
-        lower += ((outlived_by >> bit) & 1) * ((below + through) / 2 - start)
-    pairs = sets.weights[events] @ np.append(0, sets.weights.cumsum())[outlived_by]
-    return float(sets.weights[events] @ lower / pairs) if pairs else np.nan

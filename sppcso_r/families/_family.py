@@ -11,6 +11,7 @@ from sklearn import base
 from .._util._errors import Refusal
 from .._util._types import Floats, Indices, Mask
 from ._loss import Loss
+from ._measures import Measure, ScoredRows
 
 Split = tuple[Indices, Indices]  # training rows and test rows
 
@@ -18,7 +19,7 @@ _FALSE_ALARMS = 0.01  # the chance that normal noise alone makes some row an out
 
 
 class Response(NamedTuple):
-    """y as numbers, with a line for each row, in the layout that its family chooses."""
+    """y as numbers, with the rows first, in the layout that its family chooses."""
 
     y: Floats
     family: "Family"
@@ -30,11 +31,14 @@ class Family(ABC):
     name: ClassVar[str]  # as R spells it
     description: ClassVar[str]  # completes "the response is ..."
     loss: ClassVar[type[Loss]]
-    options: ClassVar[tuple[str, ...]] = ()  # the arguments of `read`, beside y
+    options: ClassVar[tuple[str, ...]] = ()  # the arguments that are for it alone
     file_version: ClassVar[int] = 3  # the oldest format that can hold such a model
 
-    # The held-out measures and their words. The first is the error that tuning lowers.
-    measures: ClassVar[dict[str, str]] = {"deviance": "deviance"}
+    # The held-out measures. The first is the error, which tuning lowers by default.
+    measures: ClassVar[tuple[Measure, ...]]
+    # The names of those that `compare` shows, and of those in every `cv_results_`.
+    compared: ClassVar[tuple[str, ...]]
+    in_cv_results: ClassVar[tuple[str, ...]]
     ratio: ClassVar[str | None] = None  # what exp(coefficient) is the ratio of
     # Completes "its level 'IV' ...", for one that `finite_levels` leaves out.
     level_fault: ClassVar[str] = ""
@@ -50,7 +54,7 @@ class Family(ABC):
     @classmethod
     @abstractmethod
     def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
-        """Check the user's y, and turn it into numbers."""
+        """Check the user's y, and turn it into numbers. It gets its own `options`."""
 
     @classmethod
     def claims(cls, y: Any) -> bool:
@@ -104,7 +108,19 @@ class Family(ABC):
 
     @property
     def error_name(self) -> str:
-        return next(iter(self.measures))
+        return self.measures[0].name
+
+    @classmethod
+    def measure(cls, scoring: str | None) -> Measure:
+        """The measure of that name, or else the error."""
+        for measure in cls.measures:
+            if scoring is None or isinstance(scoring, str) and scoring == measure.name:
+                return measure
+        names = ", ".join(repr(measure.name) for measure in cls.measures)
+        raise ValueError(
+            f"For a {cls.description} response, scoring must be one of {names}, not "
+            f"{scoring!r}."
+        )
 
     def quoted_error(self, error: Any) -> Any:
         """The error in the form that a report quotes."""
@@ -114,26 +130,11 @@ class Family(ABC):
         """The rows whose predictions score a fold, beginning with its test rows."""
         return test
 
-    @abstractmethod
-    def errors(self, y: Floats, etas: Floats, weights: Floats, n_test: int) -> Floats:
-        """Each test row's error, for each line of `etas`. All are of `scored_rows`."""
-
     def row_errors(self, y: Floats, eta: Floats, weights: Floats) -> Floats:
         """An error of its own for each test row, to compare two methods row by row."""
-        errors: Floats = self.errors(y, eta[None], weights, len(y))[0]
+        rows = ScoredRows(y, weights, len(y))
+        errors: Floats = self.measures[0].of_rows(rows, eta[None])[0]
         return errors
-
-    def other_measures(
-        self, y: Floats, eta: Floats, shares: Floats
-    ) -> dict[str, float]:
-        """The rest of `measures`, from the test rows alone."""
-        return {}
-
-    def tuning_measures(
-        self, y: Floats, eta: Floats, shares: Floats
-    ) -> dict[str, float]:
-        """Those of them that `cv_results_` lists."""
-        return self.other_measures(y, eta, shares)
 
     def residuals(self, y: Floats, predictions: Floats) -> Floats:
         """How badly each row is predicted: 0 if one row cannot show that."""

@@ -10,6 +10,7 @@ from .._util._types import Floats
 from ..core._standardize import ROUNDING, unit_of
 from ._family import Family, Response
 from ._loss import RowLoss
+from ._measures import Measure, ScoredRows
 
 
 class SquaredError(RowLoss):
@@ -37,9 +38,21 @@ class SquaredError(RowLoss):
         return float(unit_of(residual))
 
 
+def _squared_errors(rows: ScoredRows, etas: Floats) -> Floats:
+    return (rows.y - etas) ** 2
+
+
+def _absolute_errors(rows: ScoredRows, etas: Floats) -> Floats:
+    return abs(rows.y - etas)
+
+
 class Gaussian(Family):
     name, description, loss, file_version = "gaussian", "numeric", SquaredError, 1
-    measures = {"mse": "mean squared error", "mae": "mean absolute error"}
+    measures = (
+        Measure("mse", "mean squared error", _squared_errors, power=2),
+        Measure("mae", "mean absolute error", _absolute_errors, power=1),
+    )
+    compared, in_cv_results = ("mse", "mae"), ("mse",)
     scale = "coefficient"
 
     @classmethod
@@ -51,19 +64,6 @@ class Gaussian(Family):
 
     def quoted_error(self, error: Any) -> Any:
         return np.sqrt(error)
-
-    def errors(self, y: Floats, etas: Floats, weights: Floats, n_test: int) -> Floats:
-        return (y - etas) ** 2
-
-    def other_measures(
-        self, y: Floats, eta: Floats, shares: Floats
-    ) -> dict[str, float]:
-        return {"mae": float(shares @ np.abs(y - eta))}
-
-    def tuning_measures(
-        self, y: Floats, eta: Floats, shares: Floats
-    ) -> dict[str, float]:
-        return {}
 
     def residuals(self, y: Floats, predictions: Floats) -> Floats:
         return y - predictions

@@ -16,8 +16,8 @@ _LEAST_CURVATURE = 1e-12  # a step divides by it
 class Expansion(NamedTuple):
     """Near an eta, the loss at ``eta + d`` is a constant plus ``|target - A d|^2 / 2``.
 
-    `whiten` multiplies each line by A, and `spread` multiplies a vector by A's
-    transpose.
+    `whiten` multiplies a vector, or each row of a table, by A. `spread` multiplies a
+    vector by A's transpose.
     """
 
     gradient: Floats  # downhill
@@ -80,12 +80,12 @@ class Loss(ABC):
             return self.value(offset + columns @ b) + float(ridges @ b**2) / 2
 
         for _ in range(_MOST_STEPS):
-            near = self.expand(offset + columns @ coef)
-            gradient = near.gradient @ columns - ridges * coef
+            quadratic = self.expand(offset + columns @ coef)
+            gradient = quadratic.gradient @ columns - ridges * coef
             if np.abs(gradient).max(initial=0) < tolerance * self.size:
                 break
-            lines = near.whiten(columns.T)
-            hessian = lines @ lines.T + np.diag(ridges)
+            whitened = quadratic.whiten(columns.T)
+            hessian = whitened @ whitened.T + np.diag(ridges)
             step = np.linalg.lstsq(hessian, gradient, rcond=1e-15)[0]
             limit = objective(coef) + 1e-14 * self.size
             while objective(coef + step) > limit:

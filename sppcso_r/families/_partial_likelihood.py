@@ -48,7 +48,7 @@ class PartialLikelihood(Loss):
         return float(self.half_deviances(eta))
 
     def half_deviances(self, etas: Floats) -> Floats:
-        """Each line's loss, counted from that of a perfect order of the events."""
+        """Each fit's loss, counted from that of a perfect order of the events."""
         sets, risks = self.sets, _Risks(self.sets, etas)
         at_best = np.log(sets.left * sets.block_sums(sets.weights)[sets.block])
         own = etas[..., sets.order] @ (sets.weights * sets.event)
@@ -88,11 +88,11 @@ class PartialLikelihood(Loss):
 
         # The loss is flat along a constant. The first row has no contrast, so its place
         # holds the mean of eta: that keeps the intercept where it is.
-        def whiten(lines: Floats) -> Floats:
-            contrasts, means = rows.contrasts(lines[..., sets.order])
+        def whiten(vectors: Floats) -> Floats:
+            contrasts, means = rows.contrasts(vectors[..., sets.order])
             contrasts[..., sets.starts] = blocks.contrasts(means[..., ends])[0]
             contrasts *= root
-            contrasts[..., 0] = lines @ self.shares
+            contrasts[..., 0] = vectors @ self.shares
             return contrasts
 
         def spread(vector: Floats) -> Floats:
@@ -113,7 +113,7 @@ class PartialLikelihood(Loss):
 
 
 class _Risks:
-    """The logarithms of the sums of weight * exp(eta), for each line of eta."""
+    """The logarithms of the sums of weight * exp(eta), for each row of eta."""
 
     def __init__(self, sets: RiskSets, eta: Floats) -> None:
         self._sets = sets
@@ -139,10 +139,10 @@ class _Merges:
         self.shares = shares
         self._bands = np.array([np.ones(len(shares)), np.append(shares[1:] - 1, 0)])
 
-    def contrasts(self, lines: Floats) -> tuple[Floats, Floats]:
+    def contrasts(self, vectors: Floats) -> tuple[Floats, Floats]:
         """Each value minus the mean before it, and the means."""
-        means = self._solve(lines * self.shares, "N")
-        contrasts = lines.copy()
+        means = self._solve(vectors * self.shares, "N")
+        contrasts = vectors.copy()
         contrasts[..., 1:] -= means[..., :-1]
         return contrasts, means
 
@@ -150,12 +150,12 @@ class _Merges:
         flows = self._solve(on_means - np.append(on_contrasts[1:], 0), "T")
         return on_contrasts + self.shares * flows
 
-    def _solve(self, lines: Floats, trans: str) -> Floats:
-        if not lines.size:
-            return lines
-        sides = np.atleast_2d(lines).T
+    def _solve(self, vectors: Floats, trans: str) -> Floats:
+        if not vectors.size:
+            return vectors
+        sides = np.atleast_2d(vectors).T
         solved: Floats = lapack.dtbtrs(self._bands, sides, "L", trans, "U")[0]
-        return solved.T.reshape(lines.shape)
+        return solved.T.reshape(vectors.shape)
 
 
 def _running(values: Floats, sets: RiskSets) -> Floats:

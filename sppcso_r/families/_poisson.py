@@ -1,6 +1,7 @@
 """Counts. y has two columns, the count and the offset; eta + offset is the log mean."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._util._numbers import finite_vector, place
 from .._util._types import Floats, Mask
 from ._family import Family, Response
 from ._loss import RowLoss
+from ._measures import Measure, ScoredRows
 
 _LARGEST_LOG = 300.0  # so that a mean, and its square, stay finite
 _WIDEST_OFFSET = 40.0  # no two exposures differ by a factor of exp(40)
@@ -42,8 +44,24 @@ class PoissonLoss(RowLoss):
         return self.y[:, 0] - mean, mean
 
 
+def _deviances(rows: ScoredRows, etas: Floats) -> Floats:
+    return 2 * PoissonLoss.of_rows(rows.y, etas)
+
+
+def _misses(power: int, rows: ScoredRows, etas: Floats) -> Floats:
+    means = np.exp(np.minimum(etas + rows.y[:, 1], _LARGEST_LOG / power))
+    misses: Floats = np.abs(rows.y[:, 0] - means) ** power
+    return misses
+
+
 class Poisson(Family):
     name, description, loss, options = "poisson", "count", PoissonLoss, ("offset",)
+    measures = (
+        Measure("deviance", "deviance", _deviances),
+        Measure("mse", "mean squared error", partial(_misses, 2)),
+        Measure("mae", "mean absolute error", partial(_misses, 1)),
+    )
+    compared = in_cv_results = ("deviance",)
     scale, ratio = "log of the mean count", "rate"
     level_fault = "has only counts of zero"
 
@@ -64,9 +82,6 @@ class Poisson(Family):
 
     def needed_rows(self, y: Floats) -> dict[str, Mask]:
         return {"The set of counts above zero": y[:, 0] > 0}
-
-    def errors(self, y: Floats, etas: Floats, weights: Floats, n_test: int) -> Floats:
-        return 2 * PoissonLoss.of_rows(y, etas)
 
     def residuals(self, y: Floats, predictions: Floats) -> Floats:
         """The deviance residuals."""

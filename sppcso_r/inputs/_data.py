@@ -2,13 +2,15 @@
 
 import re
 import warnings
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._util._numbers import as_numbers, place, refuse_non_finite
-from .._util._types import Floats
+from .._util._per_row import PerRow
+from .._util._types import Columns, Factors, Floats, Splits, Words, cached_property
 from ..families._family import Family, Response
 from ..families._gaussian import Gaussian
 from ..matrix._design import Design, Regression
@@ -35,7 +37,8 @@ from ._labels import (
 from ._preprocess import check_steps, prepare_rows, warn_of_seams
 
 
-class Data(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Data:
     """The arrays may be the caller's own, and must not be written to.
 
     `table` is X as it came. `X` holds its numbers, dense or sparse and of any real
@@ -69,7 +72,14 @@ class Data(NamedTuple):
     def names(self) -> Labels:
         return as_names(self.labels)
 
-    def prepared(self, preprocess: Any) -> "Data":
+    @cached_property
+    def n_missing(self) -> int:
+        arrays = [self.X.data if sparse.issparse(self.X) else self.X]
+        arrays += [covariate.values for covariate in self.covariates]
+        floats = [array for array in arrays if array.dtype.kind == "f"]
+        return sum(int(np.isnan(a).sum()) for a in floats if np.isnan(a.max(initial=0)))
+
+    def prepared(self, preprocess: Words | None) -> "Data":
         """The same data with these steps applied to `X`. `table` stays raw."""
         if not (steps := check_steps(preprocess)):
             return self
@@ -77,7 +87,7 @@ class Data(NamedTuple):
         X = prepare_rows(self.X, steps, positions, self.table)
         names = enumerate(self.names or ())
         warn_of_seams(steps, [name for at, name in names if at not in positions])
-        return self._replace(X=X, rounding=None)
+        return replace(self, X=X, rounding=None)
 
     def training_set(self, intercept: bool) -> TrainingSet:
         """All rows, standardized."""
@@ -104,21 +114,18 @@ def check_data(
     X: Any,
     y: Any,
     missing: str = "error",
+    per_row: PerRow = PerRow(),
     *,
-    sample_weight: Any = None,
-    covariates: Any = None,
-    penalty_factor: Any = None,
-    groups: Any = None,
+    covariates: Columns | None = None,
+    penalty_factor: Factors | None = None,
     family: type[Family] = Gaussian,
-    **per_row: Any,
+    positive: object = None,
+    **folds: Splits | None,
 ) -> Data:
-    """`per_row` holds the other arguments that must be in the order of X's rows.
-
-    The family's own options are among them.
-    """
+    """`folds` go by their argument's name. As labels, they must follow X's rows."""
     if y is None:
         raise ValueError("Fitting requires y to be passed, but the target y is None.")
-    table, y, groups = as_table(X), as_values(y), as_values(groups)
+    table, y, groups = as_table(X), as_values(y), as_values(per_row.groups)
     labels, (n, p) = column_labels(table), table_shape(table)
     refuse_repeated_names(labels)
     factors = check_penalty_factor(penalty_factor, labels, p)
@@ -132,12 +139,17 @@ def check_data(
     factors[positions] = np.inf
 
     rest, columns = set_aside(table, positions)
-    matrix, weights = check_matrix(rest, missing), check_weights(sample_weight, n)
+    matrix, weights = check_matrix(rest, missing), check_weights(
+        per_row.sample_weight, n
+    )
     if (shape := shape_of(y, "y")) and shape[0] != n:
         raise ValueError(f"X has {n} rows, but y has {shape[0]} values.")
-    own = {name: as_values(per_row.get(name)) for name in family.options}
+    options = {**per_row._asdict(), "positive": positive}
+    own = {name: as_values(options[name]) for name in family.options}
+    if per_row.offset is not None and "offset" not in own:
+        raise ValueError(f"offset does not go with a {family.description} response.")
     response = family.read(y, weights, **own)
-    check_aligned(X=table, y=y, sample_weight=sample_weight, groups=groups, **per_row)
+    check_aligned(X=table, y=y, **per_row._asdict(), **folds)
     by_name = {"sample_weight": weights, "offset": own.get("offset", ())}
     _warn_of_misplaced(groups, [name for name, v in by_name.items() if v is None])
     counted = np.full(n, True) if weights is None else weights > 0

@@ -7,9 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._containers import as_values
-
-
 _NO_NUMBERS = (bool, np.timedelta64)  # though both count as integers
 
 
@@ -30,6 +27,8 @@ class Range(NamedTuple):
 
     def many(self, name: str, values: Any) -> list[Any]:
         """One value or a sequence of them, as a list in the order given."""
+        from ._containers import as_values  # here, so that --help needs no pandas
+
         values = as_values(values)
         if getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M"):
             raise ValueError(f"{name} must be numbers, and not dates or timedeltas.")
@@ -48,8 +47,6 @@ NOT_NEGATIVE = Range(lambda v: v >= 0, "0 or more")
 UP_TO_ONE = Range(lambda v: 0 < v <= 1, "above 0 and at most 1")
 BELOW_ONE = Range(lambda v: 0 < v < 1, "between 0 and 1")
 ZERO_TO_ONE = Range(lambda v: 0 <= v <= 1, "from 0 to 1")
-_CONCAVE = Range(lambda v: 0 <= v < 1, "True, or a number from 0 to below 1")
-CUTOFF = Range(lambda v: v > 0, 'a positive number or "gram"', ("gram",))
 
 
 def check_choice(name: str, value: Any, choices: Sequence[str]) -> str:
@@ -63,24 +60,3 @@ def check_flag(name: str, value: Any) -> bool:
     if not isinstance(value, (bool, np.bool_)):
         raise ValueError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
-
-
-def one_concave(given: Any) -> float:
-    return _candidates("concave", given, _CONCAVE, [1 / 3], one=True)[0]
-
-
-def concave_candidates(given: Any) -> list[float]:
-    return _candidates("concave", given, _CONCAVE, [0.0, 1 / 3])
-
-
-def relax_candidates(given: Any) -> list[float]:
-    return _candidates("relax", given, ZERO_TO_ONE, [0.0, 0.5, 1.0])
-
-
-def _candidates(
-    name: str, given: Any, allowed: Range, usual: list[float], one: bool = False
-) -> list[float]:
-    """True stands for the usual values, and False for 0."""
-    if given is None or isinstance(given, (bool, np.bool_)):
-        return usual if given else [0.0]
-    return [allowed.one(name, given)] if one else allowed.distinct(name, given)

@@ -116,7 +116,7 @@ class Design:
         return scaled
 
     def predict(self, rows: Indices, path: Path) -> Floats:
-        """The linear predictor of any rows: a line for each model of the path."""
+        """The linear predictor of any rows: a row for each model of the path."""
         unpenalized = self.null_coef + path.shifts(len(self.null_coef))
         eta = np.empty((len(path.values), len(rows)))
         for some in blocks(len(rows), max(path.values.shape)):

@@ -33,8 +33,8 @@ class CopiedMatrix(Matrix):
         super().__init__(design, DenseStorage(np.divide(X, root, order="F")), y / root)
 
     def columns(self, chosen: Indices) -> Floats:
-        lines: Floats = self.storage.array.T.take(chosen, axis=0)
-        return lines
+        transposed: Floats = self.storage.array.T.take(chosen, axis=0)
+        return transposed
 
     def correlate(self, residual: Floats) -> Floats:
         return self.after_pass(residual @ self.storage.array, residual)
@@ -72,11 +72,11 @@ class InPlaceMatrix(Matrix):
 
     def columns(self, chosen: Indices) -> Floats:
         design = self.design
-        lines = np.empty((len(chosen), design.n))
+        transposed = np.empty((len(chosen), design.n))
         for some in blocks(len(chosen), design.n):
-            lines[some] = design.weighted(design.standardized(chosen[some])).T
-        lines /= np.sqrt(design.n)
-        return lines
+            transposed[some] = design.weighted(design.standardized(chosen[some])).T
+        transposed /= np.sqrt(design.n)
+        return transposed
 
     def before_pass(self, residual: Floats) -> Floats:
         """Adjusting the residual does the work of adjusting every column."""

@@ -27,7 +27,7 @@ class Matrix(ABC):
 
     @abstractmethod
     def columns(self, chosen: Indices) -> Floats:
-        """The chosen columns, each as a line."""
+        """The chosen columns, transposed."""
 
     def before_pass(self, residual: Floats) -> Floats:
         """The vector to multiply the storage by."""
@@ -71,6 +71,6 @@ def correlate_together(requests: Sequence[tuple[Matrix, Floats]]) -> list[Floats
         vectors = np.array([matrix.before_pass(residual) for matrix, residual in asked])
         with np.errstate(all="ignore"):  # `after_pass` replaces what is not finite
             products = storage.products(vectors)
-        for number, (matrix, residual), line in zip(numbers, asked, products):
-            answers[number] = matrix.after_pass(line, residual)
+        for number, (matrix, residual), product in zip(numbers, asked, products):
+            answers[number] = matrix.after_pass(product, residual)
     return [answers[number] for number in range(len(requests))]

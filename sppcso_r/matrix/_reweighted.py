@@ -9,25 +9,25 @@ from ._matrix import Matrix
 
 
 class ReweightedMatrix(Matrix):
-    """The least-squares problem in which `near` stands for the loss at `eta`.
+    """The least-squares problem in which `quadratic` stands for the loss at `eta`.
 
     The unpenalized columns are not orthogonal to the others under its curvature, so
     they are projected out again.
     """
 
     def __init__(
-        self, base: Matrix, unpenalized: Floats, eta: Floats, near: Expansion
+        self, base: Matrix, unpenalized: Floats, eta: Floats, quadratic: Expansion
     ) -> None:
-        self._base, self._near = base, near
+        self._base, self._quadratic = base, quadratic
         self._root = np.sqrt(base.design.loss.shares)  # `base` has it in its rows
-        self._basis, self._triangle = np.linalg.qr(near.whiten(unpenalized.T).T)
-        self._response = near.whiten(eta) + near.target
+        self._basis, self._triangle = np.linalg.qr(quadratic.whiten(unpenalized.T).T)
+        self._response = quadratic.whiten(eta) + quadratic.target
         super().__init__(base.design, base.storage, self._projected(self._response))
         self.duplicates = base.duplicates
 
     def columns(self, chosen: Indices) -> Floats:
         return self._projected(
-            self._near.whiten(self._base.columns(chosen) / self._root)
+            self._quadratic.whiten(self._base.columns(chosen) / self._root)
         )
 
     def before_pass(self, residual: Floats) -> Floats:
@@ -41,15 +41,17 @@ class ReweightedMatrix(Matrix):
 
     def unpenalized_coef(self, penalized_eta: Floats) -> Floats:
         """The fit of the unpenalized columns to what the others leave."""
-        coef: Floats = (self._response - self._near.whiten(penalized_eta)) @ self._basis
+        coef: Floats = (
+            self._response - self._quadratic.whiten(penalized_eta)
+        ) @ self._basis
         if len(coef):
             coef = lapack.dtrtrs(self._triangle, coef)[0]
         return coef
 
     def _for_base(self, residual: Floats) -> Floats:
-        on_base: Floats = self._near.spread(residual) / self._root
+        on_base: Floats = self._quadratic.spread(residual) / self._root
         return on_base
 
-    def _projected(self, lines: Floats) -> Floats:
-        left: Floats = lines - lines @ self._basis @ self._basis.T
+    def _projected(self, vectors: Floats) -> Floats:
+        left: Floats = vectors - vectors @ self._basis @ self._basis.T
         return left

@@ -34,7 +34,7 @@ EMPTY = Solution(np.empty(0, np.intp), np.empty(0))
 
 
 class Path(NamedTuple):
-    """Solutions side by side: `values` has a line for each, on one `support`."""
+    """Solutions side by side: `values` has a row for each, on one `support`."""
 
     support: Indices
     values: Floats
@@ -45,19 +45,19 @@ class Path(NamedTuple):
     def of(cls, solutions: Sequence[Solution]) -> "Path":
         supports, values, violations, shift = zip(*solutions)
         support, column = np.unique(np.concatenate(supports), return_inverse=True)
-        line = np.repeat(np.arange(len(solutions)), [len(s) for s in supports])
+        fit = np.repeat(np.arange(len(solutions)), [len(s) for s in supports])
         table = np.zeros((len(solutions), len(support)))
-        table[line, column] = np.concatenate(values)
+        table[fit, column] = np.concatenate(values)
         return cls(support, table, max(violations), shift)
 
-    def take(self, lines: Sequence[int]) -> "Path":
-        shift = [self.shift[line] for line in lines] if len(self.shift) else ()
-        return self._replace(values=self.values[list(lines)], shift=shift)
+    def take(self, fits: Sequence[int]) -> "Path":
+        shift = [self.shift[fit] for fit in fits] if len(self.shift) else ()
+        return self._replace(values=self.values[list(fits)], shift=shift)
 
     def shifts(self, width: int) -> Floats:
         table = np.zeros((len(self.values), width))
-        for line, shift in zip(table, self.shift):
-            line[:] = shift
+        for fit, shift in zip(table, self.shift):
+            fit[:] = shift
         return table
 
     def last(self) -> Solution:

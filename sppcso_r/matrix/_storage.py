@@ -96,21 +96,21 @@ class DenseStorage(Storage):
                 yield rows, columns
 
 
-def _gather(X: Any, lines: Indices | slice, cells: Indices | slice) -> Floats:
-    """Copy in the order that is quickest for an array that is stored line by line."""
+def _gather(X: Any, rows: Indices | slice, columns: Indices | slice) -> Floats:
+    """Copy in the order that is quickest for an array that is stored row by row."""
     taken: Floats
-    if isinstance(cells, slice):
-        taken = X[lines, cells]
-    elif isinstance(lines, slice):
-        taken = X[lines].take(cells, axis=1)
+    if isinstance(columns, slice):
+        taken = X[rows, columns]
+    elif isinstance(rows, slice):
+        taken = X[rows].take(columns, axis=1)
     elif not X.flags.c_contiguous:  # `take` would copy all of it first
-        taken = X[lines[:, None], cells]
-    elif 8 * len(cells) > X.shape[1]:
-        taken = X.take(lines, axis=0).take(cells, axis=1)
-    elif 2 * len(lines) > len(X):
-        taken = X.take(cells, axis=1).take(lines, axis=0)
+        taken = X[rows[:, None], columns]
+    elif 8 * len(columns) > X.shape[1]:
+        taken = X.take(rows, axis=0).take(columns, axis=1)
+    elif 2 * len(rows) > len(X):
+        taken = X.take(columns, axis=1).take(rows, axis=0)
     else:
-        taken = X[lines[:, None], cells]
+        taken = X[rows[:, None], columns]
     return taken
 
 

@@ -26,7 +26,7 @@ class WorkingSet:
         """Free the cache. Columns are read again when they are next wanted."""
         self._slot[self._held] = -1
         self._held = np.empty(0, np.intp)
-        self._lines: Floats = np.empty((0, len(self.matrix.y)))
+        self._vectors: Floats = np.empty((0, len(self.matrix.y)))
         self._gram: Floats = np.empty((0, 0))
         self._xty: Floats = np.empty(0)
         self._last = self._held, self._held  # one support is asked for several times
@@ -45,12 +45,12 @@ class WorkingSet:
         slots = self._slots(wanted)
         spread = np.zeros(len(self._held))
         spread[slots] = values
-        return spread @ self._lines[: len(spread)]
+        return spread @ self._vectors[: len(spread)]
 
     def correlate(self, wanted: Indices, residual: Floats) -> Floats:
         """X'r on the wanted columns."""
         slots = self._slots(wanted)
-        return (self._lines[: len(self._held)] @ residual).take(slots)
+        return (self._vectors[: len(self._held)] @ residual).take(slots)
 
     def _slots(self, wanted: Indices) -> Indices:
         if wanted is self._last[0]:
@@ -58,7 +58,7 @@ class WorkingSet:
         slots: Indices = self._slot.take(wanted)
         if slots.min(initial=0) < 0:
             new = wanted[slots < 0]
-            if len(self._held) + len(new) > len(self._lines):
+            if len(self._held) + len(new) > len(self._vectors):
                 self._keep_only(wanted[slots >= 0], int(_SPARE * len(wanted)) + 48)
             self._add(new)
             slots = self._slot.take(wanted)
@@ -67,21 +67,23 @@ class WorkingSet:
 
     def _keep_only(self, kept: Indices, room: int) -> None:
         count, slots = len(kept), self._slot[kept]
-        lines, gram = np.empty((room, self._lines.shape[1])), np.zeros((room, room))
-        lines[:count] = self._lines[slots]
+        vectors, gram = np.empty((room, self._vectors.shape[1])), np.zeros((room, room))
+        vectors[:count] = self._vectors[slots]
         gram[:count, :count] = self.gram(kept)
         self._slot[self._held] = -1
         self._slot[kept] = np.arange(count)
-        self._held, self._lines, self._gram = kept, lines, gram
+        self._held, self._vectors, self._gram = kept, vectors, gram
         self._xty = self._xty.take(slots)
 
     def _add(self, new: Indices) -> None:
         start, end = len(self._held), len(self._held) + len(new)
         self._held = np.concatenate([self._held, new])
         self._slot[new] = np.arange(start, end)
-        self._lines[start:end] = self.matrix.columns(new)
-        self._xty = np.concatenate([self._xty, self._lines[start:end] @ self.matrix.y])
-        products = self._lines[start:end] @ self._lines[:end].T
+        self._vectors[start:end] = self.matrix.columns(new)
+        self._xty = np.concatenate(
+            [self._xty, self._vectors[start:end] @ self.matrix.y]
+        )
+        products = self._vectors[start:end] @ self._vectors[:end].T
         self._gram[start:end, :end] = products
         self._gram[:start, start:end] = products[:, :start].T
 

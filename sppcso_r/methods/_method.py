@@ -1,9 +1,9 @@
 """What tuning needs to know about a method."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,30 @@ from ..matrix._forms import matrix_for
 from ..matrix._matrix import Matrix
 from ..matrix._solution import Path, Solution
 
-Setting = dict[str, Any]  # the parameters other than lam
-Point = tuple[int, int]  # a setting's number, and a level: the number of a lam
+
+class Settings(dict[str, Any]):
+    """The parameters of a fit other than lam. They serve as keys, and never change."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+class Point(NamedTuple):
+    """A fit on the grid. `step` counts its settings' lambdas from the largest down."""
+
+    settings: Settings
+    step: int
+
+
+Lambdas = Mapping[Settings, Floats]
+
+
+class Fit(NamedTuple):
+    """A model of all rows. `learnt` holds further attributes for the estimator."""
+
+    lam: float
+    solution: Solution
+    learnt: Mapping[str, Any] = {}
 
 
 @dataclass
@@ -31,9 +53,9 @@ class TrainingSet:
 
 
 class Method(ABC):
-    """A family of fits: a path of lam for each of its `settings`."""
+    """A family of fits: a path of lam for each of its `candidates`."""
 
-    settings: Sequence[Setting]
+    candidates: Sequence[Settings]
     package: str | None = None  # R's, if one solves
 
     # The default grid, which grows from its first decades until fits are too dense.
@@ -44,11 +66,6 @@ class Method(ABC):
         """The whole range of a lam that has no units, to try in place of that grid."""
         return None
 
-    def largest_lambdas(self, training: TrainingSet) -> Floats:
-        """For each setting, the smallest lam that selects nothing."""
-        top = training.matrix.lambda_max
-        return np.array([top / setting.get("mixing", 1) for setting in self.settings])
-
     def gains_from_threads(self, design: Design) -> bool:
         """Whether more cores serve better as BLAS threads than as workers for folds."""
         return False
@@ -58,15 +75,13 @@ class Method(ABC):
 
     @abstractmethod
     def paths(
-        self, folds: Sequence[TrainingSet], lambdas: Floats, points: Sequence[Point]
+        self, folds: Sequence[TrainingSet], lambdas: Lambdas, points: Sequence[Point]
     ) -> Iterator[tuple[int, Sequence[Point], Path]]:
-        """Fit each point on each fold; `lambdas` has a row for each setting.
+        """Fit each point on each fold.
 
         Yield a fold's number, some points and their fits. Points that fail are absent.
         """
 
     @abstractmethod
-    def fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> Solution:
-        """The certified model at ``lambdas[level]``."""
+    def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
+        """The certified model at a point. `lambdas` are those of its settings."""

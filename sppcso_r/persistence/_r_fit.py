@@ -10,6 +10,7 @@ from ..families._cox import Cox
 from ..families._family import Family
 from ..families._gaussian import Gaussian
 from ..families._poisson import Poisson
+from ..inputs._settings import EXTENSIONS
 from ._record import ModelRecord
 
 RULES = {"lambda.min": "min", "lambda.1se": "1se"}
@@ -33,11 +34,8 @@ def record_of_r_fit(fit: Fields, lam: float | str | None) -> ModelRecord:
     }
     # A number for lam overrides the tuning, so the result is then a plain fit.
     is_tuned = cv is not None and not isinstance(lam, float)
-    stages = [
-        s
-        for s in ("concave", "relax")
-        if np.any((cv["search"] if is_tuned else fit)[s])
-    ]
+    tried = cv["search"] if is_tuned else fit
+    stages = [setting.name for setting in EXTENSIONS if np.any(tried[setting.name])]
     chosen |= {stage: float(fit[stage][0]) for stage in stages}
     options, learnt = _options(fit), {**chosen, **_learnt(fit)}
     if not is_tuned:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._util._files import FilePath, r_script_path, write_atomically
+from ..inputs._settings import OF_SPPCSO
 from ..r.session._bridge import call
 from ._json_model import model_to_json
 from ._record import ModelRecord
@@ -14,13 +15,10 @@ from ._record import ModelRecord
 _R_NAMES = {
     "intercept": "a0",
     "coef": "beta",
+    **{setting.name: setting.name for setting in OF_SPPCSO},
     "lam": "lambda",
     "lam_min": "lambda.min",
     "lam_1se": "lambda.1se",
-    "theta": "theta",
-    "cutoff": "cutoff",
-    "concave": "concave",
-    "relax": "relax",
     "kkt_violation": "kkt.violation",
     "n_samples": "nobs",
     "versions": "versions",

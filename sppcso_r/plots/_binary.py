@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.metrics import auc, roc_curve
 
+from .._util._docstrings import documented_like
 from .._util._integers import check_count
 from .._util._types import Floats
 from ..families._binomial import Binomial, is_sorted
@@ -24,6 +25,7 @@ class _Predictions(NamedTuple):
     case: str
 
 
+@documented_like(axes)
 def plot_roc(
     observed: Any,
     probability: Any,
@@ -37,18 +39,27 @@ def plot_roc(
     Parameters
     ----------
     observed : labels of two classes, of shape (n_samples,)
+        The true classes.
     probability : array of shape (n_samples,) or (n_samples, 2)
         That of the case, or the result of ``predict_proba``. Predict rows that the
         model has not seen.
-    ax : matplotlib axes, optional
-    sample_weight : array of shape (n_samples,), optional
-    positive : label, optional
+    sample_weight : array of shape (n_samples,)
+        The rows' weights.
+    positive : label
         The case. By default it is the second class, as in a classifier's ``classes_``.
         If it is given, two columns of probabilities must be in sorted order.
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_calibration : Whether the probabilities are right.
+
+    Examples
+    --------
+    >>> ax = plot_roc([0, 0, 1, 1], [0.1, 0.6, 0.4, 0.9])
     """
     given = _read(observed, probability, sample_weight, positive)
     false, true, _ = roc_curve(
@@ -62,6 +73,7 @@ def plot_roc(
     return ax
 
 
+@documented_like(axes, plot_roc)
 def plot_calibration(
     observed: Any,
     probability: Any,
@@ -77,14 +89,20 @@ def plot_calibration(
 
     Parameters
     ----------
-    observed, probability, ax, sample_weight, positive
-        As in `plot_roc`.
     bins : int
         The number of bins, of about equally many rows.
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_roc : How well they tell the classes apart.
+
+    Examples
+    --------
+    >>> ax = plot_calibration([0, 0, 1, 1], [0.1, 0.6, 0.4, 0.9], bins=2)
     """
     is_case, chance, weights, _, case = _read(
         observed, probability, sample_weight, positive

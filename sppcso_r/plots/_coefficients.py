@@ -6,6 +6,10 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from .._util._docstrings import documented_like
+from ..core._shrinkage import cutoff_value
+from ..estimators._base import LinearModel
+from ..estimators._functions import Augmented
 from ..inputs._columns import column_name
 from ._style import (
     BLUE,
@@ -24,13 +28,14 @@ from ._style import (
 )
 
 
+@documented_like(axes)
 def plot_path(path: Any, ax: Any = None, *, top: int = 10) -> Any:
     """Plot each coefficient against ``lam``, leaving out the covariates.
 
     Parameters
     ----------
-    path : result of ``sppcso_path``
-    ax : matplotlib axes, optional
+    path : SPPCSOPath
+        The result of `sppcso_path`.
     top : int
         How many columns are coloured and named: those selected along most of the
         path, and among equals the largest. The others are grey.
@@ -38,6 +43,15 @@ def plot_path(path: Any, ax: Any = None, *, top: int = 10) -> Any:
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_cv : The held-out error at every lam.
+
+    Examples
+    --------
+    >>> from sppcso_r import sppcso_path, datasets
+    >>> ax = plot_path(sppcso_path(*datasets.load_eye(), [0.1, 0.05, 0.02]))
     """
     coefs = fitted(path, "coefs", "the result of sppcso_path")
     order = np.argsort(path.lambdas)
@@ -77,19 +91,29 @@ def _covariates_of(path: Any) -> list[int]:
     return [j for j in active if column_name(path.feature_names, j) in table.index]
 
 
-def plot_eigenvalues(model: Any, ax: Any = None) -> Any:
+@documented_like(axes)
+def plot_eigenvalues(model: LinearModel | Augmented, ax: Any = None) -> Any:
     """Plot how much SPPCSO shrinks each principal direction of the Lasso's columns.
 
     Parameters
     ----------
-    model : an SPPCSO regressor or classifier, or the result of ``augment``
-    ax : matplotlib axes, optional
+    model : estimator or Augmented
+        A fitted SPPCSO model, or the result of `augment`.
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_coefficients : The model that results.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSO, datasets
+    >>> ax = plot_eigenvalues(SPPCSO(0.05).fit(*datasets.load_eye()))
     """
-    if hasattr(model, "eigenvalues"):
+    if isinstance(model, Augmented):
         values, factors = model.eigenvalues, model.shrinkage
     else:
         values = fitted(model, "eigenvalues_", "a fitted SPPCSO or SPPCSOCV")
@@ -108,9 +132,8 @@ def plot_eigenvalues(model: Any, ax: Any = None) -> Any:
     handles = ax.plot(ranks, values[shown], "o", color=BLUE, markersize=4)
     handles += ax.plot(ranks, lifted, "_", color=ORANGE, markersize=8)
     labels = ["eigenvalue", "with the penalty"]
-    cutoff = getattr(model, "cutoff_", None)
-    if cutoff is not None:
-        cutoff = 1 / model.n_samples_ if cutoff == "gram" else cutoff
+    if not isinstance(model, Augmented):
+        cutoff = cutoff_value(model.cutoff_, model.n_samples_)
         handles.append(ax.axhline(cutoff, color="black", linestyle=":", linewidth=0.8))
         labels.append(f"cutoff, {cutoff:.3g}")
     ax.set_yscale("log")
@@ -123,15 +146,16 @@ def plot_eigenvalues(model: Any, ax: Any = None) -> Any:
     return ax
 
 
+@documented_like(axes)
 def plot_coefficients(
-    model: Any, ax: Any = None, *, top: int = 25, standardized: bool = True
+    model: LinearModel, ax: Any = None, *, top: int = 25, standardized: bool = True
 ) -> Any:
     """Plot the largest coefficients as bars. Covariates are not among them.
 
     Parameters
     ----------
-    model : any of the package's estimators, fitted or loaded
-    ax : matplotlib axes, optional
+    model : estimator
+        Any of this package's, fitted or loaded.
     top : int
         The most columns to show.
     standardized : bool
@@ -140,6 +164,15 @@ def plot_coefficients(
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_path : The coefficients at every lam.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSO, datasets
+    >>> ax = plot_coefficients(SPPCSO(0.05).fit(*datasets.load_eye()))
     """
     fitted(model, "x_scale_", "one of this package's estimators, fitted")
     coefs = model.summary()["standardized_coef" if standardized else "coef"]

@@ -5,20 +5,24 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from .._util._docstrings import documented_like
+from ..estimators._fitting import TunedEstimator
+from ..inputs._settings import COMPONENTS
 from ._style import GREY, axes, fitted, lam_axis, legend, title
 
 _MOST_CURVES = 6
 
 
-def plot_cv(model: Any, ax: Any = None, *, zoom: bool = True) -> Any:
-    """Plot the cross-validated error, or a classifier's deviance, against ``lam``.
+@documented_like(axes)
+def plot_cv(model: TunedEstimator, ax: Any = None, *, zoom: bool = True) -> Any:
+    """Plot the cross-validated measure that tuned a model, against ``lam``.
 
     The chosen setting has bars of one standard error; the best few others are thin.
 
     Parameters
     ----------
-    model : any of the package's tuned estimators, fitted or loaded
-    ax : matplotlib axes, optional
+    model : estimator
+        Any of this package's tuned ones, fitted or loaded.
     zoom : bool
         Show the region of the minimum: errors up to twice the chosen one, or to five
         standard errors above it if that is more.
@@ -26,10 +30,20 @@ def plot_cv(model: Any, ax: Any = None, *, zoom: bool = True) -> Any:
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_path : The coefficients at every lam.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSOCV, datasets
+    >>> ax = plot_cv(SPPCSOCV().fit(*datasets.load_eye()))
     """
     results = fitted(model, "cv_results_", "a model tuned by cross-validation")
-    loss = model._family.error_name
-    results = results.rename(columns={f"mean_{loss}": "error", f"se_{loss}": "se"})
+    measure = model._tuned_by
+    error, se = (results[f"{kind}_{measure.name}"] for kind in ("mean", "se"))
+    results = results.assign(error=error, se=se)
     best = results.iloc[model.best_index_]
     results = results[np.isfinite(results["error"])].sort_values("lam")
     settings = [name for name in model.best_params_ if name != "lam"]
@@ -40,13 +54,14 @@ def plot_cv(model: Any, ax: Any = None, *, zoom: bool = True) -> Any:
 
     curves = dict(list(results.groupby(results.apply(describe, axis=1))))
     chosen = curves.pop(describe(best))
+    zoom = zoom and measure.sign > 0  # an AUC has no wild values to cut off
     ceiling = best["error"] + max(best["error"], 5 * best["se"]) if zoom else np.inf
-    lowest = {name: curve["error"].min() for name, curve in curves.items()}
+    lowest = {name: min(measure.sign * c["error"]) for name, c in curves.items()}
     others = [name for name in curves if lowest[name] <= ceiling]
     others = sorted(others, key=lowest.__getitem__)[: _MOST_CURVES - 1]
     ax = axes(ax)
     lam_axis(ax, results["lam"])
-    if hasattr(model, "n_components_"):
+    if COMPONENTS in model._chosen:
         ax.set_xlabel("lam (1 over the number of components)")
     handles = [
         ax.errorbar(
@@ -74,7 +89,7 @@ def plot_cv(model: Any, ax: Any = None, *, zoom: bool = True) -> Any:
         _zoom(ax, [chosen, *(curves[name] for name in others)], ceiling)
     elif chosen["error"].max() > 30 * chosen["error"].min() > 0:
         ax.set_yscale("log")
-    ax.set_ylabel(f"cross-validated {model._family.measures[loss]}")
+    ax.set_ylabel(f"cross-validated {measure.words}")
     return ax
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FixedLocator
 
+from .._util._docstrings import documented_like
 from ..evaluation.compare._scoring import is_too_slow
 from ..evaluation.compare._summary import measures_of
 from ..inputs._containers import as_values
@@ -12,19 +13,29 @@ from ..inputs._labels import check_aligned
 from ._style import BLUE, GREY, ORANGE, PLAIN, axes, fitted, label_rows, short
 
 
+@documented_like(axes)
 def plot_predictions(observed: Any, predicted: Any, ax: Any = None) -> Any:
     """Plot predicted against observed values, with the line of perfect prediction.
 
     Parameters
     ----------
-    observed, predicted : arrays of shape (n_samples,)
+    observed : array of shape (n_samples,)
+        The true values.
+    predicted : array of shape (n_samples,)
         Paired by position. Predict rows that the model has not seen: on its own
         training rows it looks better than it is.
-    ax : matplotlib axes, optional
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_calibration : The same for two classes.
+
+    Examples
+    --------
+    >>> ax = plot_predictions([1.0, 2.0, 3.0], [1.2, 1.9, 2.7])
     """
     observed, predicted = as_values(observed), as_values(predicted)
     check_aligned(observed=observed, predicted=predicted)
@@ -47,6 +58,7 @@ def plot_predictions(observed: Any, predicted: Any, ax: Any = None) -> Any:
     return ax
 
 
+@documented_like(axes)
 def plot_comparison(table: Any, ax: Any = None) -> Any:
     """Plot each method's error minus the reference's, with its 95% interval.
 
@@ -56,11 +68,19 @@ def plot_comparison(table: Any, ax: Any = None) -> Any:
     ----------
     table : DataFrame
         The result of ``compare``, or some of its rows.
-    ax : matplotlib axes, optional
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    sppcso_r.compare : Makes the table.
+
+    Examples
+    --------
+    >>> from sppcso_r import compare, datasets
+    >>> ax = plot_comparison(compare(*datasets.load_eye(), ["Ridge", "Mean"]))
     """
     reference = fitted(table, "reference", "the table from compare").iloc[0]
     loss, error = next(iter(measures_of(table).items()))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Patch
 
+from .._util._docstrings import documented_like
 from ..evaluation._spectrum import ordered_numbers
 from ._style import (
     BLUE,
@@ -24,6 +25,7 @@ _NEEDED = "the result of stability_selection"
 _BAND_COLORS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
 
+@documented_like(axes)
 def plot_sets(result: Any, ax: Any = None, *, top: int = 15) -> Any:
     """Plot the effect of each set of correlated columns, and how often it is selected.
 
@@ -31,14 +33,23 @@ def plot_sets(result: Any, ax: Any = None, *, top: int = 15) -> Any:
 
     Parameters
     ----------
-    result : result of ``stability_selection``
-    ax : matplotlib axes, optional
+    result : Stability
+        The result of `stability_selection`.
     top : int
         The most sets to show.
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_stability : The same for single columns.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSO, datasets, stability_selection
+    >>> ax = plot_sets(stability_selection(*datasets.load_eye(), SPPCSO(0.05)))
     """
     sets = fitted(result, "sets", _NEEDED)
     shown = sets.iloc[: check_top(top)]
@@ -57,6 +68,7 @@ def plot_sets(result: Any, ax: Any = None, *, top: int = 15) -> Any:
     return ax
 
 
+@documented_like(axes)
 def plot_spectrum(spectrum: Any, result: Any, ax: Any = None) -> Any:
     """Plot a spectrum, with the bands of the selected sets shaded.
 
@@ -67,12 +79,23 @@ def plot_spectrum(spectrum: Any, result: Any, ax: Any = None) -> Any:
     ----------
     spectrum : Series
         Indexed by the columns' labels, which are ordered numbers: ``X.mean()``.
-    result : result of ``stability_selection``
-    ax : matplotlib axes, optional
+    result : Stability
+        The result of `stability_selection`.
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_sets : The sets by their effect.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSO, datasets, stability_selection
+    >>> X, y = datasets.load_eye()
+    >>> X.columns = range(900, 1300, 2)  # as if they were wavelengths
+    >>> ax = plot_spectrum(X.mean(), stability_selection(X, y, SPPCSO(0.05)))
     """
     sets = fitted(result, "sets", _NEEDED)
     labels = fitted(spectrum, "index", "a Series such as X.mean()")
@@ -103,19 +126,29 @@ def plot_spectrum(spectrum: Any, result: Any, ax: Any = None) -> Any:
     return ax
 
 
+@documented_like(axes)
 def plot_stability(result: Any, ax: Any = None, *, top: int = 25) -> Any:
     """Plot the highest selection frequencies, and the threshold.
 
     Parameters
     ----------
-    result : result of ``stability_selection``
-    ax : matplotlib axes, optional
+    result : Stability
+        The result of `stability_selection`.
     top : int
         The most columns to show.
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    plot_sets : The same for sets of near copies.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSO, datasets, stability_selection
+    >>> ax = plot_stability(stability_selection(*datasets.load_eye(), SPPCSO(0.05)))
     """
     frequencies = fitted(result, "frequencies", _NEEDED)
     seen = frequencies[frequencies > 0].sort_values(ascending=False, kind="stable")

@@ -14,7 +14,13 @@ _NARROW = 6  # inches; a legend beside the axes would take half of such a figure
 
 
 def axes(ax: Any, n_rows: int | None = None) -> Any:
-    """Return `ax`, or new axes that are tall enough for `n_rows` labels."""
+    """Return `ax`, or new axes that are tall enough for `n_rows` labels.
+
+    Parameters
+    ----------
+    ax : matplotlib axes
+        Where to draw. By default it is a new figure.
+    """
     if ax is not None:
         return ax
     from matplotlib import pyplot
@@ -34,7 +40,7 @@ def check_top(top: Any) -> int:
     return check_count("top", top, 1)
 
 
-def fitted(model: Any, attribute: str, needed: str) -> Any:
+def fitted(model: object, attribute: str, needed: str) -> Any:
     """Return a fitted attribute, or say what the plot needs."""
     if not hasattr(model, attribute):
         raise ValueError(

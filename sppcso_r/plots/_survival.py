@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._util._docstrings import documented_like
 from ..families._cox import Cox
 from ..inputs._containers import as_values
 from ..inputs._data import check_weights
@@ -12,6 +13,7 @@ from ..inputs._labels import check_aligned
 from ._style import axes, legend, short
 
 
+@documented_like(axes)
 def plot_survival(
     y: Any, groups: Any, ax: Any = None, *, sample_weight: Any = None
 ) -> Any:
@@ -19,16 +21,25 @@ def plot_survival(
 
     Parameters
     ----------
-    y : times and events, as `SPPCSOCox` takes them
+    y : array of shape (n_samples, 2)
+        Times and events, as `SPPCSOCox` takes them.
     groups : labels of shape (n_samples,)
         Form risk groups from predictions for rows that the model has not seen. On its
         own training rows even a model of pure noise pulls the curves apart.
-    ax : matplotlib axes, optional
-    sample_weight : array of shape (n_samples,), optional
+    sample_weight : array of shape (n_samples,)
+        The rows' weights.
 
     Returns
     -------
     matplotlib axes
+
+    See Also
+    --------
+    sppcso_r.SPPCSOCoxCV : Predicts the risks to form groups from.
+
+    Examples
+    --------
+    >>> ax = plot_survival([[2, 1], [5, 0], [1, 1], [3, 1]], ["a", "a", "b", "b"])
     """
     y, groups = as_values(y), as_values(groups)
     check_aligned(y=y, groups=groups, sample_weight=sample_weight)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._util._docstrings import documented
 from .._util._integers import check_count
 from .._util._types import Indices
 from .session._bridge import call
@@ -9,6 +10,7 @@ from .session._bridge import call
 _LARGEST_R_INTEGER = 2**31 - 1
 
 
+@documented
 def glmnet_folds(n_samples: int, n_folds: int = 10, *, seed: int) -> Indices:
     """Return the folds that R's ``cv.glmnet`` draws after ``set.seed(seed)``.
 
@@ -27,6 +29,15 @@ def glmnet_folds(n_samples: int, n_folds: int = 10, *, seed: int) -> Indices:
     -------
     ndarray of shape (n_samples,)
         Each row's fold, from 1 to `n_folds`: ``cv`` here and ``foldid`` in R.
+
+    See Also
+    --------
+    SPPCSOCV : Takes them as `cv`.
+
+    Examples
+    --------
+    >>> glmnet_folds(6, 3, seed=1).tolist()
+    [1, 1, 3, 3, 2, 2]
     """
     n_samples = check_count("n_samples", n_samples, 2, _LARGEST_R_INTEGER)
     n_folds = check_count("n_folds", n_folds, 2, n_samples)

@@ -6,16 +6,69 @@ from typing import Any
 
 import numpy as np
 from markupsafe import Markup
+from sklearn.utils.validation import check_is_fitted
 
+from .._util._docstrings import documented_like
+from .._util._files import FilePath, check_outputs, write_atomically
+from .._util._per_row import PerRow
 from .._util._terminal import aligned, printable
 from ..core._certificate import KKT_TOLERANCE
-from ..evaluation._evidence import ErrorEvidence, Evidence
+from ..estimators._fitting import Estimator
+from ..estimators._poisson import SPPCSOPoissonCV
+from ..evaluation._evidence import ErrorEvidence, Evidence, Refits
 from ._errors import Errors
 from ._selection import Selection
 from ._templates import draw, macros, number, render
 
 _MOST_LISTED = 500
 _WIDTH = 88
+
+
+@documented_like(SPPCSOPoissonCV.fit, SPPCSOPoissonCV)
+def write_report(
+    model: Estimator,
+    X: Any,
+    y: Any,
+    path: FilePath,
+    *,
+    groups: Any = None,
+    sample_weight: Any = None,
+    offset: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> None:
+    """Write one HTML page that explains a model, as ``sppcso fit --report`` does.
+
+    It refits the model on parts of the rows, to measure its error beside that of its
+    rivals, and how stable its selection is. Give it all that `fit` was given.
+
+    Parameters
+    ----------
+    model : estimator
+        Any of this package's, fitted on X and y.
+    path : str or path
+        The page to write. It needs no other file.
+    groups : sequence of n labels
+        Rows with the same label stay together in every refit.
+
+    See Also
+    --------
+    compare : The held-out errors, as a table.
+    stability_selection : The frequencies of selection, as a table.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSO, datasets
+    >>> X, y, _ = datasets.make_example2(60, random_state=0, n_features=20)
+    >>> write_report(SPPCSO(0.5).fit(X, y), X, y, "report.html")
+    """
+    if not isinstance(model, Estimator):
+        raise ValueError(f"model must be one of this package's, not {model!r:.80}.")
+    check_is_fitted(model, "coef_")
+    check_outputs([path])
+    per_row = PerRow(sample_weight, groups, offset)
+    evidence = Refits(model, X, y, per_row, n_jobs, progress).evidence()
+    write_atomically(path, report_page(evidence))
 
 
 def report_page(

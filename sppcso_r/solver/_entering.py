@@ -17,28 +17,28 @@ from ._problem import Problem
 # A pull towards the current point bounds the solver's sweeps where columns are nearly
 # dependent. It cannot move the optimum, which is where the step is zero.
 _DAMPING = 0.03
-_PRECISION = 1e-3  # of the gain that the best entering column promises
-_LEAST_SHARE = 1e-9  # of its full lam, for a column whose penalty is relieved
+_PRECISION = 1e-3  # of the gain that the best entering column offers
+_LEAST_SHARE = 1e-9  # of its full lam, for a column whose penalty is discounted
 
 
 def enter(
-    problem: Problem, point: Polished, near: Optimality, cautious: bool
+    problem: Problem, point: Polished, kkt: Optimality, cautious: bool
 ) -> Steps[tuple[Indices, Floats]]:
     """A better point than `point`. If `cautious`, only the worst violator may enter."""
-    excess = near.outside_excess()
+    excess = kkt.outside_excess()
     worst = np.array([excess.argmax()])
     if excess[worst[0]] <= GOAL:
         return point.support, point.values
     if not cautious and np.count_nonzero(excess > 0) == 1:
         # The Lasso of one column needs no solver: it is a soft threshold.
-        column, gradient = near.columns[worst], near.gradient[worst]
-        beyond = gradient - np.sign(gradient) * near.lambdas[worst]
+        column, gradient = kkt.columns[worst], kkt.gradient[worst]
+        beyond = gradient - np.sign(gradient) * kkt.lambdas[worst]
         value = beyond / problem.gram(column)[0]
         support = np.concatenate([point.support, column])
         order = support.argsort()
         return support[order], np.concatenate([point.values, value])[order]
     entering = worst if cautious else _choose(excess, len(point.support))
-    small = _SmallLasso(problem, point, near, entering)
+    small = _SmallLasso(problem, point, kkt, entering)
     return small.step((yield small.call))
 
 
@@ -46,16 +46,16 @@ class _SmallLasso:
     """The Lasso of the entering columns, and the way back from its answer."""
 
     def __init__(
-        self, problem: Problem, point: Polished, near: Optimality, entering: Indices
+        self, problem: Problem, point: Polished, kkt: Optimality, entering: Indices
     ) -> None:
         size = len(point.support)
-        chosen = np.concatenate([near.inside, entering])
-        self._columns = near.columns[chosen]
+        chosen = np.concatenate([kkt.inside, entering])
+        self._columns = kkt.columns[chosen]
         # In units of one column's lam, whatever the units of y.
-        self._unit = unit = near.units[entering[0]]
+        self._unit = unit = kkt.units[entering[0]]
         self._start = point.values / unit
-        self._gradient = near.gradient[chosen] / unit
-        self._lambdas = near.lambdas[chosen] / unit
+        self._gradient = kkt.gradient[chosen] / unit
+        self._lambdas = kkt.lambdas[chosen] / unit
 
         # The rows that the entering columns add to the support's Cholesky factor.
         gram = problem.gram(self._columns, first_row=size)
@@ -67,11 +67,11 @@ class _SmallLasso:
 
         # The solver has one lambda for all, so each column is divided by its own.
         self._scales = np.maximum(
-            self._lambdas[size:], _LEAST_SHARE * near.units[entering] / unit
+            self._lambdas[size:], _LEAST_SHARE * kkt.units[entering] / unit
         )
         X = self._root.T / self._scales
         y = solve_lower(self._root, self._gradient[size:])
-        beyond = near.excess[entering] * near.units[entering] / unit / self._scales
+        beyond = kkt.excess[entering] * kkt.units[entering] / unit / self._scales
         gain = beyond**2 / np.einsum("ij,ij->j", X, X)
         precision = min(max(_PRECISION * gain.max() / (y @ y), 1e-22), 1e-4)
         self.call = LassoCall(X, y * MAGNIFY, [MAGNIFY / len(y)], precision, 20_000)

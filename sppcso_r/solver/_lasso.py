@@ -22,7 +22,7 @@ LassoSolver = Callable[[Problem, Solution], Steps[Solution]]
 _MOST_TURNS = 2000
 _MOST_OFFERED = 1000  # columns, beside the guess's
 _MOST_SENT = 8_000_000  # numbers in those columns
-_LADDER = 4  # picasso starts to cut a path short at its fifth value
+_PATH_LENGTH = 4  # picasso starts to cut a path short at its fifth value
 
 
 def solve_afresh(problem: Problem, guess: Solution) -> Steps[Solution]:
@@ -33,10 +33,10 @@ def solve_afresh(problem: Problem, guess: Solution) -> Steps[Solution]:
     matrix, lam = problem.matrix, problem.lam
     factors, top = matrix.design.penalty_factor, max(matrix.lambda_max, lam)
     residual = matrix.y - problem.working.combine(guess.support, guess.values)
-    promise = np.abs(matrix.correlate(residual)) / factors
-    promise[guess.support] = np.inf
+    slopes = np.abs(matrix.correlate(residual)) / factors
+    slopes[guess.support] = np.inf
     count = min(_MOST_OFFERED, max(_MOST_SENT // len(residual), 50))
-    offered = _largest(promise, count + len(guess.support))
+    offered = _largest(slopes, count + len(guess.support))
 
     X, y = matrix.columns(offered).T, matrix.y
     if problem.penalty is not None:
@@ -48,8 +48,8 @@ def solve_afresh(problem: Problem, guess: Solution) -> Steps[Solution]:
     return (yield from solve_from(problem, Solution(offered[chosen], values[chosen])))
 
 
-def _solve_rows(X: Floats, y: Floats, lambdas: Floats, climb: float) -> Steps[Floats]:
-    """Minimize |y - Xb|^2 / 2 + lambdas |b|, from lambdas `climb` times as large.
+def _solve_rows(X: Floats, y: Floats, lambdas: Floats, ratio: float) -> Steps[Floats]:
+    """Minimize |y - Xb|^2 / 2 + lambdas |b|, from lambdas `ratio` times as large.
 
     X is overwritten. The solvers have no unpenalized columns, so those are eliminated.
     """
@@ -58,15 +58,15 @@ def _solve_rows(X: Floats, y: Floats, lambdas: Floats, climb: float) -> Steps[Fl
         free, rest = X[:, is_free], np.column_stack([X[:, ~is_free], y])
         slopes = np.linalg.lstsq(free, rest, rcond=None)[0]
         rest -= free @ slopes
-        b = yield from _solve_rows(rest[:, :-1], rest[:, -1], lambdas[~is_free], climb)
+        b = yield from _solve_rows(rest[:, :-1], rest[:, -1], lambdas[~is_free], ratio)
         values[~is_free], values[is_free] = b, slopes @ np.append(-b, 1)
     elif len(lambdas):
         # The solvers have absolute thresholds, so X and y go in units of their own.
         X *= (scale := lambdas.min() / lambdas)
-        ladder = np.geomspace(1, 1 / climb, _LADDER + 1)[1:] * 1e4
-        rungs = np.unique([solver_lambda(rung, 1, len(y)) for rung in ladder])[::-1]
-        unit = climb * lambdas.min() / 1e4
-        answer = yield LassoCall(X, y / unit, list(rungs), 1e-7, 10_000)
+        path = np.geomspace(1, 1 / ratio, _PATH_LENGTH + 1)[1:] * 1e4
+        sent = np.unique([solver_lambda(lam, 1, len(y)) for lam in path])[::-1]
+        unit = ratio * lambdas.min() / 1e4
+        answer = yield LassoCall(X, y / unit, list(sent), 1e-7, 10_000)
         values = answer * scale * unit
     return values
 
@@ -78,20 +78,20 @@ def solve_from(problem: Problem, guess: Solution) -> Steps[Solution]:
     for _ in range(_MOST_TURNS):
         point = polish(problem, support, values)
         support, values = point.support, point.values
-        near = yield from check(problem, support, values)
-        solution = Solution(support, values, near.violation)
-        if near.violation <= GOAL:
-            if shortest := shortest_equivalent(problem, point, near):
-                near = yield from check(problem, *shortest)
-                if near.violation <= KKT_TOLERANCE:
-                    return Solution(*shortest, near.violation)
+        kkt = yield from check(problem, support, values)
+        solution = Solution(support, values, kkt.violation)
+        if kkt.violation <= GOAL:
+            if shortest := shortest_equivalent(problem, point, kkt):
+                kkt = yield from check(problem, *shortest)
+                if kkt.violation <= KKT_TOLERANCE:
+                    return Solution(*shortest, kkt.violation)
             break
         # Coming back to a support means that the last step was lost in rounding.
         key = support.tobytes() + np.signbit(values).tobytes()
         visits[key] += 1
         if visits[key] > 4:
             break
-        support, values = yield from enter(problem, point, near, visits[key] > 1)
+        support, values = yield from enter(problem, point, kkt, visits[key] > 1)
         del point  # its factor is large, and the next polish makes another
     return solution
 

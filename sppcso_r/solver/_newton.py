@@ -23,7 +23,7 @@ class _Iterate(NamedTuple):
     solution: Solution
     eta: Floats
     objective: float
-    near: Expansion
+    quadratic: Expansion
 
 
 def minimize(problem: Problem, guess: Solution, solve: LassoSolver) -> Steps[Solution]:
@@ -41,8 +41,10 @@ def _newton(problem: Problem, guess: Solution, solve: LassoSolver) -> Steps[Solu
     root, least_lam = objective.root, problem.lam * design.penalty_factor.min()
     here = objective.at(guess)
     for _ in range(_MOST_STEPS):
-        near = here.near
-        model = ReweightedMatrix(problem.matrix, objective.unpenalized, here.eta, near)
+        quadratic = here.quadratic
+        model = ReweightedMatrix(
+            problem.matrix, objective.unpenalized, here.eta, quadratic
+        )
         lasso = problem._replace(working=WorkingSet(model))
         step = yield from solve(lasso, here.solution)
         penalized = problem.working.combine(step.support, step.values) / root
@@ -51,8 +53,12 @@ def _newton(problem: Problem, guess: Solution, solve: LassoSolver) -> Steps[Solu
 
         # The step is certified for the model's residual. The columns have length 1,
         # so no gradient is off by more than that residual's distance from the true one.
-        modelled = near.gradient - near.spread(near.whiten(there.eta - here.eta))
-        distance = np.array([np.linalg.norm((there.near.gradient - modelled) / root)])
+        modelled = quadratic.gradient - quadratic.spread(
+            quadratic.whiten(there.eta - here.eta)
+        )
+        distance = np.array(
+            [np.linalg.norm((there.quadratic.gradient - modelled) / root)]
+        )
         rounding = design.loss.size * rounding_error(1.0, step.values)
         excess = kkt_violation(distance, least_lam, rounding)
         if excess <= GOAL:

@@ -15,7 +15,7 @@ class Optimality:
     """The conditions of the few columns that are near their bound, or beyond it.
 
     The arrays follow `columns`, which has the support at the positions `inside`.
-    Each `excess` is a share of the column's lam before any relief, which is in `units`.
+    Each `excess` is a share of the column's lam before any discount: its `units`.
     """
 
     def __init__(
@@ -23,8 +23,8 @@ class Optimality:
     ) -> None:
         design = problem.matrix.design
         sizes = np.abs(gradient)
-        if problem.relief is not None:
-            sizes += problem.relief
+        if problem.discount is not None:
+            sizes += problem.discount
         sizes /= design.penalty_factor
         sizes[support] = np.inf
         far = sizes <= (1 - NEAR) * problem.lam  # not so for NaN

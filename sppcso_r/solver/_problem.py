@@ -27,27 +27,27 @@ class QuadraticPenalty(Protocol):
 
 
 class Problem(NamedTuple):
-    """`relief` is taken off some columns' L1 weights, which may leave them at 0."""
+    """`discount` is taken off some columns' L1 weights, which may leave them at 0."""
 
     working: WorkingSet
     lam: float
     penalty: QuadraticPenalty | None = None
-    relief: Floats | None = None
+    discount: Floats | None = None
 
     @property
     def matrix(self) -> Matrix:
         return self.working.matrix
 
     def full_lambdas(self, columns: Indices) -> Floats:
-        """Each column's L1 weight before any relief: the unit of its certificate."""
+        """Each column's L1 weight before any discount: the unit of its certificate."""
         return self.lam * self.working.matrix.design.penalty_factor.take(columns)
 
     def lambdas(self, columns: Indices) -> Floats:
         """The weight of each column's L1 term."""
         full = self.full_lambdas(columns)
-        if self.relief is None:
+        if self.discount is None:
             return full
-        return np.maximum(full - self.relief.take(columns), 0.0)
+        return np.maximum(full - self.discount.take(columns), 0.0)
 
     def gram(self, columns: Indices, first_row: int = 0) -> Floats:
         """The curvature of the smooth terms on some columns, from `first_row` down."""

@@ -18,20 +18,20 @@ _HOLD = 1e6  # how much more it matters to keep the fit than to be short
 
 
 def shortest_equivalent(
-    problem: Problem, point: Polished, near: Optimality
+    problem: Problem, point: Polished, kkt: Optimality
 ) -> tuple[Indices, Floats] | None:
     """Given a solution, return the shortest with the same fit; None if it is unique."""
     if not len(point.support):
         return None
     # The support is tied by definition: its excess shows what rounding does to a tie.
-    tied = near.excess > -_TIE - 10 * near.excess[near.inside].max()
+    tied = kkt.excess > -_TIE - 10 * kkt.excess[kkt.inside].max()
     if np.count_nonzero(tied) == len(point.support) and not point.needed_ridge:
         if point.factor.diagonal().min() > 1e-5:  # the columns are independent
             return None
-    columns = near.columns[tied]
+    columns = kkt.columns[tied]
     # In these units the coefficients are positive, and the norm counts every copy.
     counts = problem.matrix.duplicates.counts(columns)
-    unit = np.sign(near.gradient[tied])
+    unit = np.sign(kkt.gradient[tied])
     unit[columns.searchsorted(point.support)] = np.sign(point.values)
     unit *= np.sqrt(counts)
     gram = problem.gram(columns)

@@ -5,6 +5,7 @@ from typing import IO
 
 import pandas as pd
 
+from .._util._docstrings import documented
 from .._util._files import FilePath
 from ._options import ReadOptions, respell_flags
 from ._suspects import checked_numbers
@@ -25,6 +26,7 @@ _KEYWORDS = {
 }
 
 
+@documented
 def read_table(
     path: FilePath,
     *,
@@ -52,32 +54,32 @@ def read_table(
     path : str or path
         Delimited text (plain, gzip, bzip2 or xz), .xlsx, .rds, .rda, Parquet or
         .h5ad. "-" is standard input.
-    transpose : bool, default=False
+    transpose : bool
         The file has a column for each sample, as expression matrices do.
-    drop : str or list of str, default=()
+    drop : str or list of str
         Columns or samples to leave out, whatever faults they have. Each is a name, a
         range such as ``"900:1700"``, or a pattern such as ``"LFQ *"``.
-    columns : str or list of str, default=()
+    columns : str or list of str
         The only columns or samples to read, named in the same ways.
-    id_column : str, optional
+    id_column : str
         The column of sample names; with `transpose`, of predictor names.
-    encoding : str, optional
+    encoding : str
         The code page of text that has no byte-order mark.
-    sep : str, optional
+    sep : str
         The field separator. " " stands for any run of spaces and tabs.
-    decimal : {".", ","}, optional
+    decimal : {".", ","}
         The decimal mark.
-    skip : int, optional
+    skip : int
         The number of lines above the header.
-    sheet : str or int, optional
+    sheet : str or int
         A workbook's sheet, by name or by position from 1.
-    r_object : str, optional
+    r_object : str
         The object in an .rda file, or the element of a list.
-    no_header : bool, default=False
+    no_header : bool
         The file has no row of names. Its columns are called "1", "2" and so on.
-    na_values : str, number or list of them, default=()
+    na_values : str, number or list of them
         Further words or numbers that stand for a missing value.
-    keep : str or list of str, default=()
+    keep : str or list of str
         Columns or samples to read as data, although they would be left out. This
         also adds a GEO series matrix's sample characteristics to the columns.
 
@@ -93,6 +95,17 @@ def read_table(
     ValueError
         If the file is damaged, ambiguous or too large, or has text in a column of
         numbers. The message gives the row and column.
+
+    See Also
+    --------
+    load : Opens a saved model.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("genes.csv").write_text("id;TP53;MYC\\nS1;1,5;2\\nS2;0,5;3\\n")
+    >>> read_table("genes.csv")["TP53"].tolist()
+    [1.5, 0.5]
     """
     options = ReadOptions(
         *(transpose, id_column, encoding, sep, decimal, sheet, r_object, skip),

@@ -1,220 +1,202 @@
 """Search SPPCSO's grid from coarse to fine, where an error could change the choice.
 
-Margins are in standard errors: the noisier the folds, the more a curve can dip between
-two evaluated points. benchmarks/search_quality.py measures what they cost.
+A track is one theta at one cutoff. All its further stages are evaluated together, and
+it has the best of their errors.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
-from .._util._types import Floats, Indices
-from ..methods._method import Point
-from ..methods.sppcso._sppcso import SPPCSOMethod
-from ._error_table import ErrorTable
-from ._search import (
-    lowest,
-    lowest_at_largest_cutoff,
-    search_grid,
-    still_falling,
-    within_one_se,
-)
+from ..methods._method import Point, Settings
+from ._criterion import Criterion
+from ._curves import Curves
+from ._margins import Margins
+from ._search import search_grid, still_falling
 
 _SMALL_GRID = 40  # points; so few are all evaluated
 _STRIDE = 0.25  # decades of lam between the first points
 _THETA_STRIDE = 3
-_DIP = 0.25  # how far a curve may dip in a gap of one point
-_RISE = 1.0  # how far it must have risen before its ends are left alone
-_CONTENDER = 1.5  # a larger cutoff so near the limit has its minimum pinned down
-_MILD = 0.5  # if another theta comes so near, the smallest may win at another lam
-_CLOSE_CALL = 0.3  # a cutoff so near the rule's limit needs the limit made exact
 _HUGE = 2000  # rows and columns, above which the search avoids fits that are dense
 _MANY_COLUMNS = 50
-_THETA_GAIN = 0.3  # what another theta may gain where theta matters
 
 
-def search_adaptively(table: ErrorTable, method: SPPCSOMethod) -> None:
-    if table.grid.lambdas.size <= _SMALL_GRID * method.n_variants:
-        return search_grid(table)
-    search = _Search(table, method)
+def search_adaptively(
+    curves: Curves,
+    criterion: Criterion,
+    tracks: Sequence[Settings],
+    margins: Margins = Margins(),
+) -> None:
+    if len(tracks) * curves.grid.n_steps <= _SMALL_GRID:
+        return search_grid(curves)
+    search = _Search(curves, criterion, tracks, margins)
     search.begin()
-    while search.table.evaluate(search.next_points()):
+    while curves.evaluate(search.next_points()) or curves.evaluate(search.upwards()):
         pass
-    while search.table.evaluate(search.towards_one_se()):
-        while search.table.evaluate(search.next_points()):
-            pass
+
+
+@dataclass
+class _Cutoff:
+    """Its `tracks` go from the largest theta down, and may take `depth` steps."""
+
+    settings: Settings
+    tracks: list[Settings]
+    depth: int
+
+    @property
+    def lead(self) -> Settings:
+        """The track that is always followed along lam."""
+        return self.tracks[0]
 
 
 class _Search:
-    """The settings of one cutoff form a group.
-
-    The one with the largest theta is its lead, which is always followed along lam.
-    """
-
-    def __init__(self, table: ErrorTable, method: SPPCSOMethod) -> None:
-        self._all, self._method, size = table, method, method.n_variants
-        thetas, cutoffs = method.thetas[::size], method.cutoffs[::size]
-        self.table, self.cutoffs = BestVariants(table, size), cutoffs
-        self._is_huge = min(table.whole.n, table.whole.p) > _HUGE
-        order = np.argsort(-thetas)
-        self.groups = {c: order[cutoffs[order] == c] for c in np.unique(cutoffs)}
-        self.depth = dict.fromkeys(self.groups, table.grid.first)
-        steps = -np.diff(np.log10(table.grid.lambdas[0]))
-        stride = round(_STRIDE / max(steps.mean(), 1e-9)) if len(steps) else 1
-        self.stride = int(np.clip(stride, 1, len(steps) // 4 + 1))
-        self.stride_down = self.stride
+    def __init__(
+        self,
+        curves: Curves,
+        criterion: Criterion,
+        tracks: Sequence[Settings],
+        margins: Margins,
+    ) -> None:
+        self.curves, self.criterion = curves, criterion
+        self.tracks, self.margins = tracks, margins
+        by_theta = sorted(tracks, key=itemgetter("theta"), reverse=True)
+        first = curves.grid.first
+        self.cutoffs = [  # from the largest down
+            _Cutoff(own, [t for t in by_theta if own.items() <= t.items()], first)
+            for own in criterion.preferred
+        ]
+        gaps = -np.diff(np.log10(curves.grid.lambdas[curves.candidates[0]]))
+        stride = round(_STRIDE / max(gaps.mean(), 1e-9)) if len(gaps) else 1
+        self.stride = self.stride_down = int(np.clip(stride, 1, len(gaps) // 4 + 1))
 
     def begin(self) -> None:
         """Go down the smallest cutoff's cheap path. The others start at its minimum."""
-        table, smallest = self.table, min(self.groups)
-        lead = self.groups[smallest][0]
-        last = table.grid.first - 1  # all the way, since the error can dip twice
-        if self._is_huge:
+        curves, smallest = self.curves, self.cutoffs[-1]
+        lead, last = smallest.lead, curves.grid.first - 1
+        if min(curves.folds.whole.n, curves.folds.whole.p) > _HUGE:
             self._walk_until_rising(lead, last)
-        else:
-            table.evaluate((lead, k) for k in [*range(0, last, self.stride), last])
-        while table.mean[lead][table.tried[lead]][-1] <= np.nanmin(table.mean):
-            if not table.evaluate([self._below(smallest, lead)]):
+        else:  # all the way, since the error can dip twice
+            steps = [*range(0, last, self.stride), last]
+            curves.evaluate(Point(lead, step) for step in steps)
+        while curves.errors(lead)[curves.steps(lead)[-1]] <= self._least(lead):
+            if not curves.evaluate([self._below(smallest, lead)]):
                 break
         # A larger cutoff can select far more, so a cautious search starts further up.
-        start = max(lowest(table.mean)[1] - (self.stride - self.stride_down), 0)
-        table.evaluate(
-            (group[0], min(start, self.depth[cutoff] - 1))
-            for cutoff, group in self.groups.items()
-        )
+        start = max(curves.lowest([lead]).step - (self.stride - self.stride_down), 0)
+        curves.evaluate(Point(c.lead, min(start, c.depth - 1)) for c in self.cutoffs)
 
-    def _walk_until_rising(self, lead: int, last: int) -> None:
+    def _walk_until_rising(self, lead: Settings, last: int) -> None:
         """Fits of thousands of columns cost too much to look for a second dip."""
-        table, level = self.table, 0
-        while table.evaluate([(lead, level)]):
-            if table.nonzero[lead, level] > _MANY_COLUMNS:
+        curves, point = self.curves, Point(lead, 0)
+        while curves.evaluate([point]):
+            if curves.nonzero(point) > _MANY_COLUMNS:
                 self.stride_down = 1  # a whole one can multiply the columns by twenty
-                best = lowest(table.mean)
-                if table.mean[lead, level] > table.mean[best] + table.se[best]:
+                best = curves.lowest([lead])
+                if curves.error(point) > curves.error(best) + curves.se(best):
                     break
-            level = min(level + self.stride_down, last)
+            point = Point(lead, min(point.step + self.stride_down, last))
 
     def next_points(self) -> Iterator[Point]:
-        mean, best = self.table.mean, lowest(self.table.mean)
-        pick = self.table.point_of(lowest_at_largest_cutoff(self._all, self._method))
-        chosen, se = self.cutoffs[pick[0]], self.table.se[best]
-        limit = mean[best] + se
-        close_call = self._method.has_further_stages or any(
-            abs(np.nanmin(mean[group]) - limit) < _CLOSE_CALL * se
-            for cutoff, group in self.groups.items()
-            if cutoff >= chosen
+        """Each cutoff has a target: the error that would change the choice."""
+        curves, margins = self.curves, self.margins
+        lowest, best = curves.lowest(self.tracks), self.criterion.best(curves)
+        se = curves.se(lowest)
+        limit = curves.error(lowest) + se
+        chosen = [self._track(best) in c.tracks for c in self.cutoffs].index(True)
+        lows = [self._least(cutoff.settings) for cutoff in self.cutoffs]
+        is_close_call = self.criterion.is_paired or any(
+            abs(low - limit) < margins.close_call * se for low in lows[: chosen + 1]
         )
-        for cutoff, group in self.groups.items():
-            if cutoff == chosen:
-                target, rise = mean[pick], _RISE * se
-            elif cutoff > chosen:  # it would be preferred, if it got under the limit
-                low = np.nanmin(mean[group])
-                target, rise = low if low < limit + _CONTENDER * se else limit, 0.0
-            elif close_call:  # it matters only by lowering the limit
-                target, rise = mean[best], 0.0
+        for place, (cutoff, low) in enumerate(zip(self.cutoffs, lows)):
+            if place == chosen:
+                target = curves.error(best)
+            elif place < chosen:  # it would be preferred, if it got under the limit
+                target = low if low < limit + margins.contender * se else limit
+            elif is_close_call:  # it matters only by lowering the limit
+                target = curves.error(lowest)
             else:
-                target, rise = mean[pick] - (1 - _CLOSE_CALL) * se, 0.0
-            yield from self._along_lam(cutoff, target, se, rise)
-            if len(group) > 1 and np.nanmin(mean[group]) < target + 2 * se:
-                yield from self._along_theta(group, se)
+                target = curves.error(best) - (1 - margins.close_call) * se
+            yield from self._along_lam(cutoff, target, se, place == chosen)
+            if len(cutoff.tracks) > 1 and low < target + margins.theta_reach * se:
+                yield from self._along_theta(cutoff, se)
 
-    def towards_one_se(self) -> list[Point]:
-        """The next lambdas to try above the one-standard-error choice."""
-        pick = lowest_at_largest_cutoff(self._all, self._method)
-        cautious = within_one_se(self._all.mean, self._all.se, pick)
-        setting, level = self.table.point_of(cautious)
-        above = np.flatnonzero(self.table.tried[setting, :level])
-        if len(above):
-            return [(setting, (above[-1] + level) // 2)]
-        return [(setting, max(level - self.stride, 0))]
+    def upwards(self) -> list[Point]:
+        """The next lam to try above the choice of the one-standard-error rule."""
+        cautious = self.criterion.cautious(self.curves)
+        track, step = self._track(cautious), cautious.step
+        above = [other for other in self.curves.steps(track) if other < step]
+        higher = (above[-1] + step) // 2 if above else max(step - self.stride, 0)
+        return [Point(track, higher)]
 
     def _along_lam(
-        self, cutoff: float, target: float, se: float, rise: float
+        self, cutoff: _Cutoff, target: float, se: float, is_chosen: bool
     ) -> Iterator[Point]:
-        group, mean = self.groups[cutoff], self.table.mean
-        row, level = lowest(mean[group])
-        lead, best = group[0], group[row]
-        followed = {lead, best}
-        if rise and len(group) > 2:
-            if np.fmin.reduce(mean[group[1:]], axis=None) < target + _MILD * se:
-                followed.add(group[-1])
-        for setting in followed:
-            levels = np.flatnonzero(self.table.tried[setting])
-            if not len(levels):
-                yield setting, level
+        """Fill the gaps, and extend the ends, where a curve might reach the target."""
+        curves, margins, lead = self.curves, self.margins, cutoff.lead
+        best = curves.lowest(cutoff.tracks)
+        followed = {lead, best.settings}
+        if is_chosen and se and len(cutoff.tracks) > 2:
+            others = np.fmin.reduce(list(map(self._least, cutoff.tracks[1:])))
+            if others < target + margins.other_theta * se:
+                followed.add(cutoff.tracks[-1])
+        for track in (track for track in self.tracks if track in followed):
+            if not len(steps := curves.steps(track)):
+                yield Point(track, best.step)
                 continue
-            errors = mean[setting, levels]
-            # The lead's curve stands for other thetas', which may lie lower.
-            goal = target + (errors.min() - mean[best, level]) * (setting == lead)
-            gaps = np.diff(levels) - 1
-            dips = _DIP * se * np.sqrt(gaps) + 0.003 * target
-            promising = np.minimum(errors[:-1], errors[1:]) - dips < goal
-            for at in np.flatnonzero(promising & (gaps > 0)):
-                yield setting, (levels[at] + levels[at + 1]) // 2
-            reach = max(errors.min() + rise * (setting == lead), goal + _RISE * se / 2)
-            if errors[0] <= reach:
-                yield setting, max(levels[0] - self.stride, 0)
-            if errors[-1] <= reach:
-                yield self._below(cutoff, setting)
-        if best != lead:
-            yield best, max(level - 1, 0)
-            yield best, min(level + 1, self.depth[cutoff] - 1)
+            errors, goal, rise = curves.errors(track)[steps], target, 0.0
+            if track == lead:  # its curve stands for other thetas', which may lie lower
+                goal += errors.min() - curves.error(best)
+                rise = margins.rise * se * is_chosen
+            gaps = np.diff(steps) - 1
+            dips = margins.dip * se * np.sqrt(gaps) + margins.least_dip * abs(target)
+            could_reach = np.minimum(errors[:-1], errors[1:]) - dips < goal
+            for at in np.flatnonzero(could_reach & (gaps > 0)):
+                yield Point(track, (steps[at] + steps[at + 1]) // 2)
+            ceiling = max(errors.min() + rise, goal + margins.rise * se / 2)
+            if errors[0] <= ceiling:
+                yield Point(track, max(steps[0] - self.stride, 0))
+            if errors[-1] <= ceiling:
+                yield self._below(cutoff, track)
+        if best.settings != lead:
+            yield best._replace(step=max(best.step - 1, 0))
+            yield best._replace(step=min(best.step + 1, cutoff.depth - 1))
 
-    def _below(self, cutoff: float, setting: int) -> Point:
-        """A stride under a setting's last lam. The grid grows as the full one would."""
-        table, group = self.table, self.groups[cutoff]
-        errors = np.fmin.reduce(table.mean[group, : self.depth[cutoff]])
-        if still_falling(errors, table.grid.decade):
-            deeper = self.depth[cutoff] + table.grid.decade // 2
-            self.depth[cutoff] = min(deeper, table.mean.shape[1])
-        last = np.flatnonzero(table.tried[setting])[-1]
-        return setting, min(last + self.stride_down, self.depth[cutoff] - 1)
-
-    def _along_theta(self, group: Indices, se: float) -> Iterator[Point]:
+    def _along_theta(self, cutoff: _Cutoff, se: float) -> Iterator[Point]:
         """The error is smooth in theta, so go downhill at the best lambdas."""
-        mean = self.table.mean[group]
-        lows, lead, best = np.fmin.reduce(mean), mean[0], lowest(mean)
-        matters = best[0] > 0
-        margin = _THETA_GAIN * se * (1 if matters else 0.3)
-        promising = lows <= mean[best] + margin
-        if matters:
-            promising |= lead <= np.nanmin(lead) + margin
-        for level in np.flatnonzero(promising):
-            rows = np.flatnonzero(~np.isnan(mean[:, level]))
-            row = rows[mean[rows, level].argmin()]
-            if matters and rows[-1] == 0:
-                steps = [best[0]]
-            elif matters and row == rows[-1] and len(rows) > 1:
-                steps = [row + _THETA_STRIDE]
-            elif not matters or lows[level] <= 1.01 * mean[best]:
-                steps = [row - 1, row + 1]
+        margins, tracks = self.margins, cutoff.tracks
+        errors = np.array([self.curves.errors(track) for track in tracks])
+        lows, least = np.fmin.reduce(errors), self._least(cutoff.settings)
+        winner = tracks.index(self.curves.lowest(tracks).settings)
+        is_near = lows <= least + margins.first_theta_gain * se
+        if winner:
+            is_near = lows <= least + margins.theta_gain * se
+            is_near |= errors[0] <= np.nanmin(errors[0]) + margins.theta_gain * se
+        for step in np.flatnonzero(is_near).tolist():
+            tried = np.flatnonzero(~np.isnan(errors[:, step]))
+            best = tried[errors[tried, step].argmin()]
+            if winner and tried[-1] == 0:
+                places = [winner]
+            elif winner and best == tried[-1] and len(tried) > 1:
+                places = [best + _THETA_STRIDE]
+            elif not winner or lows[step] <= least + margins.neighbours * abs(least):
+                places = [best - 1, best + 1]
             else:
-                steps = []
-            for step in np.clip(steps, 0, len(group) - 1):
-                yield group[step], int(level)
+                places = []
+            for place in np.clip(places, 0, len(tracks) - 1):
+                yield Point(tracks[place], step)
 
+    def _below(self, cutoff: _Cutoff, track: Settings) -> Point:
+        """A stride under a track's last lam. The grid grows as the full one would."""
+        curves, grid = self.curves, self.curves.grid
+        if still_falling(curves.errors(cutoff.settings)[: cutoff.depth], grid.decade):
+            cutoff.depth = min(cutoff.depth + grid.decade // 2, grid.n_steps)
+        step = curves.steps(track)[-1] + self.stride_down
+        return Point(track, min(step, cutoff.depth - 1))
 
-class BestVariants:
-    """An error table in which each run of `size` settings shows as its best."""
+    def _least(self, settings: Settings) -> float:
+        return float(np.fmin.reduce(self.curves.errors(settings)))
 
-    def __init__(self, table: ErrorTable, size: int) -> None:
-        self._table, self._size = table, size
-        self.grid = table.grid._replace(lambdas=table.grid.lambdas[::size])
-        self.tried, self.nonzero = table.tried[::size], table.nonzero[::size]
-        self.mean: Floats = table.mean[::size].copy()
-        self.se: Floats = table.se[::size].copy()
-
-    def evaluate(self, asked: Iterable[Point]) -> bool:
-        table, size = self._table, self._size
-        points = [point for point in asked if not self.tried[point]]
-        table.evaluate((s * size + v, k) for s, k in points for v in range(size))
-        for setting, level in points:
-            first = setting * size
-            best = first + int(np.argmin(table.mean[first : first + size, level]))
-            self.mean[setting, level] = table.mean[best, level]
-            self.se[setting, level] = table.se[best, level]
-        return bool(points)
-
-    def point_of(self, point: Point) -> Point:
-        """Where a point of the whole table shows here."""
-        return point[0] // self._size, point[1]
+    def _track(self, point: Point) -> Settings:
+        return next(t for t in self.tracks if t.items() <= point.settings.items())

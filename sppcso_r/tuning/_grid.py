@@ -5,44 +5,56 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util._types import Floats
-from ..methods._method import Method, TrainingSet
+from ..methods._method import Lambdas, Method, Point, TrainingSet
 
 _SMALL = 0.3  # times the median penalty factor
 
 
 class Grid(NamedTuple):
-    """Decreasing lambdas, a row for each setting."""
+    """Equally many decreasing lambdas for each candidate."""
 
-    lambdas: Floats
+    lambdas: Lambdas
     first: int  # how many are tried before asking whether the error still falls
     decade: int = 0  # how many make a decade; 0 for a grid that cannot grow
     has_top: bool = False  # no larger lam could give another fit
     has_bottom: bool = False  # no smaller lam exists
+    most_columns: float = np.inf  # a path whose models are larger goes no further
 
     @classmethod
     def default(cls, method: Method, whole: TrainingSet) -> "Grid":
-        design, count = whole.design, len(method.settings)
+        design, decade = whole.design, method.steps_per_decade
         if (lambdas := method.all_lambdas(design)) is not None:
-            return cls.given(lambdas, count, has_top=True, has_bottom=True)
-        tops, decade = method.largest_lambdas(whole), method.steps_per_decade
+            return cls.given(method, lambdas, has_top=True, has_bottom=True)
         most = design.family.most_decades(design.n, design.p)
         lead = round(decade * _head_start(whole))
         ratios = 10.0 ** (-np.arange(lead + most * decade + 1) / decade)
-        first = lead + min(method.first_decades, most) * decade + 1
-        ends_by_design = not design.loss.is_quadratic  # before a fit explains every row
-        return cls(_below(tops, ratios), first, decade, True, ends_by_design)
+        return cls(
+            _from_the_top(method, whole, ratios),
+            first=lead + min(method.first_decades, most) * decade + 1,
+            decade=decade,
+            has_top=True,
+            has_bottom=not design.loss.is_quadratic,  # before a fit explains every row
+            most_columns=method.most_columns_per_row * design.n,
+        )
 
     @classmethod
     def spaced(
         cls, method: Method, whole: TrainingSet, count: int, ratio: float
     ) -> "Grid":
         ratios = np.geomspace(1, ratio / 10 ** _head_start(whole), count)
-        return cls(_below(method.largest_lambdas(whole), ratios), count, has_top=True)
+        return cls(_from_the_top(method, whole, ratios), count, has_top=True)
 
     @classmethod
-    def given(cls, lambdas: Floats, n_settings: int, **ends: bool) -> "Grid":
+    def given(cls, method: Method, lambdas: Floats, **ends: bool) -> "Grid":
         distinct = np.unique(lambdas)[::-1]
-        return cls(np.tile(distinct, (n_settings, 1)), len(distinct), 0, **ends)
+        return cls(dict.fromkeys(method.candidates, distinct), len(distinct), **ends)
+
+    @property
+    def n_steps(self) -> int:
+        return len(next(iter(self.lambdas.values())))
+
+    def lam(self, point: Point) -> float:
+        return float(self.lambdas[point.settings][point.step])
 
 
 def _head_start(whole: TrainingSet) -> float:
@@ -65,6 +77,7 @@ def _head_start(whole: TrainingSet) -> float:
     return max(float(np.log10(matrix.lambda_max / entry)), 0.0) if entry else 0.0
 
 
-def _below(tops: Floats, ratios: Floats) -> Floats:
-    # Where y is constant every lam gives the same fit.
-    return np.outer(np.where(tops > 0, tops, 1.0), ratios)
+def _from_the_top(method: Method, whole: TrainingSet, ratios: Floats) -> Lambdas:
+    """Multiples of the smallest lam at which each candidate selects nothing."""
+    top = whole.matrix.lambda_max  # 0 for a constant y, where any lam will do
+    return {s: (top / s.get("mixing", 1) or 1.0) * ratios for s in method.candidates}

@@ -14,6 +14,7 @@ from .. import __version__
 from .._util._errors import GridEdgeWarning, RError, RWarning
 from .._util._files import r_script_path
 from .._util._types import Floats, Indices
+from ..estimators._fitting import Estimator
 from ..estimators._functions import sppcso_path
 from ..estimators._registry import ESTIMATORS
 from ..inputs._data import Data
@@ -26,8 +27,7 @@ class Case(NamedTuple):
 
     data: Data
     options: dict[str, Any]
-    concave: list[float]
-    relax: list[float]
+    stages: dict[str, list[float]]  # the candidates of the extensions that are used
     folds: Indices
     thetas: tuple[float, ...]
     n_lambdas: int
@@ -51,20 +51,15 @@ def fit_in_python(case: Case) -> tuple[Side, dict[str, float]]:
         lambda_min_ratio=0.01,
     )
     default, loss = _tune(case), case.data.family.error_name
-    order = [
-        name for name in ("concave", "relax", "theta") if name in tuned.cv_results_
-    ]
     curve = tuned.cv_results_.sort_values("lam", ascending=False)
-    curve = curve.sort_values(order, kind="stable")
+    curve = curve.sort_values([*case.stages, "theta"], kind="stable")
     lambdas = np.unique(curve["lam"])[::-1]
     path, lasso_supports = _path(case, lambdas, tuned)
     results = {
         "lambdas": lambdas,
         "cv_mean": curve[f"mean_{loss}"].to_numpy(),
         "cv_se": curve[f"se_{loss}"].to_numpy(),
-        "theta": tuned.theta_,
-        "concave": tuned.concave_,
-        "relax": tuned.relax_,
+        **tuned.best_params_,
         "lam_min": tuned.lam_min_,
         "lam_1se": tuned.lam_1se_,
         "tuned": _numbers(tuned, case.data),
@@ -81,15 +76,12 @@ def fit_in_python(case: Case) -> tuple[Side, dict[str, float]]:
         **tuned.versions_,
     }
     flat = {name: np.ravel(value, order="F") for name, value in results.items()}
-    names = ("lam", "theta", "cutoff", "concave", "relax")
-    return Side(flat, versions), {name: getattr(default, f"{name}_") for name in names}
+    return Side(flat, versions), default.best_params_
 
 
 def _tune(case: Case, **grid: Any) -> Any:
-    data, arguments = case.data, case.options | grid
-    arguments |= {"cv": case.folds, "concave": case.concave}
-    if any(case.relax):
-        arguments["relax"] = case.relax
+    arguments: dict[str, Any] = dict(case.options, **case.stages, **grid)
+    data, arguments["cv"] = case.data, case.folds
     model = ESTIMATORS[type(data.family)].tuned["SPPCSO"](**arguments)
     with warnings.catch_warnings():
         # Where the minimum lies has no bearing on whether the two sides agree.
@@ -102,22 +94,23 @@ def _given(data: Data) -> dict[str, Any]:
     return {"X": data.table, "y": y, "sample_weight": data.weights, **others}
 
 
-def _path(case: Case, lambdas: Floats, tuned: Any) -> tuple[Floats, Any]:
+def _path(case: Case, lambdas: Floats, tuned: Estimator) -> tuple[Floats, Any]:
     """The models and the first Lassos' supports, with a column for each lam."""
     data, given = case.data, _given(case.data)
-    options = {**case.options, "theta": tuned.theta_, "concave": tuned.concave_}
+    options = case.options | tuned.best_params_
+    del options["lam"]
     if not data.family.loss.is_quadratic:  # sppcso_path is for least squares
         fixed = ESTIMATORS[type(data.family)].fixed
         fits = [fixed(lam, **options).fit(**given) for lam in lambdas]
         models = np.column_stack([_numbers(fit, data) for fit in fits])
         return models, np.column_stack([fit.lasso_support_ for fit in fits])
-    path = sppcso_path(**given, lambdas=lambdas, relax=tuned.relax_, **options)
+    path = sppcso_path(**given, lambdas=lambdas, **options)
     effects = [] if path.covariate_coefs is None else path.covariate_coefs.to_numpy()
     rows = [path.intercepts, path.coefs, *_of_levels(effects, data)]
     return np.vstack(rows), path.lasso_supports
 
 
-def _numbers(model: Any, data: Data) -> Floats:
+def _numbers(model: Estimator, data: Data) -> Floats:
     effects = _of_levels(model.covariate_coef_, data)
     return np.array([model.intercept_, *model.coef_, *effects])
 
@@ -145,12 +138,11 @@ def fit_in_r(case: Case, setting: dict[str, float]) -> Side:
         covariates=[c.position + 1 for c in data.covariates],
         text=[c.position + 1 for c in data.covariates if c.levels],
         factors=[] if (factors == 1).all() else factors,
-        concave=case.concave,
-        relax=case.relax,
         folds=case.folds,
         thetas=case.thetas,
         n_lambdas=case.n_lambdas,
-        setting=list(setting.values()),
+        **{f"tuned.{name}": values for name, values in case.stages.items()},
+        **{f"single.{name}": value for name, value in setting.items()},
     )
 
 

@@ -9,10 +9,11 @@ import pandas as pd
 from sklearn.model_selection import GroupKFold
 
 from .. import datasets
-from .._util._types import Floats, Indices
+from .._util._per_row import PerRow
+from .._util._types import Columns, Factors, Floats, Indices, Words
 from ..estimators._registry import ESTIMATORS, FAMILIES
 from ..inputs._data import Data, check_data
-from ..inputs._parameters import concave_candidates, relax_candidates
+from ..inputs._settings import EXTENSIONS, THETA
 from ..r._folds import glmnet_folds
 from ..r.session._bridge import require
 from ..tuning._splits import make_splits
@@ -21,10 +22,7 @@ from ._sides import Case, fit_in_python, fit_in_r
 TOLERANCE = 1e-6
 _N_FOLDS = 5
 _THIN_GRID: dict[str, Any] = {"thetas": (0.1, 0.5, 0.99), "n_lambdas": 25}
-_PAPER_GRID: dict[str, Any] = {
-    "thetas": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99),
-    "n_lambdas": 100,
-}
+_PAPER_GRID: dict[str, Any] = {"thetas": THETA.candidates, "n_lambdas": 100}
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
     study = study.assign(age=age, batch=np.array(["A", "B", "C"], object)[batch])
     y = y + age / 5 + 4 * batch
     options = {
-        "sample_weight": rng.integers(6, size=len(y)) / 2,
+        "per_row": (weighted := PerRow(rng.integers(6, size=len(y)) / 2)),
         "covariates": ["age", "batch"],
         "penalty_factor": {"x0": 0.5, "x1": 2.0, "x2": np.inf},
     }
@@ -76,7 +74,7 @@ def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
     yield "Its counts", study, counts, {
         **options,
         "family": "poisson",
-        "offset": np.log(exposure),
+        "per_row": weighted._replace(offset=np.log(exposure)),
     }
     times = np.ceil(20 * rng.exponential(np.exp(-risk)))
     survival = np.column_stack([times, rng.random(len(y)) < 0.7])
@@ -86,44 +84,38 @@ def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
 def validate(
     X: Any,
     y: Any,
-    groups: Any = None,
+    per_row: PerRow = PerRow(),
     missing: str = "error",
     full: bool = False,
     *,
-    sample_weight: Any = None,
-    covariates: Any = None,
-    penalty_factor: Any = None,
-    preprocess: Any = None,
-    relax: Any = False,
-    concave: Any = False,
+    covariates: Columns | None = None,
+    penalty_factor: Factors | None = None,
+    preprocess: Words | None = None,
     family: str = "gaussian",
-    **per_row: Any,
+    **extensions: bool | float,
 ) -> Validation:
     """Compare the paper's tuning, and the model that the default tuning chooses."""
     require("picasso")
-    relaxes = sorted(relax_candidates(relax))
-    concaves = sorted(concave_candidates(concave))
-    kind = FAMILIES[family]
-    if any(relaxes) and not hasattr(ESTIMATORS[kind].fixed, "relax"):
+    kind, asked = FAMILIES[family], [s for s in EXTENSIONS if extensions.get(s.name)]
+    for absent in set(asked) - set(ESTIMATORS[kind].fixed._settings):
         raise ValueError(
-            f"relax is for a numeric target, and this one is {kind.description}"
+            f"{absent.name} is for a numeric target, and this one is {kind.description}"
         )
-    options = {"covariates": covariates, "penalty_factor": penalty_factor}
-    reading: dict[str, Any] = {"sample_weight": sample_weight, **options}
-    reading |= {"family": kind, **per_row}
-    data = check_data(X, y, missing, **reading).prepared(preprocess)
-    folds = _folds(data, groups)
+    stages = {s.name: sorted(s.several(extensions[s.name])) for s in asked}
+    options: dict[str, Any] = dict(covariates=covariates, penalty_factor=penalty_factor)
+    data = check_data(X, y, missing, per_row, family=kind, **options)
+    data = data.prepared(preprocess)
+    folds = _folds(data, per_row.groups)
     notes = [f"{data.X.shape[0]} rows, {data.X.shape[1]} columns, {folds.max()} folds"]
-    if np.isnan(_columns(data)).any():
+    if data.n_missing:
         notes.append("missing values filled once with column means, for both sides")
-    data = check_data(_ready_to_fit(data), y, **reading)
+    data = check_data(_ready_to_fit(data), y, "error", per_row, family=kind, **options)
 
     used = {
-        "weights": sample_weight is not None,
+        "weights": data.weights is not None,
         "covariates": bool(data.covariates),
         "penalty factors": penalty_factor is not None,
-        "concave": any(concaves),
-        "relax": any(relaxes),
+        **dict.fromkeys(stages, True),
         f"a {kind.description} response": not kind.loss.is_quadratic,
     }
     if any(used.values()):
@@ -132,7 +124,7 @@ def validate(
     which = "the paper's grid" if full else "a thinner grid than the paper's"
     notes.append(f"{which}: {len(grid['thetas'])} thetas, {grid['n_lambdas']} lambdas")
 
-    problem = Case(data, options, concaves, relaxes, folds, **grid)
+    problem = Case(data, options, stages, folds, **grid)
     ours, setting = fit_in_python(problem)
     theirs = fit_in_r(problem, setting)
     checks = _compare(ours.results, theirs.results, problem, setting)
@@ -231,8 +223,7 @@ def _compare(
         Check("CV curve", relative("cv_mean", error)),
         Check("CV standard errors", relative("cv_se", error)),
         chosen("chosen theta", "theta"),
-        *[chosen("chosen concave", "concave", 1.0)] * any(problem.concave),
-        *[chosen("chosen relax", "relax", 1.0)] * any(problem.relax),
+        *(chosen(f"chosen {name}", name, 1.0) for name in problem.stages),
         chosen("chosen lambda.min", "lam_min"),
         chosen("chosen lambda.1se", "lam_1se"),
         Check("coefficients, chosen model", coefficients("tuned")),

@@ -9,7 +9,7 @@ from oracles import algorithm_1, correlated_data, penalty_rows, standardized
 
 from sppcso_r import SPPCSO, SPPCSOCV
 from sppcso_r.baselines import LassoCV, RidgeCV
-from sppcso_r.tuning import _fold
+from sppcso_r.tuning import _folds
 
 pytestmark = pytest.mark.filterwarnings(
     "error::UserWarning", "ignore::sppcso_r.GridEdgeWarning"
@@ -63,10 +63,10 @@ def test_the_cutoff_is_chosen_by_the_paired_standard_error():
 
 
 @pytest.mark.parametrize(
-    "model", [SPPCSO(relax=True), SPPCSO(relax=2), SPPCSOCV(relax=[-1])]
+    "model", [SPPCSO(relax="all"), SPPCSO(relax=2), SPPCSOCV(relax=[-1])]
 )
 def test_a_bad_relax_is_named(model):
-    with pytest.raises(ValueError, match="relax must be from 0 to 1"):
+    with pytest.raises(ValueError, match="relax must be a number from 0 to 1"):
         model.fit(*correlated_data())
 
 
@@ -83,7 +83,7 @@ def test_a_bad_relax_is_named(model):
 def test_an_interval_is_a_quantile_of_held_out_residuals(
     monkeypatch, tuned, fixed, most_kept
 ):
-    monkeypatch.setattr(_fold, "_MOST_KEPT", most_kept)
+    monkeypatch.setattr(_folds, "_MOST_KEPT", most_kept)
     (X, y), labels = correlated_data(n=39), np.arange(39) % 3
     tuned.set_params(cv=labels).fit(X, y)
     sizes = np.empty(39)

@@ -1,4 +1,4 @@
-"""What release 0.1.0 pickled opens whole. Never write its file again."""
+"""What earlier releases pickled opens whole. Never write their files again."""
 
 import gzip
 import pickle
@@ -101,3 +101,12 @@ def test_a_parameter_that_the_pickle_lacks_gets_its_default(kind):
     del model.missing
     opened = pickle.loads(pickle.dumps(model))
     assert vars(opened) == vars(kind(fit_intercept=False))
+
+
+@pytest.mark.slow
+def test_every_estimator_of_release_0_3_0():
+    content = gzip.decompress((DATA / "estimators-0.3.0.pickle.gz").read_bytes())
+    for model, X, y, expected in pickle.loads(content):
+        assert_allclose(model._linear_predictor(X), expected, rtol=1e-12)
+        assert len(model.summary()) == model.support_.sum()
+        assert_allclose(clone(model).fit(X, y).coef_, model.coef_, atol=1e-7)

@@ -122,6 +122,35 @@ def test_both_tune_alike_and_models_pass_both_ways(family, tmp_path):
         assert_allclose(found, predicted(model), atol=1e-7)
 
 
+def test_both_tune_alike_by_every_other_measure(tmp_path):
+    (X, y), table = small_data(), pd.read_csv(DATA / "responses.csv")
+    responses = {"gaussian": y, "binomial": table["case"], "cox": table.iloc[:, 3:]}
+    measures = [
+        ("gaussian", "mae", "mae"),
+        ("binomial", "auc", "auc"),
+        ("binomial", "error_rate", "class"),
+        ("poisson", "mae", "mae"),
+        ("cox", "concordance", "C"),
+    ]
+    code = """tune <- function(family, measure) cv.sppcso(
+      x[, 1:8], responses[[family]], 2^(-1:-6), 0.99, c(1, 0.1), family = family,
+      weights = rep(1:2, 15), foldid = rep(1:3, 10), type.measure = measure
+    )[c("search", "lambda.min", "lambda.1se", "cutoff.min")]
+    report(found = list(%s))"""
+    calls = ", ".join(f'tune("{family}", "{name}")' for family, _, name in measures)
+    found = new_r(SOURCE + RESPONSES + code % calls, tmp_path)["found"]
+    for (family, scoring, _), in_r in zip(measures, found, strict=True):
+        model = ESTIMATORS[FAMILIES[family]].tuned["SPPCSO"](
+            0.5 ** np.arange(1, 7), 0.99, [1, 0.1], np.arange(30) % 3, scoring=scoring
+        )
+        y = responses.get(family, table["count"])
+        model.fit(X.iloc[:, :8], y, sample_weight=np.arange(30) % 2 + 1)
+        ours = model.cv_results_[[f"mean_{scoring}", f"se_{scoring}"]]
+        search = pd.DataFrame(in_r.pop("search"))
+        assert_allclose(ours, search[["cvm", "cvsd"]], rtol=1e-6)
+        assert_allclose([model.lam_, model.lam_1se_, model.cutoff_], [*in_r.values()])
+
+
 def test_a_sparse_x_is_never_made_dense(tmp_path):
     code = """set.seed(1)
     x <- Matrix::rsparsematrix(5000, 20000, 0.002)

@@ -5,10 +5,20 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from oracles import family_data
 from scipy import sparse
 
-from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier, compare, stability_selection
+from sppcso_r import (
+    SPPCSO,
+    SPPCSOCV,
+    SPPCSOClassifier,
+    SPPCSOPoisson,
+    compare,
+    stability_selection,
+    write_report,
+)
 from sppcso_r._util._errors import Refusal
+from sppcso_r._util._per_row import PerRow
 from sppcso_r.baselines import PLSCV, LassoCV, RidgeCV
 from sppcso_r.evaluation import _evidence, _held_out
 from sppcso_r.evaluation._evidence import Refits
@@ -80,7 +90,7 @@ def report(monkeypatch):
         plots, weights = [], per_row.get("sample_weight")
         monkeypatch.setattr(_report, "draw", draw)
         model.fit(X, y, sample_weight=weights)
-        evidence = Refits(model, X, y, **per_row).evidence(rivals)
+        evidence = Refits(model, X, y, PerRow(**per_row)).evidence(rivals)
         page = Page(report_page(evidence, *words))
         page.plots, page.evidence = plots, evidence
         page.terminal = terminal_summary(evidence)
@@ -360,3 +370,16 @@ def test_a_baseline_does_not_join_all_wavelengths_and_contrasts_are_said(report)
 def test_a_set_points_the_way_of_its_class(report):
     page = report(SPPCSOClassifier(), y=np.where(values[:, 3] > 0, "ALL", "AML"))
     assert "β-actin (lower in AML;" in page.text
+
+
+@pytest.mark.slow
+def test_write_report_gives_the_page_of_a_fitted_model(tmp_path):
+    page, (X, y) = tmp_path / "page.html", family_data("poisson", n=40, p=4)
+    model, offset = SPPCSOPoisson(), np.linspace(-0.2, 0.2, 40)
+    with pytest.raises(ValueError, match="not fitted"):
+        write_report(model, X, y, page)
+    model.fit(X, y, offset=offset)
+    with pytest.raises(ValueError, match="fitted with an offset"):
+        write_report(model, X, y, page)
+    write_report(model, X, y, page, offset=offset, groups=np.arange(40) // 2)
+    assert "20 groups" in page.read_text("utf-8") and "x0" in page.read_text("utf-8")

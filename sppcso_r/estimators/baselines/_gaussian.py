@@ -2,20 +2,15 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ..._util._docstrings import documented
 from ..._util._errors import GridEdgeWarning
 from ..._util._integers import check_count
-from ...inputs._parameters import (
-    CUTOFF,
-    NOT_NEGATIVE,
-    UP_TO_ONE,
-    ZERO_TO_ONE,
-    Range,
-    check_choice,
-)
+from ..._util._types import Cutoffs, Factors, Numbers, Words
+from ...inputs._parameters import NOT_NEGATIVE, ZERO_TO_ONE, Range, check_choice
+from ...inputs._settings import CUTOFF, GAMMA, INITIAL, MIXING, PULL, SCAD_GAMMA
 from ...matrix._design import Design
 from ...methods._method import Method, TrainingSet
 from ...methods.baselines import _spectral
@@ -26,30 +21,29 @@ from ...methods.baselines._sace import GSACEMethod, SACEMethod
 from ...r._lasso import SOLVERS, choose_solver
 from ...tuning._grid import Grid
 from .._regressor import TunedRegressor
-from ._base import MIXINGS, BaselineRegressor, GlmnetElasticNet, GlmnetLasso
+from ._base import MIXINGS, Baseline, GlmnetElasticNet, GlmnetLasso
 
 _DS = (0.0, 0.25, 0.5, 0.75, 1.0)
-ABOVE_ONE = Range(lambda v: v > 1, "above 1")
-ABOVE_TWO = Range(lambda v: v > 2, "above 2")
-_FIRST_FITS = Range(lambda v: False, '"lasso" or "ridge"', ("lasso", "ridge"))
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class _FromNcvreg(BaselineRegressor):
-    gamma: Any = 3.0
+class _FromNcvreg(TunedRegressor, Baseline):
+    gamma: Numbers = 3.0
     tol: float = 1e-4
     max_sweeps: int = 10_000_000
 
-    _tunable = {"gamma": ABOVE_ONE}
+    _settings, _usual_seconds = [GAMMA], 3.0
 
     def _method(self, design: Design) -> Method:
-        return NcvregMethod(self._settings(), self._limits("ncvreg"))
+        return NcvregMethod(self._candidates(), self._limits("ncvreg"))
 
 
+@documented
 class LassoCV(TunedRegressor, GlmnetLasso):
-    """The Lasso, from glmnet. `tol` and `max_sweeps` are its thresh and maxit."""
+    """The Lasso, from glmnet."""
 
 
+@documented
 class ElasticNetCV(TunedRegressor, GlmnetElasticNet):
     """The elastic net, from glmnet. `mixing` is its ``alpha``: 1 is the Lasso.
 
@@ -58,41 +52,45 @@ class ElasticNetCV(TunedRegressor, GlmnetElasticNet):
     """
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
 class AdaptiveLassoCV(TunedRegressor, GlmnetLasso):
     """The Lasso with weights ``max|b0| / |b0|``, from glmnet.
 
-    `initial` names the first fit b0, which each fold makes and tunes for itself:
-    ``"lasso"`` by inner cross-validation, or ``"ridge"`` by leaving one out.
+    Parameters
+    ----------
+    initial : "lasso", "ridge" or a sequence of them
+        The candidates for the first fit b0, which each fold makes and tunes for itself:
+        the Lasso by inner cross-validation, and ridge by leaving one out.
     """
 
-    initial: Any = ("lasso", "ridge")
+    initial: Words = ("lasso", "ridge")
 
-    _tunable = {"initial": _FIRST_FITS}
+    _settings, _usual_seconds = [INITIAL], 2.0
 
     def _method(self, design: Design) -> Method:
-        return AdaptiveLassoMethod(self._settings(), self._limits("glmnet"))
+        return AdaptiveLassoMethod(self._candidates(), self._limits("glmnet"))
 
 
+@documented
 class MCPCV(_FromNcvreg):
-    """The minimax concave penalty, from ncvreg.
-
-    `gamma` is above 1. `tol` and `max_sweeps` are ncvreg's ``eps`` and ``max.iter``.
-    """
+    """The minimax concave penalty, from ncvreg. `gamma` is above 1."""
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
 class SCADCV(_FromNcvreg):
     """The smoothly clipped absolute deviation, from ncvreg. `gamma` is above 2."""
 
-    gamma: Any = 3.7
+    gamma: Numbers = 3.7
 
-    _tunable = {"gamma": ABOVE_TWO}
+    _settings = [SCAD_GAMMA]
 
     def _method(self, design: Design) -> Method:
-        return NcvregMethod(self._settings(), self._limits("ncvreg"), "SCAD")
+        return NcvregMethod(self._candidates(), self._limits("ncvreg"), "SCAD")
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
 class MnetCV(_FromNcvreg):
     """MCP plus ridge, from ncvreg. `mixing` is its ``alpha``: 1 is MCP.
@@ -100,42 +98,49 @@ class MnetCV(_FromNcvreg):
     As in ncvreg, the balance of the two terms depends on the units of y.
     """
 
-    mixing: Any = MIXINGS
+    mixing: Numbers = MIXINGS
 
-    _tunable = {"gamma": ABOVE_ONE, "mixing": UP_TO_ONE}
+    _settings, _usual_seconds = [GAMMA, MIXING], 20.0
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
-class SACECV(BaselineRegressor):
+class SACECV(TunedRegressor, Baseline):
     """SACE: ``|y - Xb|^2/2 + |b|^2/2 - d b0'b + n lam |b|``.
 
-    b0 is the Lasso at the same lam, and `d` is from 0 to 1. `solver` is SPPCSO's.
+    b0 is the Lasso at the same lam.
     """
 
-    d: Any = _DS
+    d: Numbers = _DS
     solver: str = "auto"
-    penalty_factor: Any = None
+    penalty_factor: Factors | None = None
 
-    _tunable = {"d": ZERO_TO_ONE}
+    _settings, _usual_seconds = [PULL], 4.0
 
     def _method(self, design: Design) -> Method:
         solver = choose_solver(check_choice("solver", self.solver, SOLVERS))
-        return SACEMethod(self._settings(), solver)
+        return SACEMethod(self._candidates(), solver)
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
 class GSACECV(_FromNcvreg):
     """SACE with MCP in place of the L1 term and for b0, from ncvreg."""
 
-    d: Any = _DS
+    d: Numbers = _DS
 
-    _tunable = {"gamma": ABOVE_ONE, "d": ZERO_TO_ONE}
+    _settings, _usual_seconds = [GAMMA, PULL], 10.0
 
     def _method(self, design: Design) -> Method:
-        return GSACEMethod(self._settings(), self._limits("ncvreg"))
+        return GSACEMethod(self._candidates(), self._limits("ncvreg"))
 
 
-class RidgeCV(BaselineRegressor):
+class _Dense(TunedRegressor, Baseline):
+    _selects, _usual_seconds = False, 0.1
+
+
+@documented
+class RidgeCV(_Dense):
     """Ridge regression: least squares times ``d / (d + lam)``.
 
     d is an eigenvalue of ``X'X / n``, so the paper's k is ``n * lam``.
@@ -144,20 +149,20 @@ class RidgeCV(BaselineRegressor):
     _lam_range = NOT_NEGATIVE
 
     def _method(self, design: Design) -> Method:
-        return _spectral.SpectralMethod(self._settings(), _spectral.ridge)
+        return _spectral.SpectralMethod(self._candidates(), _spectral.ridge)
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
-class LiuCV(BaselineRegressor):
+class LiuCV(_Dense):
     """Liu's estimator: least squares times ``(e + h) / (e + 1)``, with h = 1 - lam.
 
-    e is an eigenvalue of ``X'X / n`` over `cutoff`; ``"gram"`` gives those of ``X'X``.
     Where p > n, it starts from the minimum-norm least squares.
     """
 
-    cutoff: Any = 1.0
+    cutoff: Cutoffs = 1.0
 
-    _tunable = {"cutoff": CUTOFF}
+    _settings = [CUTOFF]
     _lam_range = ZERO_TO_ONE
 
     @property
@@ -166,21 +171,21 @@ class LiuCV(BaselineRegressor):
         return 1 - self.lam_
 
     def _method(self, design: Design) -> Method:
-        return _spectral.SpectralMethod(self._settings(), _spectral.liu, 1.0)
+        return _spectral.SpectralMethod(self._candidates(), _spectral.liu, 1.0)
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
-class SPPCRCV(BaselineRegressor):
+class SPPCRCV(_Dense):
     """Single-parametric principal component regression, with theta = 1 - lam.
 
     Least squares times ``(e - 1 + theta) / e`` for e >= 1, and ``theta * e`` below.
-    e is an eigenvalue of ``X'X / n`` over `cutoff`; ``"gram"`` gives those of ``X'X``.
     Where p > n, it starts from the minimum-norm least squares.
     """
 
-    cutoff: Any = 1.0
+    cutoff: Cutoffs = 1.0
 
-    _tunable = {"cutoff": CUTOFF}
+    _settings = [CUTOFF]
     _lam_range = Range(lambda v: 0 <= v < 1, "0 or more, and below 1")
 
     @property
@@ -189,17 +194,21 @@ class SPPCRCV(BaselineRegressor):
         return 1 - self.lam_
 
     def _method(self, design: Design) -> Method:
-        return _spectral.SpectralMethod(self._settings(), _spectral.sppcr, 0.99)
+        return _spectral.SpectralMethod(self._candidates(), _spectral.sppcr, 0.99)
 
 
+@documented
 @dataclass(repr=False, eq=False, kw_only=True)
-class PLSCV(BaselineRegressor):
+class PLSCV(_Dense):
     """Partial least squares on the standardized columns, from scikit-learn.
 
-    Every number of components up to `max_components` is tried, and the choice is in
-    `n_components_`. `lam` is 1 over that number, so that a larger one is a simpler
-    model, as elsewhere: ``PLSCV.fixed(1 / 8)`` fits eight components, and `lambdas`
-    replaces the grid. Where the data have fewer components, all are used.
+    `lam` is 1 over the number of components, so that a larger one is a simpler model:
+    ``PLSCV.fixed(1 / 8)`` fits eight. Where the data have fewer, all are used.
+
+    Parameters
+    ----------
+    max_components : int
+        The largest number of components to try.
     """
 
     max_components: int = 50
@@ -210,7 +219,7 @@ class PLSCV(BaselineRegressor):
         return int(component_counts(self.lam_))
 
     def _method(self, design: Design) -> Method:
-        return PLSMethod(self._settings())
+        return PLSMethod(self._candidates())
 
     def _grid(self, method: Method, whole: TrainingSet) -> Grid:
         most, design = check_count("max_components", self.max_components), whole.design
@@ -221,7 +230,7 @@ class PLSCV(BaselineRegressor):
         else:
             counts = component_counts(self._lam_range.many("lambdas", self.lambdas))
         ends = {"has_top": counts.min() == 1, "has_bottom": counts.max() >= rank}
-        return Grid.given(1 / np.minimum(counts, rank), 1, **ends)
+        return Grid.given(method, 1 / np.minimum(counts, rank), **ends)
 
     def _report_edge(self, end: str | None, could_improve: bool) -> None:
         super()._report_edge(end, could_improve and self.lambdas is not None)

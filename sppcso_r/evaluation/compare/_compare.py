@@ -6,8 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from ..._util._docstrings import documented_like
 from ..._util._errors import Refusal
 from ..._util._integers import check_count, check_n_jobs
+from ..._util._per_row import PerRow
+from ..._util._types import Columns, Factors, Seed, Splits, Words
+from ...estimators._sppcso import SPPCSOCV
 from ...families._family import Family, Split, is_a
 from ...inputs._data import Data
 from ...inputs._parameters import POSITIVE
@@ -36,23 +40,24 @@ class ComparisonInterrupted(KeyboardInterrupt):
         return f"These methods had finished (see .table):\n{self.table.iloc[:, :2]}"
 
 
+@documented_like(SPPCSOCV, SPPCSOCV.fit)
 def compare(
     X: Any,
     y: Any,
     methods: Any = None,
     *,
-    splits: Any = 10,
+    splits: Splits = 10,
     cv: int = 5,
     groups: Any = None,
     sample_weight: Any = None,
-    covariates: Any = None,
-    penalty_factor: Any = None,
-    preprocess: Any = None,
+    covariates: Columns | None = None,
+    penalty_factor: Factors | None = None,
+    preprocess: Words | None = None,
     family: str | None = None,
     positive: Any = None,
     offset: Any = None,
     missing: str = "error",
-    random_state: Any = 0,
+    random_state: Seed = 0,
     n_jobs: int | None = None,
     time_limit: float | None = None,
     progress: bool = False,
@@ -62,41 +67,33 @@ def compare(
 
     Parameters
     ----------
-    X : array, sparse matrix or DataFrame of shape (n_samples, n_features)
-    y : array of shape (n_samples,)
-    methods : list or dict, optional
+    methods : list or dict
         Names, scikit-learn estimators and ``(label, either)`` pairs; or a dict from
         labels to either. The default is SPPCSO, Lasso, AdaptiveLasso, Enet, MCP, SCAD,
         Mnet, SACE, GSACE, Ridge, Liu and SPPCR. Other names are Concave, Relaxed, PLS,
         and Mean for the model without any column but the covariates. A binary response
         has SPPCSO, Lasso, Enet, Ridge, MCP, SCAD, Concave and Mean. The reference is
-        the method labelled SPPCSO, else the first.
+        the method labelled SPPCSO, else the first. A listed method that cannot take an
+        option is an error; one of the default methods is left out, with a warning.
     splits : int, splitter, list of (train, test), or a fold label for each row
         A count takes that many splits of repeated 5-fold cross-validation.
     cv : int
         The number of inner folds. They replace every method's own ``cv``.
-    groups : array of shape (n_samples,), optional
+    groups : array of shape (n_samples,)
         Rows with the same label stay together, in the outer and the inner folds.
-    sample_weight : array of shape (n_samples,), optional
+    sample_weight : array of shape (n_samples,)
         Weights every fit and every held-out error. Rows of weight 0 take no part.
-    covariates, penalty_factor, preprocess : optional
-        As in `SPPCSO`, for every method. A listed method that cannot take an option
-        is an error; one of the default methods is left out, with a warning.
-    family : {"gaussian", "binomial", "poisson", "cox"}, optional
+    family : {"gaussian", "binomial", "poisson", "cox"}
         By default the response is binary if it is text or categorical, or if a
         classifier is among the methods. A y of two columns is a time and an event.
-    positive : label, optional
+    positive : label
         The class that is the case, which makes the response binary. By default it is
         that of a listed classifier, else the second in y's own or in sorted order.
-    offset : array of shape (n_samples,), optional
+    offset : array of shape (n_samples,)
         The logarithm of each row's exposure, which makes the response counts.
-    missing : {"error", "mean"}
-        With "mean", NaN in X becomes the column's mean over the training rows.
     random_state : int, RandomState or None
         Seeds the splits, and any estimator that has no seed of its own.
-    n_jobs : int, optional
-        The number of workers, as in joblib.
-    time_limit : float, optional
+    time_limit : float
         The seconds that each method gets for all its splits. Then it is stopped, and
         its unfinished splits count as failed. The fits run in worker processes.
     progress : bool
@@ -124,25 +121,27 @@ def compare(
         The cheap methods run first. If some had finished at Ctrl-C, the exception
         shows them, and has the attributes ``table`` and ``per_split``.
 
+    See Also
+    --------
+    stability_selection : How often each column is selected.
+    sppcso_r.plots.plot_comparison : Draws the table.
+
+    Examples
+    --------
+    >>> from sppcso_r.datasets import load_eye
+    >>> table = compare(*load_eye(), ["Ridge", "Mean"], splits=5)
+    >>> table["mse"].idxmin()
+    'Ridge'
+
     Notes
     -----
     Training sets overlap, so standard errors and intervals use Nadeau and Bengio's
     variance, ``(1/J + n_test/n_train) s**2`` for J splits.
     """
     listed = None if methods is None else label_methods(methods)
-    options = Options(sample_weight, covariates, penalty_factor, preprocess)
-    data, estimators = set_up(
-        X,
-        y,
-        listed,
-        options,
-        family,
-        missing,
-        positive=positive,
-        offset=offset,
-        groups=groups,
-        splits=splits,
-    )
+    per_row = PerRow(sample_weight, groups, offset)
+    options = Options(per_row, covariates, penalty_factor, preprocess)
+    data, estimators = set_up(X, y, listed, options, family, missing, positive, splits)
     table, per_split = run_comparison(
         data,
         estimators,
@@ -159,9 +158,9 @@ def compare(
 def run_comparison(
     data: Data,
     estimators: dict[str, Any],
-    splits: Any,
+    splits: Splits,
     cv: int = 5,
-    random_state: Any = 0,
+    random_state: Seed = 0,
     n_jobs: int | None = None,
     time_limit: float | None = None,
     progress: bool = False,

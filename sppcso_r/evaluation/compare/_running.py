@@ -3,7 +3,7 @@
 import os
 import signal
 import time
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from math import ceil
@@ -14,23 +14,19 @@ from typing import Any
 import joblib
 from joblib import effective_n_jobs
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+from sklearn.base import BaseEstimator
 from sklearn.dummy import DummyClassifier, DummyRegressor
 
 from ..._util._errors import RError
 from ..._util._parallel import Workers, run_tasks
 from ..._util._terminal import Progress
 from ...estimators._base import LinearModel
-from ...estimators._registry import method_of
+from ...estimators._fitting import TunedEstimator
 from ...inputs._data import Data
 from ...r.session._bridge import require
 from ..stability._settings import is_tuned
 from ._scoring import OuterSplit, TimeLimit, failure, score
 
-# On strongly correlated columns, where the waits are long. None is any other method.
-_FASTEST_FIRST = (
-    *("Ridge", "Liu", "SPPCR", "PLS", "SPPCSO", "Lasso", None, "AdaptiveLasso"),
-    *("MCP", "SCAD", "SACE", "Enet", "GSACE", "Mnet"),
-)
 Fit = tuple[str, Any, OuterSplit]  # a method's label, its estimator, and a split
 _LONGEST_WAIT = 1.0  # on Windows, Ctrl-C does not end a wait
 _worker_data: Any = None
@@ -48,13 +44,14 @@ def score_methods(
     n_workers = effective_n_jobs(n_jobs)
     # Many workers need the fits of several methods to keep busy.
     together = 1 if time_limit else ceil(2 * (n_workers - 1) / len(splits)) or 1
-    order = sorted(estimators, key=lambda label: _slowness(estimators[label]))
+    order = sorted(estimators, key=lambda label: _usual_seconds(estimators[label]))
     progress = Progress("Comparing", "fits", len(order) * len(splits), show_progress)
     runner: JoblibRunner | TimedRunner
     if time_limit is None:
         runner = JoblibRunner(data, n_jobs, progress)
     else:
-        packages = _packages_of(estimators.values())
+        needs_r = any(isinstance(e, LinearModel) for e in estimators.values())
+        packages = {"picasso", "glmnet", "ncvreg"} if needs_r else set()
         n_workers = min(n_workers, len(splits))
         runner = TimedRunner(data, n_workers, progress, time_limit, packages)
     with progress, runner:
@@ -65,19 +62,11 @@ def score_methods(
             yield runner.score([(m, estimators[m], s) for m in labels for s in splits])
 
 
-def _packages_of(estimators: Iterable[Any]) -> set[str]:
-    """The R packages to load before the clock starts."""
-    methods = {method_of(e) for e in estimators if isinstance(e, LinearModel)}
-    if methods <= {"Lasso", "Enet", "Ridge", "PLS"}:
-        return {"glmnet"} if methods else set()
-    return {"picasso", "glmnet", "ncvreg"}
-
-
-def _slowness(estimator: Any) -> int:
+def _usual_seconds(estimator: BaseEstimator) -> float:
+    if isinstance(estimator, TunedEstimator) and is_tuned(estimator):
+        return estimator._usual_seconds
     is_one_fit = isinstance(estimator, (LinearModel, DummyClassifier, DummyRegressor))
-    if is_one_fit and not is_tuned(estimator):
-        return -1
-    return _FASTEST_FIRST.index(method_of(estimator))
+    return 0.0 if is_one_fit else TunedEstimator._usual_seconds
 
 
 class JoblibRunner(Workers):

@@ -11,6 +11,7 @@ import numpy as np
 from ..._util._errors import ExtrapolationWarning
 from ..._util._types import Floats, Indices
 from ...families._family import Split
+from ...families._measures import ScoredRows
 from ...inputs._data import Data
 from .._refitting import fit_rows, selected_columns
 from .._rows import column_names, held_out_predictions
@@ -57,7 +58,7 @@ def score(label: str, estimator: Any, data: Data, split: OuterSplit) -> dict[str
 def failure(
     label: str, data: Data, split: OuterSplit, fault: BaseException
 ) -> dict[str, Any]:
-    scores = dict.fromkeys(data.family.measures, np.nan)
+    scores = dict.fromkeys(data.family.compared, np.nan)
     row = _record(label, split, scores, np.full(len(split.test), np.nan), None)
     return {**row, "error": f"{type(fault).__name__}: {fault}"}
 
@@ -72,13 +73,8 @@ def _fit_and_score(
     if not np.isfinite(predictions).all():
         raise ValueError("it predicted NaN or infinity")
     weights = np.ones(len(rows)) if data.weights is None else data.weights[rows]
-    eta, shares = family.link(y, predictions), weights[:n_test] / weights[:n_test].sum()
-    scores = {
-        family.error_name: float(
-            family.errors(y, eta[None], weights, n_test)[0] @ shares
-        ),
-        **family.other_measures(y[:n_test], eta[:n_test], shares),
-    }
+    eta, scored = family.link(y, predictions), ScoredRows(y, weights, n_test)
+    scores = {k: family.measure(k).of_fit(scored, eta) for k in family.compared}
     mask = selected_columns(model, column_names(data))
     selected = None if mask is None else np.flatnonzero(mask)
     return _record(label, split, scores, predictions[:n_test], selected)

@@ -15,10 +15,9 @@ from ._scoring import is_too_slow
 
 def measures_of(table: Any) -> dict[str, str]:
     """The measures in a table of `compare`, with their words; its error is first."""
-    known = [family.measures for family in FAMILIES.values()]
-    errors = [next(iter(measures)) for measures in known]
-    words = {name: word for measures in known for name, word in measures.items()}
-    return {name: words[name] for name in [*errors, *words] if name in table}
+    errors = [family.measures[0] for family in FAMILIES.values()]
+    others = [measure for family in FAMILIES.values() for measure in family.measures]
+    return {m.name: m.words for m in [*errors, *others] if m.name in table}
 
 
 def summarize(per_split: Any, family: Family) -> Any:
@@ -33,7 +32,7 @@ def summarize(per_split: Any, family: Family) -> Any:
         warned = [text for text in run["warning"] if text]
         overlap = run["n_test"].sum() / run["n_train"].sum()
         row: dict[str, Any] = {}
-        for name in family.measures:
+        for name in family.compared:
             # A split may lack a measure, as one with a single class lacks the AUC.
             values = run[name] if errors else run[name].dropna()
             row[name], row[f"{name}_se"] = _mean_and_se(values.to_numpy(), overlap)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.base import BaseEstimator
 
 from ..._util._types import Floats, Indices, Mask
 from ...inputs._data import Data
@@ -142,7 +143,7 @@ def _sd(design: Design, centred: Floats) -> float:
     return float(np.sqrt(np.average(centred**2, weights=design.weights)))
 
 
-def standardized_coef(model: Any, data: Data, design: Design) -> Floats:
+def standardized_coef(model: BaseEstimator, data: Data, design: Design) -> Floats:
     """The coefficients of the columns of `design`.
 
     A model without coefficients in the units of X gets those of least squares on its
@@ -159,7 +160,7 @@ def standardized_coef(model: Any, data: Data, design: Design) -> Floats:
     return coef
 
 
-def _linear_predictor(model: Any, data: Data, design: Design) -> Floats:
+def _linear_predictor(model: BaseEstimator, data: Data, design: Design) -> Floats:
     predict = getattr(model, data.family.linear_method, None)
     if predict is None:
         return design.y

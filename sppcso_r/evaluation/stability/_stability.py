@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.base import BaseEstimator
 
+from ..._util._docstrings import documented_like
 from ..._util._errors import Refusal
 from ..._util._integers import check_count, check_n_jobs
 from ..._util._parallel import Workers
+from ..._util._per_row import PerRow
 from ..._util._terminal import Progress
-from ..._util._types import Mask
-from ...estimators._base import LinearModel
-from ...estimators._registry import method_of
+from ..._util._types import Columns, Factors, Mask, Seed, Words
+from ...estimators._fitting import Estimator
 from ...inputs._data import Data
 from ...inputs._parameters import POSITIVE, Range
 from .._methods import known_name
@@ -22,13 +24,13 @@ from .._refitting import fit_rows
 from .._resampling import Resampler
 from .._rows import column_names
 from .._setup import set_up
+from ..compare._compare import compare
 from ._selections import Refit, selections
 from ._sets import find_sets, standardized_coef
 from ._settings import at_tuned_settings, is_tuned, lam_of, refit_lam, stricter
 
 FEWEST_FOR_HALVES = 4
 _THRESHOLD = Range(lambda value: 0.5 < value <= 1, "above 0.5 and at most 1")
-_DENSE = ("Ridge", "Liu", "SPPCR", "PLS")
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +94,7 @@ class Stability:
         return self.error_bound < len(self.selected)
 
 
+@documented_like(compare)
 def stability_selection(
     X: Any,
     y: Any,
@@ -104,22 +107,22 @@ def stability_selection(
     cv: int = 5,
     groups: Any = None,
     sample_weight: Any = None,
-    covariates: Any = None,
-    penalty_factor: Any = None,
-    preprocess: Any = None,
+    covariates: Columns | None = None,
+    penalty_factor: Factors | None = None,
+    preprocess: Words | None = None,
     family: str | None = None,
     offset: Any = None,
     missing: str = "error",
-    random_state: Any = 0,
+    random_state: Seed = 0,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Stability:
     """Refit on complementary halves of the rows, and count the selections.
 
+    A half has half of each class. A covariate is never selected, and is in no set.
+
     Parameters
     ----------
-    X : array, sparse matrix or DataFrame of shape (n_samples, n_features)
-    y : array of shape (n_samples,)
     estimator : str or estimator
         A method's name, as in :func:`compare`, or any estimator or pipeline that has
         ``get_support()`` or ``coef_`` once fitted.
@@ -127,7 +130,7 @@ def stability_selection(
         The number of random halvings; each gives two fits.
     threshold : float in (0.5, 1]
         The frequency from which a column counts as stable.
-    max_false : float, optional
+    max_false : float
         Raise ``lam`` until ``error_bound`` is at most this. The ``lam`` that predicts
         best often selects so many columns that the bound says little. Only for this
         package's estimators, and not with ``retune``.
@@ -136,16 +139,27 @@ def stability_selection(
         refitted at those settings (at ``lam_1se_``, if the tuned model keeps over a
         quarter of the columns). True tunes them in every half-sample, which is
         much slower. Any other estimator is always fitted as it is given.
-    sample_weight, covariates, penalty_factor, preprocess, family, offset
-        As in :func:`compare`. A covariate is never selected, and is in no set.
-    cv, groups, missing, random_state, n_jobs, progress
-        As in :func:`compare`. With groups, a half-sample is half of the groups. With a
-        binary response, it has half of each class.
+    groups : array of shape (n_samples,)
+        Rows with the same label stay together: a half-sample is half of the groups.
+    progress : bool
+        Show the count of fits on standard error.
 
     Returns
     -------
     Stability
         With ``sets``, ``frequencies``, ``selected``, ``error_bound`` and more.
+
+    See Also
+    --------
+    compare : The held-out error of several methods.
+    sppcso_r.plots.plot_stability : Draws the frequencies.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSO, datasets
+    >>> X, y, _ = datasets.make_example2(random_state=0)
+    >>> "x0" in stability_selection(X, y, SPPCSO(1.0), n_pairs=10).selected
+    True
 
     Notes
     -----
@@ -161,17 +175,13 @@ def stability_selection(
         label = type(estimator).__name__
     else:
         raise ValueError(f"estimator must be a name or an estimator: {estimator!r}.")
-    options = Options(sample_weight, covariates, penalty_factor, preprocess)
-    data, estimators = set_up(
-        X, y, {label: estimator}, options, family, missing, groups=groups, offset=offset
-    )
+    per_row = PerRow(sample_weight, groups, offset)
+    options = Options(per_row, covariates, penalty_factor, preprocess)
+    data, estimators = set_up(X, y, {label: estimator}, options, family, missing)
     estimator = estimators[label]
     if max_false is not None:
         max_false = POSITIVE.one("max_false", max_false)
-        is_sparse = (
-            isinstance(estimator, LinearModel) and method_of(estimator) not in _DENSE
-        )
-        if retune or not is_sparse:
+        if retune or not (isinstance(estimator, Estimator) and estimator._selects):
             raise ValueError(
                 "max_false needs one of this package's sparse methods, without retune."
             )
@@ -184,26 +194,16 @@ def stability_selection(
 
 
 def stability_of_model(
-    model: LinearModel,
-    X: Any,
-    y: Any,
-    *,
-    n_pairs: int = 50,
-    groups: Any = None,
-    sample_weight: Any = None,
+    model: Estimator,
+    data: Data,
+    n_pairs: int,
     n_jobs: int | None = None,
     progress: bool = False,
-    **family_options: Any,
 ) -> Stability:
-    """The same for a model that is fitted on X and y already, and is not tuned anew."""
-    fixed, options = at_tuned_settings(model, refit_lam(model)), Options(sample_weight)
-    methods = {type(model).__name__: fixed}
-    data, _ = set_up(
-        X, y, methods, options, None, model.missing, groups=groups, **family_options
-    )
+    """The same for a model that is fitted on the raw `data`, and is not tuned anew."""
     resampler = Resampler(data, random_state=0)
     halves = _HalfSamples(data, resampler, n_pairs, n_jobs=n_jobs, progress=progress)
-    return halves.assess(model, fixed)
+    return halves.assess(model, at_tuned_settings(model, refit_lam(model)))
 
 
 class _HalfSamples:
@@ -234,7 +234,10 @@ class _HalfSamples:
         ]
 
     def assess(
-        self, model: Any, estimator: Any, max_false: float | None = None
+        self,
+        model: BaseEstimator,
+        estimator: BaseEstimator,
+        max_false: float | None = None,
     ) -> Stability:
         """Refit `estimator` on every half. The sets are those of `model`."""
         data, limit = self._data, max_false or np.inf
@@ -250,7 +253,7 @@ class _HalfSamples:
         index = pd.Index(labels, tupleize_cols=False)
         frequencies = pd.Series(masks.mean(axis=0), index, name="frequency")
         stable = frequencies[frequencies >= self._threshold]
-        has_lam = isinstance(estimator, LinearModel) and not is_tuned(estimator)
+        has_lam = isinstance(estimator, Estimator) and not is_tuned(estimator)
         return Stability(
             frequencies=frequencies,
             threshold=self._threshold,
@@ -269,7 +272,8 @@ class _HalfSamples:
         with warnings.catch_warnings(), shown, Workers(self._n_jobs, shown) as workers:
             # A rare level causes these in a half. The fit on all rows has its own.
             warnings.filterwarnings("ignore", "The covariate .* (repeats|separates)")
-            return selections(estimator, self._data, halves, workers)
+            regression = self._design.regression
+            return selections(estimator, self._data, regression, halves, workers)
 
     def _bound(self, masks: Mask) -> float:
         # Constant columns and covariates are never candidates, and must not make the

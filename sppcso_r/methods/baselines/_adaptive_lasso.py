@@ -7,14 +7,14 @@ import numpy as np
 from ..._util._types import Floats
 from ...matrix._design import Design
 from ...matrix._solution import Solution
-from .._method import Setting, TrainingSet
+from .._method import Fit, Point, Settings, TrainingSet
 from ._glmnet import GlmnetMethod, glmnet_path
 from ._path_method import DenseCopy, PathSolver
 from ._spectral import leave_one_out_ridge
 
 
 class AdaptiveLassoMethod(GlmnetMethod):
-    """A setting's `initial` names the first fit b0. The factors are max|b0| / |b0|."""
+    """The setting `initial` names the first fit b0. The factors are max|b0| / |b0|."""
 
     # A weak column's factor is large, so the useful lambdas reach further down.
     steps_per_decade, first_decades = 20, 5
@@ -22,16 +22,14 @@ class AdaptiveLassoMethod(GlmnetMethod):
     def path_solver(self, design: Design) -> PathSolver:
         dense = DenseCopy(design)
         factors = cache(lambda initial: self._factors(dense, initial)[dense.columns])
-        return lambda setting, lambdas: dense.path(
-            *glmnet_path(dense, factors(setting["initial"]), lambdas, self.limits)
+        return lambda settings, lambdas: dense.path(
+            *glmnet_path(dense, factors(settings["initial"]), lambdas, self.limits)
         )
 
-    def fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> Solution:
-        factors = self._factors(DenseCopy(training.design), setting["initial"])
-        adapted = TrainingSet(training.design.with_penalty_factor(factors))
-        return GlmnetMethod([{}], self.limits).fit(adapted, {}, lambdas, level)
+    def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
+        factors = self._factors(DenseCopy(whole.design), point.settings["initial"])
+        adapted = TrainingSet(whole.design.with_penalty_factor(factors))
+        return GlmnetMethod([], self.limits).fit(adapted, lambdas, point)
 
     def _factors(self, dense: DenseCopy, initial: str) -> Floats:
         design, first = dense.design, np.zeros(dense.design.p)
@@ -46,15 +44,16 @@ class AdaptiveLassoMethod(GlmnetMethod):
 
     def _tuned_lasso(self, design: Design, top: float) -> Solution:
         """Tuned on five inner folds that follow the rank of y, not the row order."""
-        lasso, regression = GlmnetMethod([{}], self.limits), design.own_regression()
+        lasso, regression = GlmnetMethod([], self.limits), design.own_regression()
         lambdas = top * np.geomspace(1, 0.001, 46)
         labels = np.argsort(np.argsort(design.y, kind="stable")) % 5
         errors = np.zeros(len(lambdas))
         for label in np.unique(labels) if design.n > 1 else ():
             inner = Design(regression, np.flatnonzero(labels != label))
-            path = lasso.path_solver(inner)({}, lambdas)
+            path = lasso.path_solver(inner)(Settings(), lambdas)
             test = np.flatnonzero(labels == label)
             misses = (inner.predict(test, path) - regression.y[test]) / design.y_unit
             errors[: len(misses)] += misses**2 @ design.weights[test]
             errors[len(misses) :] = np.inf
-        return lasso.fit(TrainingSet(design), {}, lambdas, int(errors.argmin()))
+        best = Point(Settings(), int(errors.argmin()))
+        return lasso.fit(TrainingSet(design), lambdas, best).solution

@@ -8,25 +8,25 @@ import numpy as np
 from ..._util._types import Floats
 from ...core._certificate import kkt_violation, rounding_error
 from ...matrix._design import Design
-from ...matrix._solution import Path, Solution
+from ...matrix._solution import Path
 from ...matrix._working_set import WorkingSet
 from ...r.session._bridge import call
 from ...solver._batch import run_alone
 from ...solver._lasso import solve_from
 from ...solver._newton import minimize
 from ...solver._problem import Problem, RidgePenalty
-from .._method import Setting, TrainingSet
+from .._method import Fit, Point, Settings, TrainingSet
 from ._path_method import DenseCopy, Limits, PathMethod, PathSolver, Reached, approach
 from ._spectral import decompose
 
 
 class GlmnetMethod(PathMethod):
-    """A setting may hold `mixing`, glmnet's alpha."""
+    """Its settings may hold `mixing`, glmnet's alpha."""
 
     package = "glmnet"
 
-    def __init__(self, settings: Sequence[Setting], limits: Limits) -> None:
-        super().__init__(settings)
+    def __init__(self, candidates: Sequence[Settings], limits: Limits) -> None:
+        super().__init__(candidates)
         self.limits = limits
         # At glmnet's own threshold, a small lam hardly moves the fit before it.
         self.has_cheap_tail = limits.tol >= 1e-7
@@ -34,24 +34,24 @@ class GlmnetMethod(PathMethod):
     def path_solver(self, design: Design) -> PathSolver:
         dense = DenseCopy(design)
         factors = design.penalty_factor[dense.columns]
-        return lambda setting, lambdas: dense.path(
-            *glmnet_path(dense, factors, lambdas, self.limits, setting.get("mixing", 1))
+        return lambda settings, lambdas: dense.path(
+            *glmnet_path(
+                dense, factors, lambdas, self.limits, settings.get("mixing", 1)
+            )
         )
 
-    def fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> Solution:
+    def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
         """glmnet's own threshold leaves correlated columns well off, so we certify."""
-        design, matrix = training.design, training.matrix
-        lam, mixing, ridge = float(lambdas[level]), setting.get("mixing", 1), None
-        path = approach(lambdas, level, matrix.lambda_max / mixing)
-        start = self.path_solver(design)(setting, path).last()
+        design, matrix, (settings, step) = whole.design, whole.matrix, point
+        lam, mixing, ridge = float(lambdas[step]), settings.get("mixing", 1), None
+        path = approach(lambdas, step, matrix.lambda_max / mixing)
+        start = self.path_solver(design)(settings, path).last()
         if mixing < 1 and design.y.any():
-            weight = lam * (1 - mixing) / _spread(training)
+            weight = lam * (1 - mixing) / _spread(whole)
             ridge = RidgePenalty(matrix, weight * design.penalty_factor)
         problem = Problem(WorkingSet(matrix), lam * mixing, ridge)
         steps = minimize(problem, matrix.duplicates.merge(start), solve_from)
-        return matrix.duplicates.share(run_alone("glmnet", steps))
+        return Fit(lam, matrix.duplicates.share(run_alone("glmnet", steps)))
 
 
 def _spread(training: TrainingSet) -> float:
@@ -74,20 +74,15 @@ class GlmnetRidgeMethod(GlmnetMethod):
 
     def path_solver(self, design: Design) -> PathSolver:
         rotated = _Rotated(design)
-        return lambda setting, lambdas: rotated.path(
+        return lambda settings, lambdas: rotated.path(
             *rotated.ridges(lambdas, self.limits)
         )
 
-    def fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> Solution:
+    def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
         """Newton's steps remove what glmnet's threshold left."""
-        rotated = _Rotated(training.design)
-        loss = training.design.loss
-        lam = lambdas[level]
-        beta, _ = rotated.ridges(
-            approach(lambdas, level, training.design.p), self.limits
-        )
+        rotated, loss = _Rotated(whole.design), whole.design.loss
+        lam, path = lambdas[point.step], approach(lambdas, point.step, whole.design.p)
+        beta = rotated.ridges(path, self.limits).beta
         columns = np.hstack([rotated.free, rotated.X])
         ridge = lam * (np.arange(columns.shape[1]) >= len(rotated.null_coef))
         start = beta[:, -1] if beta.size else rotated.null
@@ -99,7 +94,8 @@ class GlmnetRidgeMethod(GlmnetMethod):
         violation = kkt_violation(
             np.array([length]), lam, loss.size * rounding_error(1.0, model)
         )
-        return rotated.path(model[:, None]).last()._replace(violation=violation)
+        solution = rotated.path(model[:, None]).last()
+        return Fit(lam, solution._replace(violation=violation))
 
 
 class _Rotated(DenseCopy):

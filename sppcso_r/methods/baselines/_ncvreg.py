@@ -18,7 +18,7 @@ from ...families._binomial import LogisticLoss
 from ...matrix._design import Design
 from ...matrix._solution import EMPTY, Solution
 from ...r.session._bridge import call
-from .._method import Setting, TrainingSet
+from .._method import Fit, Lambdas, Point, Settings, TrainingSet
 from ._path_method import DenseCopy, Limits, PathMethod, PathSolver, Reached, approach
 
 _LEAST_CURVATURE = 1e-4  # ncvreg's, for a row
@@ -26,54 +26,52 @@ _MOST_TURNS = 20
 
 
 class NcvregMethod(PathMethod):
-    """A setting holds `gamma`, and may hold `mixing`, ncvreg's alpha."""
+    """Its settings hold `gamma`, and may hold `mixing`, ncvreg's alpha."""
 
     package = "ncvreg"
 
     def __init__(
-        self, settings: Sequence[Setting], limits: Limits, penalty: str = "MCP"
+        self, candidates: Sequence[Settings], limits: Limits, penalty: str = "MCP"
     ) -> None:
-        super().__init__(settings)
+        super().__init__(candidates)
         self.limits, self.penalty = limits, penalty
 
     def path_solver(self, design: Design) -> PathSolver:
         dense = DenseCopy(design)
-        return lambda setting, lambdas: dense.path(
-            *self._follow(dense, setting, lambdas)
+        return lambda settings, lambdas: dense.path(
+            *self._follow(dense, settings, lambdas)
         )
 
-    def fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> Solution:
-        dense = DenseCopy(training.design)
-        top = dense.lambda_max / setting.get("mixing", 1)
-        if clear_of(top, lambdas)[level] >= top:
-            return EMPTY
-        return self._fit(dense, setting, lambdas, level)
+    def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
+        dense, (settings, step) = DenseCopy(whole.design), point
+        top = dense.lambda_max / settings.get("mixing", 1)
+        if clear_of(top, lambdas)[step] >= top:
+            return Fit(lambdas[step], EMPTY)
+        return Fit(lambdas[step], self._fit(dense, settings, lambdas, step))
 
-    def _follow(self, dense: DenseCopy, setting: Setting, lambdas: Floats) -> Reached:
-        design, (factor, alpha) = dense.design, _in_unit(dense, setting)
-        top = dense.lambda_max / setting.get("mixing", 1)
+    def _follow(self, dense: DenseCopy, settings: Settings, lambdas: Floats) -> Reached:
+        design, (factor, alpha) = dense.design, _in_unit(dense, settings)
+        top = dense.lambda_max / settings.get("mixing", 1)
         lambdas = clear_of(top, lambdas)
         is_centred = design.regression.intercept and design.regression.weights is None
         solve = partial(
             call,
             *("concave.R", "ncvreg_path"),
             *(dense.X, dense.free, dense.intercept, dense.y),
-            *(lambdas * factor, self.penalty, setting["gamma"], alpha, *self.limits),
+            *(lambdas * factor, self.penalty, settings["gamma"], alpha, *self.limits),
             *(design.family.name, is_centred),
         )
         return dense.follow(solve, lambdas, top)
 
     def _fit(
-        self, dense: DenseCopy, setting: Setting, lambdas: Floats, level: int
+        self, dense: DenseCopy, settings: Settings, lambdas: Floats, step: int
     ) -> Solution:
         """Follow the path as the folds did, then converge within that local minimum."""
-        path = approach(lambdas, level, dense.lambda_max / setting.get("mixing", 1))
-        beta = self._follow(dense, setting, path).beta
+        path = approach(lambdas, step, dense.lambda_max / settings.get("mixing", 1))
+        beta = self._follow(dense, settings, path).beta
         start = beta[:, -1] if beta.shape[1] else np.zeros(len(beta))
-        factor, alpha = _in_unit(dense, setting)
-        lam, gamma = float(lambdas[level] * factor), setting["gamma"]
+        factor, alpha = _in_unit(dense, settings)
+        lam, gamma = float(lambdas[step] * factor), settings["gamma"]
         b = call(
             *("concave.R", "ncvreg_finish", dense.X, dense.y, start, lam, self.penalty),
             *(gamma, alpha, *finishing_limits(lam * alpha)),
@@ -95,12 +93,12 @@ def finishing_limits(lam: float) -> Limits:
     return Limits(max(1e-10 * min(lam, 1.0), 2e-15), 1_000_000)
 
 
-def _in_unit(dense: DenseCopy, setting: Setting) -> tuple[float, float]:
+def _in_unit(dense: DenseCopy, settings: Settings) -> tuple[float, float]:
     """A factor for lam, and the alpha, that give the same problem for the copy's y.
 
     The L1 part of lam has the units of y, and the ridge part has none.
     """
-    mixing = setting.get("mixing", 1)
+    mixing = settings.get("mixing", 1)
     factor = mixing / dense.unit + (1 - mixing)
     return factor, mixing / dense.unit / factor
 
@@ -108,39 +106,29 @@ def _in_unit(dense: DenseCopy, setting: Setting) -> tuple[float, float]:
 class LogisticNcvregMethod(NcvregMethod):
     """Its paths can end early, and its last model is found as a root."""
 
-    def path_length(self, design: Design, lambdas: Floats) -> int:
-        """How many lambdas come before the end of the longest setting's path."""
-        dense, paths = DenseCopy(design), zip(self.settings, lambdas)
-        return max(
-            len(row) - self._follow(dense, s, row).beyond_end for s, row in paths
-        )
+    def path_length(self, design: Design, lambdas: Lambdas) -> int:
+        """How many lambdas come before the end of the longest candidate's path."""
+        dense, paths = DenseCopy(design), lambdas.items()
+        return max(len(v) - self._follow(dense, s, v).beyond_end for s, v in paths)
 
-    def fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> Solution:
-        return self.last_fit(training, setting, lambdas, level)[1]
-
-    def last_fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> tuple[float, Solution]:
-        """The last stationary model on the path down to `level`, and its lam."""
-        dense = DenseCopy(training.design)
-        path = approach(lambdas, level, dense.lambda_max)
-        beta, beyond_end = self._follow(dense, setting, path)
+    def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
+        """The last stationary model on the path down to the point, with its own lam."""
+        dense, (settings, step) = DenseCopy(whole.design), point
+        path = approach(lambdas, step, dense.lambda_max)
+        beta, beyond_end = self._follow(dense, settings, path)
         if beta.shape[1] + beyond_end < len(path):
             raise ValueError(
                 f"ncvreg's sweeps ran out before lam={path[-1]:.4g}; raise max_sweeps."
             )
         for lam, start in reversed(list(zip(path, beta.T))):
             if clear_of(dense.lambda_max, lam) >= dense.lambda_max:
-                return lam, EMPTY
-            conditions = _Conditions(dense, self.penalty, lam, setting["gamma"])
+                return Fit(lam, EMPTY)
+            conditions = _Conditions(dense, self.penalty, lam, settings["gamma"])
             model, violation = conditions.solve(start)
             if violation <= KKT_TOLERANCE:
-                return lam, dense.path(model[:, None]).last()._replace(
-                    violation=violation
-                )
-        return dense.lambda_max, EMPTY
+                solution = dense.path(model[:, None]).last()
+                return Fit(lam, solution._replace(violation=violation))
+        return Fit(dense.lambda_max, EMPTY)
 
 
 class _Conditions:

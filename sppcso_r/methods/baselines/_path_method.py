@@ -11,9 +11,9 @@ from ..._util._types import Floats, Indices
 from ...core._certificate import kkt_excess, kkt_violation, rounding_error
 from ...matrix._design import Design
 from ...matrix._solution import Path, Solution
-from .._method import Method, Point, Setting, TrainingSet
+from .._method import Fit, Lambdas, Method, Point, Settings, TrainingSet
 
-PathSolver = Callable[[Setting, Floats], Path]
+PathSolver = Callable[[Settings, Floats], Path]
 
 _LARGEST_EXPANSION = 100_000_000  # numbers that a dense copy may have beyond X's own
 
@@ -28,41 +28,39 @@ class Limits(NamedTuple):
 class PathMethod(Method):
     has_cheap_tail = False  # whether the smallest lambdas add little to a path's time
 
-    def __init__(self, settings: Sequence[Setting]) -> None:
-        self.settings = settings
+    def __init__(self, candidates: Sequence[Settings]) -> None:
+        self.candidates = candidates
 
     @abstractmethod
     def path_solver(self, design: Design) -> PathSolver:
         """Do the work that all settings share, and return a function that fits one."""
 
     def paths(
-        self, folds: Sequence[TrainingSet], lambdas: Floats, points: Sequence[Point]
+        self, folds: Sequence[TrainingSet], lambdas: Lambdas, points: Sequence[Point]
     ) -> Iterator[tuple[int, Sequence[Point], Path]]:
-        asked: dict[int, list[int]] = {}
-        for setting, level in sorted(points):
-            asked.setdefault(setting, []).append(level)
+        asked: dict[Settings, list[int]] = {}
+        for settings, step in sorted(points, key=lambda point: point.step):
+            asked.setdefault(settings, []).append(step)
         for number, fold in enumerate(folds):
             solver = cache(partial(self.path_solver, fold.design))
-            for setting, levels in asked.items():
-                some = [(setting, level) for level in levels]
+            for settings, steps in asked.items():
+                some = [Point(settings, step) for step in steps]
                 if all(point in fold.solved for point in some):
                     yield number, some, Path.of([fold.solved[point] for point in some])
                     continue
                 # No solver resumes a path, so each starts from its largest lam. Once
                 # the grid grows, a cheap rest is solved too, for when it grows again.
-                grows, end = levels[0] > 0 and len(levels) > 1, levels[-1] + 1
+                grows, end = steps[0] > 0 and len(steps) > 1, steps[-1] + 1
                 stop = None if grows and self.has_cheap_tail else end
-                path = solver()(self.settings[setting], lambdas[setting, :stop])
-                for level in range(end, len(path.values)):
-                    fold.solved[setting, level] = path.take([level]).last()
-                reached = [level for level in levels if level < len(path.values)]
+                path = solver()(settings, lambdas[settings][:stop])
+                for step in range(end, len(path.values)):
+                    fold.solved[Point(settings, step)] = path.take([step]).last()
+                reached = [step for step in steps if step < len(path.values)]
                 yield number, some[: len(reached)], path.take(reached)
 
-    def fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> Solution:
-        solve = self.path_solver(training.design)
-        return solve(setting, lambdas[level : level + 1]).last()
+    def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
+        lam, solve = lambdas[point.step], self.path_solver(whole.design)
+        return Fit(lam, solve(point.settings, np.array([lam])).last())
 
 
 class Reached(NamedTuple):
@@ -143,9 +141,9 @@ class DenseCopy:
         return Solution(self.columns[b != 0], b[b != 0] * self.unit, violation)
 
 
-def approach(lambdas: Floats, level: int, top: float) -> Floats:
-    """The path down to ``lambdas[level]``. A lone lam is led up to from `top`."""
+def approach(lambdas: Floats, step: int, top: float) -> Floats:
+    """The path down to ``lambdas[step]``. A lone lam is led up to from `top`."""
     if len(lambdas) > 1 or lambdas[0] >= top:
-        return lambdas[: level + 1]
-    steps = min(np.log10(top) - np.log10(lambdas[0]), 10) * Method.steps_per_decade
-    return np.geomspace(top, lambdas[0], int(np.ceil(steps)) + 1)
+        return lambdas[: step + 1]
+    count = min(np.log10(top) - np.log10(lambdas[0]), 10) * Method.steps_per_decade
+    return np.geomspace(top, lambdas[0], int(np.ceil(count)) + 1)

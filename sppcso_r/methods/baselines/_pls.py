@@ -10,7 +10,7 @@ from sklearn.cross_decomposition import PLSRegression
 from ..._util._types import Floats
 from ...matrix._design import Design
 from ...matrix._solution import Path
-from .._method import Setting
+from .._method import Settings
 from ._path_method import DenseCopy, PathMethod, PathSolver
 from ._spectral import decompose
 
@@ -28,7 +28,7 @@ class PLSMethod(PathMethod):
         U, s, Vt = decompose(dense.X)
         along = dense.y @ U / np.sqrt(design.n)
 
-        def solve(setting: Setting, lambdas: Floats) -> Path:
+        def solve(settings: Settings, lambdas: Floats) -> Path:
             counts = component_counts(lambdas)
             models = _nested_models(np.diag(s), along, min(counts.max(), len(s)))
             return dense.path(Vt.T @ models[np.minimum(counts, len(models) - 1)].T)

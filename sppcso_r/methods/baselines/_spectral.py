@@ -8,7 +8,7 @@ from ..._util._types import Floats
 from ...core._shrinkage import cutoff_value, liu_factors, ridge_factors, sppcr_factors
 from ...matrix._design import Design
 from ...matrix._solution import Path
-from .._method import Setting
+from .._method import Settings
 from ._path_method import DenseCopy, PathMethod, PathSolver
 
 
@@ -17,11 +17,11 @@ class SpectralMethod(PathMethod):
 
     def __init__(
         self,
-        settings: Sequence[Setting],
+        candidates: Sequence[Settings],
         factors: Callable[[Floats, float, float], Floats],
         largest: float | None = None,
     ) -> None:
-        super().__init__(settings)
+        super().__init__(candidates)
         self._factors, self._largest = factors, largest
 
     def all_lambdas(self, design: Design) -> Floats:
@@ -35,8 +35,8 @@ class SpectralMethod(PathMethod):
         U, s, Vt = decompose(dense.X)
         least_squares = dense.y @ U / np.sqrt(design.n) / s
 
-        def solve(setting: Setting, lambdas: Floats) -> Path:
-            cutoff = cutoff_value(setting.get("cutoff", 1.0), design.total_weight)
+        def solve(settings: Settings, lambdas: Floats) -> Path:
+            cutoff = cutoff_value(settings.get("cutoff", 1.0), design.total_weight)
             factors = np.array([self._factors(s**2, lam, cutoff) for lam in lambdas])
             return dense.path(Vt.T @ (factors * least_squares).T)
 

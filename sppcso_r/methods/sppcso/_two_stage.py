@@ -1,7 +1,8 @@
 """A method whose second Lasso has a quadratic penalty that is built from a first."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar
 
 from ..._util._types import Floats
 from ...matrix._design import Design
@@ -11,10 +12,11 @@ from ...solver._batch import Steps, Task, run_all, run_alone
 from ...solver._lasso import solve_afresh, solve_from
 from ...solver._newton import minimize
 from ...solver._problem import Problem, QuadraticPenalty
-from .._method import Method, Point, Setting, TrainingSet
-from ._warm_starts import LASSO, WarmStarts, plan_warm_starts
+from .._method import Fit, Lambdas, Method, Point, Settings, TrainingSet
+from ._warm_starts import LASSO, plan_warm_starts
+from ._workspace import Stage, Workspace
 
-_LONGEST_STEP = 3.0  # a start from a lam further off than this factor is no help
+_LONGEST_JUMP = 3.0  # a start from a lam further off than this factor is no help
 _LARGE = 5_000_000  # numbers in X, from which passes over it take most of the time
 _PATH_LENGTH = 100  # solutions to lay side by side at a time
 
@@ -22,36 +24,60 @@ Solved = dict[Point, Solution]
 
 
 class TwoStageMethod(Method):
-    """`closeness` lists the settings from the one most like the Lasso to the least."""
+    """Further `stages` may follow. Each runs if the setting of its name is not 0.
+
+    A solution is kept under the settings that have acted on it, so that candidates
+    share all that they can. `plain_candidates` are those of the second Lasso.
+    """
 
     package: str
     steps_per_decade = 20
+    stages: ClassVar[Mapping[str, Stage]] = {}
 
-    def __init__(
-        self, settings: Sequence[Setting], closeness: Iterable[int], solver: str
-    ) -> None:
-        self.settings, self.package = settings, solver
-        self._rank = {setting: rank for rank, setting in enumerate([LASSO, *closeness])}
+    def __init__(self, candidates: Sequence[Settings], solver: str) -> None:
+        self.candidates, self.package = candidates, solver
+        self._routes = {settings: self._route(settings) for settings in candidates}
+        self.plain_candidates = list(dict.fromkeys(map(self.plain, candidates)))
+        self._by_distance = sorted(self.plain_candidates, key=self.distance_from_lasso)
 
     @abstractmethod
-    def penalties(
-        self, working: WorkingSet, lasso: Solution
-    ) -> Callable[[Setting], QuadraticPenalty]:
-        """Do the work that all settings share at one Lasso solution."""
+    def penalty(
+        self, space: Workspace, lasso: Solution, settings: Settings
+    ) -> QuadraticPenalty:
+        """The second Lasso's further term."""
 
-    def stages(
-        self, working: WorkingSet, setting: Setting, lam: float
-    ) -> tuple[Solution, Solution]:
-        """One fit by the paper's route: picasso on (X, y), then on (X*, y*)."""
-        lasso = fit_afresh(self.package, Problem(working, lam))
-        problem = Problem(working, lam, self.penalties(working, lasso)(setting))
-        return lasso, fit_afresh(self.package, problem, lasso).resting_on(lasso)
+    @abstractmethod
+    def distance_from_lasso(self, settings: Settings) -> tuple[float, ...]:
+        """A key to sort by, so that each solve can start from a similar one."""
 
-    def fit(
-        self, training: TrainingSet, setting: Setting, lambdas: Floats, level: int
-    ) -> Solution:
-        _, final = self.stages(WorkingSet(training.matrix), setting, lambdas[level])
-        return training.matrix.duplicates.share(final)
+    def learnt(
+        self, space: Workspace, lasso: Solution, settings: Settings
+    ) -> dict[str, Any]:
+        """What the estimator shows of the first Lasso."""
+        return {}
+
+    def plain(self, settings: Settings) -> Settings:
+        """The settings without those of the further stages."""
+        return Settings({k: v for k, v in settings.items() if k not in self.stages})
+
+    def _route(self, settings: Settings) -> list[Settings]:
+        """The keys of a fit's solutions: the second Lasso's, and then each stage's."""
+        route = [self.plain(settings)]
+        for name in filter(settings.get, self.stages):
+            route.append(Settings(route[-1], **{name: settings[name]}))
+        return route
+
+    def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
+        """The paper's route: picasso on (X, y), and then on (X*, y*)."""
+        lam = float(lambdas[point.step])
+        space = Workspace(WorkingSet(whole.matrix), lam, solve_afresh)
+        lasso = lasso_afresh(self.package, space.working, lam)
+        first, route = Point(LASSO, point.step), self._routes[point.settings]
+        solved = {first: lasso}
+        steps = self._after_lasso(space, solved, first, {route[0]: first}, [point])
+        run_alone(self.package, steps)
+        model = whole.matrix.duplicates.share(solved[Point(route[-1], point.step)])
+        return Fit(lam, model, self.learnt(space, lasso, point.settings))
 
     def gains_from_threads(self, design: Design) -> bool:
         return design.regression.X.size >= _LARGE
@@ -60,21 +86,18 @@ class TwoStageMethod(Method):
         _ = training.matrix
 
     def paths(
-        self, folds: Sequence[TrainingSet], lambdas: Floats, points: Sequence[Point]
+        self, folds: Sequence[TrainingSet], lambdas: Lambdas, points: Sequence[Point]
     ) -> Iterator[tuple[int, Sequence[Point], Path]]:
-        self.solve(folds, lambdas[0], points)
+        self.solve(folds, lambdas[self.candidates[0]], points)
         for number, fold in enumerate(folds):
             for start in range(0, len(points), _PATH_LENGTH):
                 some = points[start : start + _PATH_LENGTH]
-                models = self.models(fold, lambdas[0], some)
-                shared = map(fold.matrix.duplicates.share, models)
-                yield number, some, Path.of(list(shared))
+                yield number, some, Path.of([self.model(fold, point) for point in some])
 
-    def models(
-        self, fold: TrainingSet, lambdas: Floats, points: Sequence[Point]
-    ) -> list[Solution]:
-        """The models at points that are solved."""
-        return [fold.solved[point] for point in points]
+    def model(self, fold: TrainingSet, point: Point) -> Solution:
+        """The model at a point that is solved."""
+        last = Point(self._routes[point.settings][-1], point.step)
+        return fold.matrix.duplicates.share(fold.solved[last])
 
     def solve(
         self, folds: Sequence[TrainingSet], lambdas: Floats, points: Sequence[Point]
@@ -83,56 +106,71 @@ class TwoStageMethod(Method):
 
         Each solve starts from a neighbouring point's answer, and is certified like any.
         """
-        plan = plan_warm_starts(folds[0].solved, points, self._rank)
+        plain = {Point(self._routes[settings][0], step) for settings, step in points}
+        plan = plan_warm_starts(folds[0].solved, plain, self._by_distance)
         caches, numbers = [working_sets(f.matrix) for f in folds], range(len(folds))
+        by_step: dict[int, list[Point]] = {}
+        for point in sorted(points, key=lambda point: point.step):
+            by_step.setdefault(point.step, []).append(point)
 
-        def task(fold: int, levels: list[int], both: bool) -> Task:
+        def work(
+            working: WorkingSet, solved: Solved, steps: list[int], goes_on: bool
+        ) -> Steps[None]:
+            for step in steps:
+                if (first := Point(LASSO, step)) not in solved:
+                    yield from _lasso(working, solved, lambdas, step, plan.lassos[step])
+                if goes_on:
+                    space = Workspace(working, lambdas[step], solve_from)
+                    starts, here = plan.second_lassos.get(step, {}), by_step[step]
+                    yield from self._after_lasso(space, solved, first, starts, here)
+
+        def task(fold: int, steps: list[int], goes_on: bool) -> Task:
             working, solved = next(caches[fold]), folds[fold].solved
-            start = plan.lassos.get(levels[0], levels[0])
-            size = 0 if start is None else len(solved[LASSO, start].support)
-            steps = self._solve_levels(working, solved, lambdas, levels, plan, both)
-            return Task(steps, working, size)
+            start = plan.lassos.get(steps[0], steps[0])
+            size = 0 if start is None else len(solved[Point(LASSO, start)].support)
+            return Task(work(working, solved, steps, goes_on), working, size)
 
         # Only a Lasso that another starts from must be solved ahead of the rest.
-        if ahead := [level for level in plan.lassos if level in plan.lassos.values()]:
+        if ahead := [step for step in plan.lassos if step in plan.lassos.values()]:
             run_all(self.package, (task(fold, ahead, False) for fold in numbers))
-        levels = plan.second_stages
-        run_all(self.package, (task(f, [k], True) for k in levels for f in numbers))
+        run_all(self.package, (task(f, [k], True) for k in by_step for f in numbers))
 
-    def _solve_levels(
+    def _after_lasso(
         self,
-        working: WorkingSet,
+        space: Workspace,
         solved: Solved,
-        lambdas: Floats,
-        levels: list[int],
-        plan: WarmStarts,
-        both_stages: bool,
+        first: Point,
+        starts: Mapping[Settings, Point],
+        points: Iterable[Point],
     ) -> Steps[None]:
-        for level in levels:
-            if (LASSO, level) not in solved:
-                yield from _lasso(working, solved, lambdas, level, plan.lassos[level])
-            if both_stages:
-                lasso = solved[LASSO, level]
-                penalty = self.penalties(working, lasso)
-                for number, start in plan.second_stages[level].items():
-                    setting = self.settings[number]
-                    problem = Problem(working, lambdas[level], penalty(setting))
-                    final = yield from minimize(problem, solved[start], solve_from)
-                    solved[number, level] = final.resting_on(lasso)
+        """Solve some second Lassos from their `starts`, and then the points' stages."""
+        lasso, step = solved[first], first.step
+        for settings, start in starts.items():
+            penalty = self.penalty(space, lasso, settings)
+            problem = Problem(space.working, space.lam, penalty)
+            second = yield from minimize(problem, solved[start], space.solve)
+            solved[Point(settings, step)] = second.resting_on(lasso)
+        for route in (self._routes[point.settings] for point in points):
+            for before, after in zip(route, route[1:]):
+                if Point(after, step) not in solved:
+                    stage, fit = self.stages[[*after][-1]], solved[Point(before, step)]
+                    solved[Point(after, step)] = yield from stage(space, fit, after)
 
 
-def fit_afresh(solver: str, problem: Problem, guess: Solution = EMPTY) -> Solution:
-    return run_alone(solver, minimize(problem, guess, solve_afresh))
+def lasso_afresh(solver: str, working: WorkingSet, lam: float) -> Solution:
+    return run_alone(solver, minimize(Problem(working, lam), EMPTY, solve_afresh))
 
 
 def _lasso(
-    working: WorkingSet, solved: Solved, lambdas: Floats, level: int, start: int | None
+    working: WorkingSet, solved: Solved, lambdas: Floats, step: int, start: int | None
 ) -> Steps[None]:
+    """Solve the first Lasso at a step, in short jumps from the one at `start`."""
     top = working.matrix.lambda_max
-    lam, above, guess = lambdas[level], top, EMPTY
+    lam, above, guess = lambdas[step], top, EMPTY
     if start is not None:
-        above, guess = min(top, lambdas[start]), solved[LASSO, start]
-    while above > _LONGEST_STEP * lam and above > 1e-8 * top:
-        above /= _LONGEST_STEP
+        above, guess = min(top, lambdas[start]), solved[Point(LASSO, start)]
+    while above > _LONGEST_JUMP * lam and above > 1e-8 * top:
+        above /= _LONGEST_JUMP
         guess = yield from minimize(Problem(working, above), guess, solve_from)
-    solved[LASSO, level] = yield from minimize(Problem(working, lam), guess, solve_from)
+    lasso = yield from minimize(Problem(working, lam), guess, solve_from)
+    solved[Point(LASSO, step)] = lasso

@@ -9,8 +9,10 @@ import numpy as np
 from sklearn.model_selection import KFold
 
 from ..._util._types import Floats
+from ...estimators._fitting import Estimator
 from ...estimators._registry import METHODS
 from ...estimators._sppcso import SPPCSO
+from ...inputs._settings import SETTINGS
 from ...r.session._bridge import call, require
 from ._run import Run, Scores, curves, score
 from ._theory import THEORY_METHODS, check_theory
@@ -27,20 +29,8 @@ MAIN_TUNINGS = ("SPPCSO", "SPPCSO-default", "Relaxed", "Concave")
 _LARGER_GAMMAS = (8.0, 20.0)
 
 
-def _scores(run: Run, model: Any, **rows: Any) -> Scores:
-    chosen = {
-        name: getattr(model, f"{name}_", getattr(model, name, None))
-        for name in (
-            "lam",
-            "theta",
-            "cutoff",
-            "concave",
-            "relax",
-            "gamma",
-            "mixing",
-            "d",
-        )
-    }
+def _scores(run: Run, model: Estimator, **rows: Any) -> Scores:
+    chosen = {s.name: getattr(model, f"{s.name}_", None) for s in SETTINGS}
     found = score(replace(run.rows, **rows), model.coef_, model.intercept_)
     return found | {k: float(v) for k, v in chosen.items() if isinstance(v, float)}
 

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._util._files import FilePath
+from ..._util._per_row import PerRow
 from ..._util._types import Floats, Mask
 from .._names import counted, folded, listed, positions, quoted, repeated
 from .._numbers import is_missing
@@ -42,12 +43,16 @@ class Dataset:
     # What the estimators should do about NaN in X.
     missing: Literal["error", "mean"]
     family: str = "gaussian"
-    # The family's own arguments of `fit`, such as an offset.
-    per_row: dict[str, Any] = field(default_factory=dict)
+    # The columns that belong to the target, by their role: an event, or an offset.
+    beside: dict[str, Any] = field(default_factory=dict)
     # A second name for some predictors, such as a gene's symbol.
     aliases: dict[str, str] = field(default_factory=dict)
     # Of all counts in the file, the share that --columns left out.
     share_left_out: float = 0.0
+
+    @property
+    def per_row(self) -> PerRow:
+        return PerRow(self.weights, self.groups, **self.beside)
 
     @property
     def target(self) -> str:
@@ -155,7 +160,7 @@ def read_dataset(
         "mean" if missing == "mean" else "error",
         aliases={table.name(at): table.aliases[at] for at in columns if table.aliases},
         share_left_out=share_left_out(table, columns, asked),
-        per_row={
+        beside={
             r: pd.Series(v[kept], index, name=parts[r].name) for r, v in per_row.items()
         },
     )

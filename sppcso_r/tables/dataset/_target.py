@@ -46,8 +46,8 @@ def with_family(data: Dataset, family: str | None, positive: str | None) -> Data
     if family == "poisson":
         return _as_counts(data)
     if family == "cox":
-        y, note = survival_response(data.y, data.per_row["event"], positive)
-        return replace(data, y=y, per_row={}, family=family, notes=[*data.notes, note])
+        y, note = survival_response(data.y, data.beside["event"], positive)
+        return replace(data, y=y, beside={}, family=family, notes=[*data.notes, note])
     return _as_numbers_or_classes(data, family, positive)
 
 
@@ -55,12 +55,12 @@ def _as_counts(data: Dataset) -> Dataset:
     notes = list(data.notes)
     if (data.y % 1).any():
         notes.append("The target is fitted as counts, but is not all whole numbers.")
-    if "offset" in data.per_row:
-        name = quoted(data.per_row["offset"].name)
+    if "offset" in data.beside:
+        name = quoted(data.beside["offset"].name)
         notes.append(f"The offset {name} is taken to be the logarithm of the exposure.")
-    if (exposure := data.per_row.get("exposure")) is not None:
+    if (exposure := data.beside.get("exposure")) is not None:
         notes.append(f"The offset is the logarithm of {quoted(exposure.name)}.")
-        data = replace(data, per_row={"offset": np.log(exposure)})
+        data = replace(data, beside={"offset": np.log(exposure)})
     return replace(data, family="poisson", notes=notes)
 
 

@@ -13,6 +13,9 @@ from sklearn.linear_model import LinearRegression
 
 from sppcso_r import SPPCSO, SPPCSOCV, compare
 from sppcso_r.baselines import ElasticNetCV, MnetCV, RidgeCV
+from sppcso_r.estimators._registry import METHODS
+from sppcso_r.estimators._regressor import TunedRegressor
+from sppcso_r.estimators.baselines._base import GlmnetLasso
 from sppcso_r.evaluation.compare import _running
 
 rng = np.random.default_rng(0)
@@ -36,6 +39,15 @@ def test_cheap_methods_run_first_and_the_table_keeps_the_given_order():
         table, runs = compare(X, y, methods, splits=2, return_splits=True)
     assert calls[::2] == [SPPCSO, RidgeCV, SPPCSOCV, ElasticNetCV, MnetCV]
     assert list(table.index) * 2 == list(methods) * 2 == list(runs["method"])
+
+
+def test_a_method_needs_only_its_line_in_the_registry(monkeypatch):
+    class Fresh(TunedRegressor, GlmnetLasso):
+        pass
+
+    monkeypatch.setitem(METHODS, "Fresh", Fresh)
+    table = compare(X, y, ["Fresh", "Lasso"], splits=2)
+    assert table.mse["Fresh"] == table.mse["Lasso"]
 
 
 def test_ctrl_c_keeps_the_methods_that_have_finished():

@@ -14,6 +14,7 @@ from sppcso_r.baselines import LassoCV
 from sppcso_r.evaluation.stability import _sets
 from sppcso_r.evaluation.stability._sets import SetNamer
 from sppcso_r.evaluation.stability._stability import stability_of_model
+from sppcso_r.inputs._data import check_data
 
 rng = np.random.default_rng(0)
 BANDS = rng.normal(size=(60, 5))
@@ -127,7 +128,7 @@ def test_a_stricter_penalty_and_an_empty_bound_are_shown():
 
 def test_a_fitted_model_is_assessed_without_a_new_tuning():
     model = LassoCV(cv=3).fit(X.iloc[:, ::6], y)
-    result = stability_of_model(model, X.iloc[:, ::6], y, n_pairs=2)
+    result = stability_of_model(model, check_data(X.iloc[:, ::6], y), n_pairs=2)
     assert (result.model_lam, result.refit_lam) == (model.lam_, model.lam_1se_)
     assert_allclose(result.sets["effect"], abs(model.summary()["standardized_coef"]))
 
