@@ -11,6 +11,7 @@ import families
 import footprint
 import intervals
 import reading
+import real_data
 import search_margins
 import search_quality
 import spectra
@@ -45,6 +46,8 @@ LONG = {
     "parallel": cores.main,
     "quality": search_quality.main,
     "margins": search_margins.main,
+    "real": real_data.main,
+    "background": speed.background,
     "concave": concave.main,
     "binary": binary.main,
     "family_speed": families.speed,

@@ -150,3 +150,14 @@ def command():
         )
     ]
     row("`sppcso --help`", *medians(run, 9))
+
+
+def background():
+    """`auto()` at the sizes from which it goes without a background."""
+    header("data", "auto, seconds", "without a background")
+    for name, kind, (X, y) in [
+        ("a measurement, 2,000 × 4,000", SPPCSOCV, sparse_model(0, 2000, 4000, 0.5)),
+        ("two classes, 600 × 2,000", SPPCSOClassifierCV, cases(0, 600, 2000)),
+    ]:
+        models = kind.auto(), kind.auto(background=False)
+        row(name, *(timer(model, X, y)() for model in models))

@@ -71,8 +71,12 @@ def row(*cells):
 
 
 def from_peers(function, *arguments):
-    """Return the value of a function of peers.R."""
-    path = str(Path(__file__).with_name("peers.R"))
+    return from_script("peers.R", function, *arguments)
+
+
+def from_script(script, function, *arguments):
+    """Return the value of a function of an R script in this folder."""
+    path = str(Path(__file__).with_name(script))
     peers = call("guard.R", "load_script", path, raw=True)
     from rpy2 import rinterface
 

@@ -23,7 +23,7 @@ def draw_groups(path: Path) -> None:
     )
     methods = [
         ("Lasso", LassoCV(), "#d55e00"),
-        ("SPPCSO", SPPCSOCV(concave=True), "#0072b2"),
+        ("SPPCSO", SPPCSOCV.auto(), "#0072b2"),
     ]
     for ax, (name, model, colour) in zip(axes, methods):
         ax.bar(places, model.fit(X, y).coef_[signals], color=colour)

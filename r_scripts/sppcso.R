@@ -30,8 +30,9 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       return(list(at = support, d = numeric(), u = matrix(0, 0, 0)))
     }
     root <- sqrt(data$copies[support])
-    gram <- crossprod(sqrt(data$shares) * data$columns(support)) * tcrossprod(root)
-    parts <- eigen(gram, symmetric = TRUE)
+    x <- data$columns(support)
+    x <- if (is.null(data$rotate)) sqrt(data$shares) * x else data$rotate(x)
+    parts <- eigen(crossprod(x) * tcrossprod(root), symmetric = TRUE)
     list(at = support, d = pmax(parts$values, 0), u = parts$vectors / root)
   }
 
@@ -54,11 +55,11 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   # Three passes. Each takes Z, and the slope of MCP for its L1 weights, from the fit before.
   concave_fit <- function(data, lambda, setting, concave, fit) {
     for (pass in seq_len(3 * (concave > 0))) {
-      relief <- numeric(length(data$factors))
-      relief[fit$at] <- data$loss$kappa * concave * abs(fit$b) / data$copies[fit$at]
+      discount <- numeric(length(data$factors))
+      discount[fit$at] <- data$loss$kappa * concave * abs(fit$b) / data$copies[fit$at]
       penalty <- second_penalty(data, principal_components(data, fit$at), setting)
       before <- fit
-      fit <- resting_on(solve_lasso(data, lambda, before, penalty, relief), before)
+      fit <- resting_on(solve_lasso(data, lambda, before, penalty, discount), before)
       if (identical(fit$b, before$b)) break
     }
     fit
@@ -107,6 +108,122 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       steps[[i]] <- list(support = near$lasso$at, d = near$pca$d, models = models)
     }
     list(steps = steps, near = near)
+  }
+
+  # background.R ----
+
+  # The background: a ridge coefficient for every column, beside its sparse one. It lies among the
+  # principal components, and has the penalty kappa |delta|^2 / 2h.
+
+  why_too_large <- function(data) {
+    sizes <- c(length(data$shares), sum(data$usable))
+    most <- if (data$family$is_quadratic) 2000 else 600
+    if (min(sizes) > most) {
+      sprintf(
+        "it takes an SVD of each fold, which is practical up to %d rows or columns, and there are %s",
+        most, paste(sizes, c("rows", "columns"), collapse = " and ")
+      )
+    }
+  }
+
+  refuse_if_too_large <- function(data) {
+    reason <- why_too_large(data)
+    need(is.null(reason), "these data are too large for a background: ", reason)
+  }
+
+  column_blocks <- function(data) {
+    used <- which(data$usable)
+    n <- length(data$shares)
+    split(used, seq_along(used) %/% max(4 * n, 2e6 %/% n))
+  }
+
+  # The SVD of the weighted columns, without V. A Gram matrix would lose the small components.
+  with_components <- function(data) {
+    parts <- list(u = matrix(0, length(data$shares), 0), d = numeric())
+    for (at in column_blocks(data)) {
+      so_far <- parts$u * rep(parts$d, each = nrow(parts$u))
+      parts <- svd(cbind(so_far, sqrt(data$shares) * data$columns(at)), nv = 0)
+    }
+    is_real <- parts$d > 1e-10 * parts$d[1]
+    c(data, list(basis = parts$u[, is_real, drop = FALSE], sizes = parts$d[is_real]))
+  }
+
+  # Each column is scaled by the length of what the background leaves of it. `alone` skips that, for
+  # a model that selects nothing. Its fit may have a `start`.
+  with_background <- function(plain, h, alone = FALSE, start = NULL) {
+    if (h == 0 || length(plain$sizes) == 0) {
+      return(plain)
+    }
+    data <- plain
+    root <- sqrt(plain$shares)
+    left <- 1 / sqrt(1 + h * plain$sizes^2)
+    rotate <- function(x) left * crossprod(plain$basis, root * x)
+    lengths <- plain$lengths
+    for (at in if (!alone) column_blocks(plain)) {
+      lengths[at] <- sqrt(colSums(rotate(plain$columns(at))^2))
+    }
+    scaled <- function(at) plain$columns(at) / rep(lengths[at], each = length(root))
+    data[c("plain", "lengths", "longest")] <- list(plain, lengths, 1 / min(lengths))
+    data$background <- function(fit) plain$products(root * drop(plain$basis %*% by_component(fit)))
+    if (plain$family$is_quadratic) {
+      # Least squares is then plain SPPCSO on what is left of x and y.
+      data$whiten <- whiten <- function(x) x - plain$basis %*% ((1 / left - 1) * rotate(x)) / root
+      data$columns <- function(at) whiten(scaled(at))
+      data$correlate <- function(v) plain$correlate(root^2 * drop(whiten(v / root^2))) / lengths
+      data$y <- whiten(plain$y)
+      data$loss <- plain$family$loss(data$y, plain$shares)
+      by_component <- function(fit) h * left * rotate(plain$y - scaled(fit$at) %*% fit$b)
+      return(data)
+    }
+    # Else the components are further free columns, each with a ridge.
+    own <- length(plain$ridge) + seq_along(left)
+    data$free <- cbind(plain$free, plain$basis * rep(plain$sizes, each = length(root)) / root)
+    data$ridge <- c(plain$ridge, rep(plain$loss$kappa / h, length(own)))
+    data[c("columns", "rotate")] <- list(scaled, rotate)
+    data$correlate <- function(v) plain$correlate(v) / lengths
+    if (is.null(start)) start <- c(plain$null$own, 0 * left)
+    data$null$own <- fit_unpenalized(data$loss, data$free, b = start, ridge = data$ridge)
+    data$null$eta <- drop(data$free %*% data$null$own)
+    by_component <- function(fit) fit$own[own] / plain$sizes
+    data
+  }
+
+  # The best h for the background alone, and a third of it. h goes up by decades, until the error has
+  # risen by a standard error, or until hardly any deviance is left.
+  background_candidates <- function(given, data, folds) {
+    starts <- vector("list", length(folds$tests))
+    error <- given$family$measures[[1]]
+    loss <- h <- NULL
+    for (decade in seq(-1 - nchar(sum(data$usable)), 9)) {
+      for (value in 10^(decade + 0:3 / 4)) {
+        errors <- numeric(length(folds$id))
+        for (k in seq_along(starts)) {
+          alone <- with_background(folds$data(k), value, TRUE, starts[[k]])
+          starts[k] <- list(alone$null$own)
+          test <- folds$tests[[k]]
+          errors[test] <- held_out(given, test, alone, list(alone$null), error)$loss
+        }
+        loss <- cbind(loss, errors)
+        h <- c(h, value)
+      }
+      means <- colSums(given$weights * loss) / sum(given$weights)
+      best <- lowest(means)
+      se <- standard_errors(loss[, best, drop = FALSE], folds$id, given$weights)
+      is_spent <- !given$family$is_quadratic && means[best] < 0.01 * means[1]
+      if (is_spent || means[length(h)] > means[best] + se) break
+    }
+    h[which(means <= 1.001 * means[best])[1]] / c(1, 3)
+  }
+
+  # Of searches with different backgrounds, the one without any stands unless it is beaten by half the
+  # standard error of the difference.
+  choose_background <- function(runs, foldid, weights, sign) {
+    errors <- sign * vapply(runs, function(run) run$search$cvm[run$best], 0)
+    best <- which.min(errors)
+    sparse <- c(which(vapply(runs, function(run) run$search$background[1], 0) == 0), best)[1]
+    losses <- lapply(runs, function(run) run$loss[, run$best, drop = FALSE])
+    margin <- standard_errors(losses[[sparse]] - losses[[best]], foldid, weights, TRUE) / 2
+    runs[[if (errors[sparse] - errors[best] > margin + 1e-9 * abs(errors[best])) best else sparse]]
   }
 
   # check.R ----
@@ -395,6 +512,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     is.numeric(v) && length(v) > 0 && all(is.finite(v) & v > 0)
   }
 
+  is_background <- function(h) is.numeric(h) && length(h) > 0 && all(is.finite(h) & h >= 0)
+
   check_settings <- function(theta, cutoff, concave, relax, family) {
     need(is_positive(theta) && all(theta <= 1), "theta must lie in (0, 1]")
     need(identical(cutoff, "gram") || is_positive(cutoff), "cutoff must be positive or \"gram\"")
@@ -440,7 +559,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   # lambda, or any other setting, is fitted anew and never interpolated.
   model_at <- function(object, s, ..., lambda = NULL, gamma = NULL, theta = NULL, cutoff = NULL,
                        concave = NULL, relax = NULL, exact = TRUE) {
-    need(object$format %in% 1:3, "this model needs a newer sppcso.R")
+    need(object$format %in% 1:4, "this model needs a newer sppcso.R")
     if (...length() > 0) {
       warning("these arguments are not used: ", toString(sQuote(names(list(...)))), call. = FALSE)
     }
@@ -485,62 +604,87 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
                         nlambda = 100, lambda.min.ratio = 0.01,
                         weights = NULL, covariates = NULL, penalty.factor = NULL,
                         relax = FALSE, family = "gaussian", concave = FALSE, offset = NULL,
-                        type.measure = "default", tuning = c("paper", "cutoffs")) {
+                        type.measure = "default", tuning = c("paper", "cutoffs", "auto"),
+                        background = FALSE) {
     given <- check_data(x, y, intercept, weights, covariates, penalty.factor, family, offset)
     tuning <- match.arg(tuning)
-    stages <- list(relax = values_of(relax, c(0, 0.5, 1)), concave = values_of(concave, c(0, 1 / 3)))
-    check_settings(theta, cutoff, stages$concave, stages$relax, given$family)
+    asked <- list(
+      lambda = lambda, nlambda = nlambda, lambda.min.ratio = lambda.min.ratio, theta = unname(theta),
+      cutoff = unname(cutoff), relax = relax, concave = concave, background = background
+    )
+    plan <- tuning_plan(tuning, asked, names(match.call()), given$family)
     measure <- find_measure(given$family, type.measure)
     check_row_names(x, foldid = foldid)
     foldid <- check_folds(foldid, nfolds, given)
     data <- standardize(given)
     # Errors come before the search. The last fit gives the warnings.
     suppressWarnings(check_covariates(given, data))
-    settings <- expand.grid(theta = unname(theta), cutoff = unname(cutoff), stringsAsFactors = FALSE)
-    if (tuning == "cutoffs") {
-      need(missing(cutoff), "tuning = \"cutoffs\" has its own cutoffs; leave out cutoff")
-      settings <- rbind(settings, data.frame(theta = 0.99, cutoff = c(0.3, 0.1, 0.03, 0.003)))
-    }
-    grows <- all(tuning == "cutoffs", is.null(lambda), missing(nlambda), missing(lambda.min.ratio))
-    grid <- if (grows) growing_grid(data) else list(
-      lambda = spaced_grid(lambda, data, nlambda, lambda.min.ratio), first = Inf
-    )
 
-    held_out <- cross_validate(given, foldid, grid, settings, stages, measure)
-    search <- held_out$search
-    best <- choose_point(search, held_out$loss, foldid, given$weights, measure$sign)
-    chosen <- search[best, ]
+    runs <- search_backgrounds(given, data, foldid, plan, measure)
+    run <- choose_background(runs, foldid, given$weights, measure$sign)
+    search <- run$search
+    chosen <- search[run$best, ]
     alike <- search$relax == chosen$relax & search$concave == chosen$concave &
       search$cutoff == chosen$cutoff
     path <- which(alike & search$theta == chosen$theta & !duplicated(search[1:5]))
     curve <- search[path, ]
     near_enough <- measure$sign * (curve$cvm - chosen$cvm) <= chosen$cvsd
     index <- c(min = match(chosen$lambda, curve$lambda), `1se` = which(near_enough)[1])
-    # A default grid of another family ends, by design, before a fit explains every row.
-    is_whole <- !is.null(lambda) || !grows && length(grid$lambda) == nlambda
-    if (any(is_whole, given$family$is_quadratic)) {
-      warn_at_edge(curve$lambda, measure$sign * curve$cvm, index[["min"]])
-    }
+    if (run$could_go_on) warn_at_edge(curve$lambda, measure$sign * curve$cvm, index[["min"]])
     # Any warning on the order of the classes has been given.
     if (!is.null(given$classnames) && is.character(y)) y <- factor(y, given$classnames)
     fit <- sppcso(
       x, y, curve$lambda, chosen$theta, chosen$cutoff, intercept,
       weights = weights, covariates = covariates, penalty.factor = penalty.factor,
-      relax = chosen$relax, family = family, concave = chosen$concave, offset = offset
+      relax = chosen$relax, family = family, concave = chosen$concave, offset = offset,
+      background = chosen$background
     )
     residuals <- if (given$family$is_quadratic) {
-      (given$y[, 1] - held_out$predicted[, path[index]])[given$weights > 0, , drop = FALSE]
+      (given$y[, 1] - run$predicted[, path[index]])[given$weights > 0, , drop = FALSE]
     }
     structure(class = "cv.sppcso", list(
       lambda = curve$lambda, cvm = curve$cvm, cvsd = curve$cvsd, cvup = curve$cvm + curve$cvsd,
       cvlo = curve$cvm - curve$cvsd, nzero = fit$df, name = measure$label,
       lambda.min = curve$lambda[index[1]], lambda.1se = curve$lambda[index[2]],
       theta.min = chosen$theta, cutoff.min = chosen$cutoff, relax.min = chosen$relax,
-      concave.min = chosen$concave, index = index, foldid = foldid, cv.residuals = residuals,
-      sppcso.fit = fit, grid = curves_by_theta(search[alike, ], curve$lambda), search = search,
+      concave.min = chosen$concave, background.min = chosen$background, index = index,
+      foldid = foldid, cv.residuals = residuals, sppcso.fit = fit,
+      grid = curves_by_theta(search[alike, ], curve$lambda),
+      search = do.call(rbind, lapply(runs, `[[`, "search")),
       tuning = tuning, default.measure = measure$label == given$family$measures[[1]]$label,
       call = match.call()
     ))
+  }
+
+  # What to try: the arguments that were `named`, and else the tuning's own values.
+  tuning_plan <- function(tuning, plan, named, family) {
+    own <- list(theta = 0.99, concave = TRUE, background = "auto")
+    own <- own[tuning == "auto" & !names(own) %in% named]
+    plan[names(own)] <- own
+    plan$stages <- list(
+      relax = values_of(plan$relax, c(0, 0.5, 1)), concave = values_of(plan$concave, c(0, 1 / 3))
+    )
+    check_settings(plan$theta, plan$cutoff, plan$stages$concave, plan$stages$relax, family)
+    plan$background <- values_of(plan$background, TRUE)
+    is_found <- isTRUE(plan$background) || identical(plan$background, "auto")
+    need(
+      is_found || is_background(plan$background),
+      "background must be TRUE, \"auto\", or numbers of 0 or more"
+    )
+    pairs <- function(theta, cutoff) {
+      expand.grid(theta = theta, cutoff = cutoff, stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE)
+    }
+    plan$settings <- plan$beside_background <- pairs(plan$theta, plan$cutoff)
+    smaller <- c(0.3, 0.1, 0.03, 0.003)
+    if (tuning == "cutoffs") {
+      need(!"cutoff" %in% named, "tuning = \"cutoffs\" has its own cutoffs; leave out cutoff")
+      plan$settings <- rbind(plan$settings, pairs(0.99, smaller))
+      if (!"theta" %in% named) plan$beside_background <- pairs(0.99, 1)
+    }
+    if (tuning == "auto" && !"cutoff" %in% named) plan$settings <- pairs(plan$theta, c(1, smaller))
+    is_fixed <- any(!is.null(plan$lambda), c("nlambda", "lambda.min.ratio") %in% named)
+    # The steps of lambda in a decade, for a grid that grows.
+    c(plan, list(decade = c(paper = 0, cutoffs = 20, auto = 6)[[tuning]] * !is_fixed))
   }
 
   find_measure <- function(family, name) {
@@ -550,100 +694,6 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       "for the family ", family$name, ", type.measure must be one of ", toString(names(known))
     )
     known[[name]]
-  }
-
-  # `search` has a row for each point that was tried, and `loss` and `predicted` a column. After the
-  # grid's first values, a path goes on by half a decade at a time while its error still falls.
-  cross_validate <- function(given, foldid, grid, settings, stages, measure) {
-    paths <- expand.grid(c(stages, list(setting = seq_len(nrow(settings)))))
-    found <- list()
-    errors <- vector("list", nrow(paths))
-    nears <- vector("list", max(foldid))
-    going <- seq_len(nrow(paths))
-    levels <- seq_len(min(grid$first, length(grid$lambda)))
-    while (length(going) > 0) {
-      lambda <- grid$lambda[levels]
-      points <- expand.grid(level = levels, path = going)
-      loss <- predicted <- matrix(0, length(foldid), nrow(points))
-      points$nzero <- 0
-      for (fold in seq_along(nears)) {
-        test <- foldid == fold & given$weights > 0
-        held <- fit_fold(given, test, lambda, settings, stages, paths, going, nears[[fold]])
-        nears[[fold]] <- held$near
-        predicted[test, ] <- held$link[test, ]
-        link <- with_new_levels(given, test, held$link, held$moved)
-        loss[test, ] <- measure$score(given$y, link, given$weights, test)
-        points$nzero <- points$nzero + held$nzero / length(nears)
-      }
-      points$cvm <- colSums(given$weights * loss) / sum(given$weights)
-      found <- c(found, list(list(points = points, loss = loss, predicted = predicted)))
-      errors[going] <- Map(c, errors[going], split(measure$sign * points$cvm, points$path))
-      levels <- intersect(max(levels) + 1:10, seq_along(grid$lambda))
-      going <- Filter(function(path) length(levels) > 0 && still_falling(errors[[path]]), going)
-    }
-    joined <- function(name, bind) do.call(bind, lapply(found, `[[`, name))
-    points <- joined("points", rbind)
-    tried <- paths[points$path, ]
-    setting <- settings[tried$setting, ]
-    loss <- joined("loss", cbind)
-    search <- data.frame(
-      lambda = grid$lambda[points$level], theta = setting$theta, relax = tried$relax,
-      cutoff = setting$cutoff, concave = tried$concave, cvm = points$cvm,
-      cvsd = standard_errors(loss, foldid, given$weights), nzero = points$nzero
-    )
-    # Lambda varies fastest, then theta, relax, the cutoff and concave.
-    at <- do.call(order, lapply(search[5:1], function(v) match(v, unique(v))))
-    list(
-      search = data.frame(search[at, ], row.names = NULL), loss = loss[, at, drop = FALSE],
-      predicted = joined("predicted", cbind)[, at, drop = FALSE]
-    )
-  }
-
-  # A fold learns everything from its training rows. `link` has all rows, and a column for each
-  # lambda of each of the paths that are `going`.
-  fit_fold <- function(given, test, lambda, settings, stages, paths, going, near) {
-    data <- standardize(given, !test, always_picasso = FALSE)
-    used <- unique(paths$setting[going])
-    if (!is.null(near)) near$seconds <- near$seconds[as.character(used)]
-    chosen <- lapply(stats::setNames(used, used), function(k) as.list(settings[k, ]))
-    solved <- fit_path(data, lambda, chosen, stages$concave, stages$relax, near)
-    fits <- lapply(match(going, which(paths$setting %in% used)), function(k) {
-      lapply(solved$steps, function(step) step$models[[k]])
-    })
-    fits <- unlist(fits, recursive = FALSE)
-    warn_if_inexact(vapply(fits, `[[`, 0, "violation"))
-    found <- in_user_units(data, fits)
-    known <- at_known_levels(given, test)
-    link <- link_of(found, given$x, known$fixed)
-    list(link = link, moved = known$moved, nzero = colSums(found$beta != 0), near = solved$near)
-  }
-
-  # As in cv.glmnet: over the folds by their weight, or over the rows if the folds are tiny.
-  standard_errors <- function(loss, foldid, weights, by_fold = sum(weights > 0) >= 3 * max(foldid)) {
-    rows <- weights > 0
-    unit <- if (by_fold) foldid[rows] else which(rows)
-    size <- rowsum(weights[rows], unit)[, 1]
-    means <- rowsum(weights[rows] * loss[rows, , drop = FALSE], unit) / size
-    deviations <- sweep(means, 2, colSums(size * means) / sum(size))
-    sqrt(colSums(size * deviations^2) / sum(size) / (length(size) - 1))
-  }
-
-  # The best point of the largest cutoff that is within one standard error of the best of all. With
-  # a further stage, that is the standard error of the two points' difference, fold by fold.
-  choose_point <- function(search, loss, foldid, weights, sign) {
-    errors <- sign * search$cvm
-    # Of errors that differ by rounding alone, the first wins.
-    lowest <- function(v) which(v - min(v) <= 1e-9 * abs(min(v)))[1]
-    best <- lowest(errors)
-    for (cutoff in sort(unique(search$cutoff), decreasing = TRUE)) {
-      point <- lowest(ifelse(search$cutoff == cutoff, errors, Inf))
-      margin <- search$cvsd[best]
-      if (any(search$relax > 0 | search$concave > 0)) {
-        margin <- standard_errors(cbind(loss[, point] - loss[, best]), foldid, weights, TRUE)
-      }
-      if (errors[point] <= errors[best] + margin) break
-    }
-    point
   }
 
   curves_by_theta <- function(search, lambda) {
@@ -1125,19 +1175,20 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     lambda
   }
 
-  # Python's default: 20 values a decade. The `first` two decades are tried for every setting.
-  growing_grid <- function(data) {
+  # Python's default: so many values a `decade`. The `first` two decades are tried for every setting.
+  growing_grid <- function(data, decade) {
     start <- lambda_top(data)
-    lead <- round(20 * log10(start$head_start))
+    lead <- round(decade * log10(start$head_start))
     is_wide <- length(data$factors) >= length(data$shares)
-    decades <- if (data$family$is_quadratic) 6 else 4 - is_wide
-    list(lambda = start$top * 10^(-seq(0, lead + 20 * decades) / 20), first = lead + 41)
+    steps <- seq(0, lead + decade * if (data$family$is_quadratic) 6 else 4 - is_wide)
+    list(lambda = start$top * 10^(-steps / decade), first = lead + 2 * decade + 1, decade = decade)
   }
 
   # Whether the last half decade of such a path holds a clearly lower minimum.
-  still_falling <- function(errors) {
-    earlier <- min(utils::head(errors, -10))
-    which.min(errors) >= length(errors) - 5 && min(errors) < earlier - 0.005 * abs(earlier)
+  still_falling <- function(errors, decade) {
+    earlier <- min(utils::head(errors, -decade / 2))
+    is_near_end <- which.min(errors) >= length(errors) - decade %/% 4
+    is_near_end && min(errors) < earlier * (1 - 0.005 * sign(earlier))
   }
 
   # A path that has levelled off over its last half decade would gain nothing by going on.
@@ -1155,11 +1206,17 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
 
   # The share of the null fit's deviance that a fit explains.
   explained_deviance <- function(data, fit) {
-    if (length(fit$at) == 0) {
+    if (length(fit$at) == 0 && is.null(data$plain)) {
       return(0)
     }
     eta <- drop(data$free %*% fit$own + data$columns(fit$at) %*% fit$b)
-    1 - data$loss$value(eta) / data$loss$value(data$null$eta)
+    # With squared error, a background leaves the whitened residual whitened once more.
+    if (!is.null(data$whiten)) eta <- drop(data$y - data$whiten(data$y - eta))
+    1 - data$loss$value(eta) / null_loss(data)
+  }
+
+  null_loss <- function(data) {
+    if (is.null(data$plain)) data$loss$value(data$null$eta) else null_loss(data$plain)
   }
 
   # levels.R ----
@@ -1293,7 +1350,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       return(coefficients_of(model))
     }
     if (type == "nonzero") {
-      selected <- model$all[1 + seq_len(p), , drop = FALSE] != 0 & is_penalized(model)
+      background <- if (model$format < 4) 0 else cbind(model$background.beta)[, model$at]
+      selected <- model$all[1 + seq_len(p), , drop = FALSE] != c(background) & is_penalized(model)
       return(lapply(asplit(selected, 2), which))
     }
     if (type == "effects") {
@@ -1474,8 +1532,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
 
   heading <- function(fit) {
     title <- if (is.null(fit$method)) "SPPCSO" else fit$method
-    stages <- Filter(function(name) isTRUE(fit[[name]] > 0), c("concave", "relax"))
-    fit$concave <- signif(c(fit$concave, 0)[1], 3)
+    stages <- Filter(function(name) isTRUE(fit[[name]] > 0), c("concave", "relax", "background"))
+    fit[stages] <- lapply(fit[stages], signif, 3)
     settings <- unlist(fit[c("theta", "cutoff", stages)])
     classes <- fit$classnames
     paste0(collapse = "", c(
@@ -1489,18 +1547,193 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     c(cv[["name"]], family_of(cv$sppcso.fit)$measures[[1]]$label)[1]
   }
 
+  # search.R ----
+
+  # Cross-validation: the held-out errors, and the choice among them.
+
+  # A search for each background, all on the same folds.
+  search_backgrounds <- function(given, data, foldid, plan, measure) {
+    h <- plan$background
+    if (identical(h, "auto") && !is.null(why_too_large(data))) {
+      warning("the tuning goes without a background: ", why_too_large(data), call. = FALSE)
+      h <- 0
+    }
+    tests <- lapply(seq_len(max(foldid)), function(k) foldid == k & given$weights > 0)
+    of_fold <- function(k) standardize(given, !tests[[k]], always_picasso = FALSE)
+    folds <- list(id = foldid, tests = tests, data = of_fold)
+    if (!is.numeric(h) || any(h > 0)) {
+      refuse_if_too_large(data)
+      data <- with_components(data)
+      folds$data <- kept(function(k) with_components(of_fold(k)), tests)
+    }
+    h <- if (is.numeric(h)) unique(h) else c(0, background_candidates(given, data, folds))
+    # Beside a background, a walk ends once its models hold more columns than half the rows.
+    most <- if (any(h > 0) && plan$decade == 6) length(data$shares) / 2 else Inf
+    lapply(h, function(value) search_at(given, data, folds, plan, value, most, measure))
+  }
+
+  # The same function of a fold's number, worked out once.
+  kept <- function(of_fold, tests) {
+    values <- lapply(seq_along(tests), of_fold)
+    function(k) values[[k]]
+  }
+
+  search_at <- function(given, data, folds, plan, h, most, measure) {
+    data <- with_background(data, h)
+    grid <- if (plan$decade > 0) growing_grid(data, plan$decade) else list(
+      lambda = spaced_grid(plan$lambda, data, plan$nlambda, plan$lambda.min.ratio), first = Inf
+    )
+    if (h > 0) {
+      folds$data <- kept(function(k) with_background(folds$data(k), h), folds$tests)
+      plan$settings <- plan$beside_background
+    }
+    if (h > 0 && is.null(plan$lambda)) { # so that the background alone is a candidate
+      tops <- vapply(seq_along(folds$tests), function(k) lambda_top(folds$data(k))$top, 0)
+      grid$lambda <- grid$lambda / grid$lambda[1] * max(grid$lambda[1], tops)
+    }
+    grid$most <- most
+    paths <- expand.grid(c(plan$stages, list(setting = seq_len(nrow(plan$settings)))))
+    paths <- cbind(paths, plan$settings[paths$setting, ], row.names = NULL)
+    curves <- new_curves(given, folds, grid$lambda, paths, measure)
+    if (plan$decade == 6) walk(curves, grid, paths, h) else try_all(curves, grid, paths)
+    run <- curves$results()
+    run$search$background <- h
+    # A default grid of another family ends, by design, before a fit explains every row.
+    is_whole <- any(!is.null(plan$lambda), plan$decade == 0 & length(grid$lambda) == plan$nlambda)
+    c(run, list(
+      best = choose_point(run$search, run$loss, folds$id, given$weights, measure$sign),
+      could_go_on = most == Inf && any(is_whole, given$family$is_quadratic)
+    ))
+  }
+
+  # After the grid's first values, a path goes on by half a decade at a time while its error falls.
+  try_all <- function(curves, grid, paths) {
+    going <- seq_len(nrow(paths))
+    steps <- seq_len(min(grid$first, length(grid$lambda)))
+    while (length(going) > 0) {
+      curves$evaluate(steps, going)
+      steps <- intersect(max(steps) + 1:10, seq_along(grid$lambda))
+      falls <- function(path) length(steps) > 0 && still_falling(curves$of(path)$error, grid$decade)
+      going <- Filter(falls, going)
+    }
+  }
+
+  # The held-out errors of the `paths`, which are filled in as a search asks for some of their steps.
+  new_curves <- function(given, folds, lambda, paths, measure) {
+    points <- NULL
+    found <- list()
+    nears <- vector("list", length(folds$tests))
+    evaluate <- function(steps, going) {
+      new <- expand.grid(step = steps, path = going, nzero = 0)
+      loss <- predicted <- matrix(0, length(folds$id), nrow(new))
+      for (k in seq_along(nears)) {
+        data <- folds$data(k)
+        solved <- fit_fold(data, lambda[steps], paths[going, ], nears[[k]])
+        nears[[k]] <<- solved$near
+        held <- held_out(given, folds$tests[[k]], data, solved$fits, measure)
+        predicted[folds$tests[[k]], ] <- held$link
+        loss[folds$tests[[k]], ] <- held$loss
+        new$nzero <- new$nzero + held$nzero
+      }
+      new$nzero <- new$nzero / length(nears)
+      new$error <- measure$sign * colSums(given$weights * loss) / sum(given$weights)
+      new$cvsd <- standard_errors(loss, folds$id, given$weights)
+      points <<- rbind(points, new)
+      found <<- c(found, list(list(loss = loss, predicted = predicted)))
+    }
+    of <- function(path) {
+      own <- points[points$path == path, ]
+      own[order(own$step), ]
+    }
+    # `search` has a row for each point that was tried, and `loss` and `predicted` a column. Lambda
+    # varies fastest, then theta, relax, the cutoff and concave.
+    results <- function() {
+      settings <- paths[c("theta", "relax", "cutoff", "concave")]
+      ranks <- lapply(rev(settings), function(v) match(v, unique(v))[points$path])
+      at <- do.call(order, c(ranks, list(points$step)))
+      search <- data.frame(
+        lambda = lambda[points$step], settings[points$path, ], cvm = measure$sign * points$error,
+        points[c("cvsd", "nzero")]
+      )
+      joined <- function(name) do.call(cbind, lapply(found, `[[`, name))[, at, drop = FALSE]
+      search <- data.frame(search[at, ], row.names = NULL)
+      list(search = search, loss = joined("loss"), predicted = joined("predicted"))
+    }
+    list(evaluate = evaluate, of = of, results = results)
+  }
+
+  # A fold learns everything from its training rows. There is a fit for each lambda of each path.
+  # `near` holds the fold's latest fits, from which these start.
+  fit_fold <- function(data, lambda, paths, near) {
+    used <- lapply(paths[c("relax", "concave", "setting")], unique)
+    keys <- as.character(used$setting)
+    if (!is.null(near)) {
+      near$seconds[setdiff(keys, names(near$seconds))] <- list(near$lasso)
+      near$seconds <- near$seconds[keys]
+    }
+    settings <- lapply(stats::setNames(used$setting, keys), function(k) {
+      as.list(paths[match(k, paths$setting), c("theta", "cutoff")])
+    })
+    solved <- fit_path(data, lambda, settings, used$concave, used$relax, near)
+    places <- array(seq_len(prod(lengths(used))), lengths(used))
+    places <- places[do.call(cbind, Map(match, paths[names(used)], used))]
+    fits <- lapply(places, function(k) lapply(solved$steps, function(step) step$models[[k]]))
+    fits <- unlist(fits, recursive = FALSE)
+    warn_if_inexact(vapply(fits, `[[`, 0, "violation"))
+    list(fits = fits, near = solved$near)
+  }
+
+  # The `link` and the `loss` of the test rows, with a column for each fit.
+  held_out <- function(given, test, data, fits, measure) {
+    found <- in_user_units(data, fits)
+    known <- at_known_levels(given, test)
+    link <- link_of(found, given$x, known$fixed)
+    completed <- with_new_levels(given, test, link, known$moved)
+    loss <- measure$score(given$y, completed, given$weights, test)
+    list(link = link[test, ], loss = loss, nzero = found$df)
+  }
+
+  # As in cv.glmnet: over the folds by their weight, or over the rows if the folds are tiny.
+  standard_errors <- function(loss, foldid, weights, by_fold = sum(weights > 0) >= 3 * max(foldid)) {
+    rows <- weights > 0
+    unit <- if (by_fold) foldid[rows] else which(rows)
+    size <- rowsum(weights[rows], unit)[, 1]
+    means <- rowsum(weights[rows] * loss[rows, , drop = FALSE], unit) / size
+    deviations <- sweep(means, 2, colSums(size * means) / sum(size))
+    sqrt(colSums(size * deviations^2) / sum(size) / (length(size) - 1))
+  }
+
+  # The best point of the largest cutoff that is within one standard error of the best of all. With
+  # a further stage, that is the standard error of the two points' difference, fold by fold.
+  choose_point <- function(search, loss, foldid, weights, sign) {
+    errors <- sign * search$cvm
+    best <- lowest(errors)
+    for (cutoff in sort(unique(search$cutoff), decreasing = TRUE)) {
+      point <- lowest(ifelse(search$cutoff == cutoff, errors, Inf))
+      margin <- search$cvsd[best]
+      if (any(search$relax > 0 | search$concave > 0)) {
+        margin <- standard_errors(cbind(loss[, point] - loss[, best]), foldid, weights, TRUE)
+      }
+      if (errors[point] <= errors[best] + margin) break
+    }
+    point
+  }
+
+  # Of errors that differ by rounding alone, the first wins.
+  lowest <- function(v) which(v - min(v) <= 1e-9 * abs(min(v)))[1]
+
   # solve.R ----
 
   # Certified Lasso solves, for any family.
 
   # Minimize the loss + b'Qb / 2 + sum(penalty |b|), from the fit `near`. Q is `quadratic$square`
-  # on the columns `quadratic$at`, and the penalty is lambda times the factors, less `relief`.
+  # on the columns `quadratic$at`, and the penalty is lambda times the factors, less `discount`.
   #
   # Each turn checks the optimality conditions of all columns. It then solves the loss's quadratic
   # model on those that are in the fit or close to entering, and halves that step until it descends.
-  solve_lasso <- function(data, lambda, near, quadratic = NULL, relief = 0) {
+  solve_lasso <- function(data, lambda, near, quadratic = NULL, discount = 0) {
     full <- lambda * data$factors
-    penalty <- if (identical(relief, 0)) full else pmax(full - relief, 0)
+    penalty <- if (identical(discount, 0)) full else pmax(full - discount, 0)
     b <- numeric(length(full))
     b[near$at] <- near$b
     own <- near$own
@@ -1511,7 +1744,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       if (!is.null(quadratic)) {
         gradient[quadratic$at] <- gradient[quadratic$at] - quadratic$square %*% b[quadratic$at]
       }
-      own_gradient <- drop(residual %*% data$free)
+      own_gradient <- drop(residual %*% data$free) - data$ridge * own
       active <- b != 0
       excess <- abs(gradient - penalty * sign(b)) - penalty * !active
       rounding <- rounding_error(data, b[active])
@@ -1521,11 +1754,16 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       working <- working_set(active, excess / full)
       x <- cbind(data$free, data$columns(working))
       square <- square_on(quadratic, c(0 * own, working))
+      diag(square)[seq_along(own)] <- data$ridge
       start <- c(own, b[working])
       weights <- c(0 * own, penalty[working])
       gram <- data$loss$hessian(eta, x) + square
-      linear <- c(own_gradient, gradient[working]) + drop(gram %*% start)
-      end <- small_lasso(gram, linear, weights, start, data$always_picasso)
+      slopes <- c(own_gradient, gradient[working])
+      end <- if (any(data$ridge > 0)) {
+        with_free_eliminated(seq_along(own), gram, slopes, weights, start, data$always_picasso)
+      } else {
+        small_lasso(gram, slopes + drop(gram %*% start), weights, start, data$always_picasso)
+      }
       if (!data$family$is_quadratic) {
         end <- descend(start, end, data$size, function(v) {
           data$loss$value(drop(x %*% v)) + sum(v * (square %*% v)) / 2 + sum(weights * abs(v))
@@ -1563,7 +1801,20 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
 
   # What rounding alone can add to the gradient of a standardized column.
   rounding_error <- function(data, b) {
-    2^-49 * (data$size + max(data$loss$kappa, 1) * sum(abs(b)))
+    2^-49 * (data$size + max(data$loss$kappa, 1) * sum(abs(b))) * data$longest^2
+  }
+
+  # The Lasso from `start`, where the gradient is `slopes`. A background's many `free` columns are
+  # solved for once, and not at every step of the polish.
+  with_free_eliminated <- function(free, gram, slopes, penalty, start, always_picasso) {
+    root <- damped_root(gram[free, free, drop = FALSE], 2^-49)
+    beside <- backsolve(root, cbind(slopes[free], gram[free, -free, drop = FALSE]), transpose = TRUE)
+    own <- beside[, 1]
+    beside <- beside[, -1, drop = FALSE]
+    reduced <- gram[-free, -free, drop = FALSE] - crossprod(beside)
+    linear <- slopes[-free] - drop(own %*% beside) + drop(reduced %*% start[-free])
+    b <- small_lasso(reduced, linear, penalty[-free], start[-free], always_picasso)
+    c(start[free] + backsolve(root, own - beside %*% (b - start[-free])), b)
   }
 
   # Minimize b'Gb / 2 - linear'b + sum(penalty |b|). picasso finds the signs. In a fold, where
@@ -1642,15 +1893,17 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     })
   }
 
-  # Newton's method for a few columns without a penalty, which are added to `offset`.
-  fit_unpenalized <- function(loss, x, offset = 0, b = numeric(ncol(x))) {
+  # Newton's method for columns without an L1 term, which are added to `offset`.
+  fit_unpenalized <- function(loss, x, offset = 0, b = numeric(ncol(x)), ridge = 0 * b) {
     size <- max(loss$kappa, 1)
+    tolerance <- size * if (any(ridge > 0)) 1e-13 else 1e-14
     for (turn in 1:60) {
       eta <- offset + drop(x %*% b)
-      gradient <- drop(loss$slope(eta) %*% x)
-      if (all(abs(gradient) < 1e-14 * size)) break
-      end <- b + solve_damped(loss$hessian(eta, x), gradient)
-      b <- descend(b, end, size, function(v) loss$value(offset + drop(x %*% v)))
+      gradient <- drop(loss$slope(eta) %*% x) - ridge * b
+      if (all(abs(gradient) < tolerance)) break
+      end <- b + solve_damped(loss$hessian(eta, x) + diag(ridge, length(b)), gradient)
+      objective <- function(v) loss$value(offset + drop(x %*% v)) + sum(ridge * v^2) / 2
+      b <- descend(b, end, size, objective)
     }
     b
   }
@@ -1672,7 +1925,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   sppcso <- function(x, y, lambda = NULL, theta = 0.99, cutoff = 1,
                      intercept = TRUE, nlambda = 100, lambda.min.ratio = 0.01,
                      weights = NULL, covariates = NULL, penalty.factor = NULL,
-                     relax = 0, family = "gaussian", concave = 0, offset = NULL) {
+                     relax = 0, family = "gaussian", concave = 0, offset = NULL,
+                     background = 0) {
     given <- check_data(x, y, intercept, weights, covariates, penalty.factor, family, offset)
     relax <- values_of(relax, NA)
     concave <- values_of(concave, 1 / 3)
@@ -1681,14 +1935,24 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       all(lengths(list(theta, cutoff, concave, relax)) == 1),
       "give one theta, cutoff and relax, and one concave, or tune them with cv.sppcso"
     )
+    background <- values_of(background, NA)
+    need(
+      length(background) == 1 && is_background(background),
+      "background must be one number of 0 or more; only cv.sppcso tunes it"
+    )
     data <- standardize(given)
     check_covariates(given, data)
+    if (background > 0) {
+      refuse_if_too_large(data)
+      data <- with_background(with_components(data), background)
+    }
     lambda <- spaced_grid(lambda, data, nlambda, lambda.min.ratio)
     setting <- list(theta = theta, cutoff = cutoff)
     steps <- fit_path(data, lambda, list(setting), concave, relax)$steps
 
     fit <- c(describe_path(given, data, steps, setting), setting, list(
-      lambda = lambda, concave = concave, relax = relax, intercept = intercept,
+      lambda = lambda, concave = concave, relax = relax, background = background,
+      intercept = intercept,
       family = given$family$name, classnames = given$classnames, offset = !is.null(offset),
       nobs = nrow(given$x), total.weight = data$total_weight, penalty.factor = penalty.factor,
       xnames = given$xnames, covariates = as.character(names(given$covariates)),
@@ -1701,6 +1965,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     options <- list(weights = weights, covariates = covariates, penalty.factor = penalty.factor)
     options$offset <- offset
     options$concave <- if (concave > 0) concave
+    options$background <- if (background > 0) background
     structure(c(fit, stored_fields(fit, given, x, y, options)), class = "sppcso")
   }
 
@@ -1721,11 +1986,14 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     supports <- lapply(steps, function(step) data$first %in% step$support)
     # Each copy of a selected column adds an eigenvalue of 0.
     d <- Map(function(step, kept) c(step$d, numeric(sum(kept) - length(step$d))), steps, supports)
-    c(baseline_hazard(given, data, found), list(
+    background <- if (!is.null(found$background)) {
+      list(background.beta = block(found$background, given$labels))
+    }
+    c(baseline_hazard(given, data, found), background, list(
       a0 = b[1, ], beta = block(b[1 + seq_len(p), ], given$labels), level.effects = effects,
-      lasso.support = block(unlist(supports), given$labels), df = colSums(found$beta != 0),
+      lasso.support = block(unlist(supports), given$labels), df = found$df,
       dev.ratio = vapply(fits, explained_deviance, 0, data = data),
-      nulldev = 2 * data$total_weight * data$loss$value(data$null$eta),
+      nulldev = 2 * data$total_weight * null_loss(data),
       kkt.violation = vapply(fits, `[[`, 0, "violation"), eigenvalues = d,
       shrinkage = lapply(d, function(values) values / (values + lift(data, values, setting)))
     ))
@@ -1747,7 +2015,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   stored_fields <- function(fit, given, x, y, options) {
     # Release 0.1.0 would refit from data$x and data$y without the options, so a fit that has any
     # keeps its data one level down.
-    format <- max(given$family$format, 2L * (length(given$levels) > 0))
+    format <- max(given$family$format, 2L * (length(given$levels) > 0), 4L * (fit$background > 0))
     data <- if (format == 1 && all(lengths(options) == 0) && fit$relax == 0) {
       list(x = given$x, y = given$y[, 1])
     } else {
@@ -1775,6 +2043,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       # Cox's model has no intercept, though its columns are centred.
       free = if (given$family$has_intercept) fixed$q else fixed$q[, -1, drop = FALSE]
     ))
+    # What a background changes.
+    data[c("lengths", "longest", "ridge")] <- list(rep(1, ncol(x)), 1, numeric(ncol(data$free)))
     data <- merge_duplicates(data)
     add_null_fit(data, given$y[rows, , drop = FALSE])
   }
@@ -1928,7 +2198,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   }
 
   # Several fits in the units of the data, side by side: `beta` for the columns `at` of x, and
-  # `fixed` for those of `given$fixed`.
+  # `fixed` for those of `given$fixed`. `df` counts the selected columns, and any `background` is a
+  # part of `beta`.
   in_user_units <- function(data, fits) {
     solved <- lapply(fits, `[[`, "at")
     firsts <- unique(unlist(solved))
@@ -1937,16 +2208,73 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     b[cells] <- unlist(lapply(fits, `[[`, "b"))
     at <- which(data$first %in% firsts)
     beta <- b[match(data$first[at], firsts), , drop = FALSE] * data$share[at] / data$scale[at]
-    own <- matrix(unlist(lapply(fits, `[[`, "own")), ncol = length(fits)) + data$base
+    beta <- beta / data$lengths[at]
+    found <- list(df = colSums(beta != 0))
+    if (!is.null(data$plain)) {
+      whole <- found$background <- do.call(cbind, lapply(fits, data$background)) / data$scale
+      whole[at, ] <- whole[at, ] + beta
+      at <- seq_along(data$scale)
+      beta <- whole
+    }
+    own <- matrix(unlist(lapply(fits, `[[`, "own")), ncol = length(fits))
+    own <- own[seq_along(data$base), , drop = FALSE] + data$base
     if (!data$family$has_intercept) own <- rbind(0, own)
     fixed <- data$fixed$inverse %*% (own - data$loadings[, at, drop = FALSE] %*% beta)
     fixed[1, ] <- (fixed[1, ] - data$centre[at] %*% beta) * data$family$has_intercept
-    list(at = at, beta = beta, fixed = fixed)
+    c(found, list(at = at, beta = beta, fixed = fixed))
   }
 
   # The linear predictor of such fits, without any offset.
   link_of <- function(coefficients, x, fixed) {
     as.matrix(x[, coefficients$at, drop = FALSE] %*% coefficients$beta) + fixed %*% coefficients$fixed
+  }
+
+  # walk.R ----
+
+  # The search of tuning = "auto". It takes the very same steps as Python's.
+
+  # Walk down lambda with the leading paths, and then look around their best point. There, each path
+  # that differs in one setting goes on to its own minimum.
+  walk <- function(curves, grid, paths, h) {
+    settings <- paths[c("theta", "cutoff", "concave", "relax")]
+    cutoffs <- sort(unique(paths$cutoff), decreasing = TRUE)
+    is_first <- paths$concave == paths$concave[1] & paths$relax == paths$relax[1]
+    leads <- which(paths$cutoff == cutoffs[length(cutoffs) %/% 2 + 1] & (h == 0 | is_first))
+    going <- leads
+    for (step in seq_along(grid$lambda)) {
+      if (length(going) > 0) curves$evaluate(step, going)
+      going <- Filter(function(path) is_worth_going_on(curves$of(path), grid), going)
+    }
+    tried <- do.call(rbind, lapply(leads, curves$of))
+    best <- tried[lowest(tried$error), ]
+    differences <- rowSums(settings != settings[rep(best$path, nrow(paths)), ])
+    others <- setdiff(which(differences == 1), leads)
+    steps <- rep(list(best$step), length(others))
+    while (any(lengths(steps) > 0)) {
+      for (step in unique(unlist(steps))) {
+        curves$evaluate(step, rep(others, lengths(steps))[unlist(steps) == step])
+      }
+      steps <- lapply(others, function(path) steps_beyond(curves$of(path), grid))
+    }
+  }
+
+  is_worth_going_on <- function(curve, grid) {
+    last <- curve[nrow(curve), ]
+    errors <- replace(rep(Inf, last$step), curve$step, curve$error)
+    last$nzero <= grid$most && is_near_lowest(curve)[nrow(curve)] &&
+      (last$step < grid$first || still_falling(errors, grid$decade))
+  }
+
+  # A step up, for the one-standard-error rule, and a step down while that helps.
+  steps_beyond <- function(curve, grid) {
+    goes_down <- lowest(curve$error) == nrow(curve) && is_worth_going_on(curve, grid)
+    steps <- range(curve$step) + c(-1, 1)
+    intersect(steps[c(is_near_lowest(curve)[1], goes_down)], seq_along(grid$lambda))
+  }
+
+  is_near_lowest <- function(curve) {
+    best <- lowest(curve$error)
+    curve$error <= curve$error[best] + curve$cvsd[best]
   }
 
   mget(c(

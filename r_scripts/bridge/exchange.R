@@ -11,7 +11,8 @@ build_model <- function(fields) {
   p <- length(fields$beta)
   labels <- if (is.null(fields$xnames)) paste0("V", seq_len(p)) else fields$xnames
   fields$beta <- matrix(fields$beta, dimnames = list(labels, "s0"))
-  fields$df <- length(setdiff(which(fields$beta != 0), fields$covariates))
+  background <- if (fields$format < 4) 0 else fields$background.beta
+  fields$df <- length(setdiff(which(fields$beta != background), fields$covariates))
   fields$covariates <- labels[fields$covariates]
   fields$level.effects <- stats::setNames(
     lapply(fields$level.effects, function(entry) stats::setNames(entry$effects, entry$levels)),
@@ -66,8 +67,8 @@ read_model <- function(path, s, script_path) {
 describe_model <- function(saved, s, script) {
   cv <- if (inherits(saved, "cv.sppcso")) saved
   fit <- if (is.null(cv)) saved else cv$sppcso.fit
-  if (!isTRUE(fit$format %in% 1:3)) {
-    stop("its format is not version 1, 2 or 3; a newer sppcso-r may read it")
+  if (!isTRUE(fit$format %in% 1:4)) {
+    stop("its format is not version 1 to 4; a newer sppcso-r may read it")
   }
   check_fit(fit, cv)
   s <- chosen_lambda(fit, cv, s)
@@ -95,7 +96,8 @@ describe_model <- function(saved, s, script) {
     ),
     list(
       event.times = fit$event.times, log.hazard = fit$log.hazard[, at],
-      follow.up = fit$follow.up, offset.range = fit$offset.range
+      follow.up = fit$follow.up, offset.range = fit$offset.range,
+      background.beta = fit$background.beta[, at]
     ),
     describe_options(fit)
   )
@@ -114,6 +116,7 @@ check_fit <- function(fit, cv) {
   }
   if (identical(fit$family, "binomial") || !is.null(fit$classnames)) sizes["classnames"] <- 2
   if (identical(fit$family, "cox")) sizes["log.hazard"] <- k * length(fit$event.times)
+  if (fit$format == 4) sizes["background.beta"] <- p * k
   if (!is.null(fit$xnames)) sizes["xnames"] <- p
   if (length(fit$level.effects) > 0) sizes["level.effects"] <- length(fit$level.effects)
   check_fields(fit, sizes)
@@ -157,6 +160,7 @@ describe_options <- function(fit) {
     penalty.factor = if (!is.null(factors)) list(values = factors, at = named),
     family = c(fit$family, "gaussian")[1], offset = isTRUE(fit[["offset"]]),
     concave = c(fit$concave, 0)[1], relax = c(fit$relax, 0)[1],
+    background = c(fit[["background"]], 0)[1],
     total.weight = c(fit$total.weight, fit$nobs)[1]
   )
 }
@@ -169,14 +173,16 @@ describe_tuning <- function(cv, s) {
       relax = 0, cutoff = cv$sppcso.fit$cutoff, lapply(cv$grid[c("cvm", "cvsd", "nzero")], c)
     )
   }
-  if (is.null(search$concave)) search$concave <- 0
-  settings <- search[c("cutoff", "theta", "concave", "relax")]
-  in_pythons_order <- do.call(order, lapply(settings, function(v) match(v, unique(v))))
+  search[setdiff(c("concave", "background"), names(search))] <- list(0)
+  settings <- search[c("background", "cutoff", "theta", "concave", "relax")]
+  ranks <- lapply(settings, function(v) match(v, unique(v)))
+  if (identical(cv$tuning, "auto")) ranks$cutoff <- -xtfrm(search$cutoff) # not all have each stage
+  in_pythons_order <- do.call(order, ranks)
   weights <- cv$sppcso.fit$data$arguments$weights
   column <- match(s, c(cv$lambda.min, cv$lambda.1se))
   c(cv[c("lambda", "lambda.min", "lambda.1se", "foldid")], list(
     search = search[in_pythons_order, ], residuals = cv$cv.residuals[, column],
-    is_paper = !identical(cv$tuning, "cutoffs"),
+    tuning = c(cv$tuning, "paper")[1],
     weights = if (!is.null(weights)) as.numeric(weights[weights > 0])
   ))
 }

@@ -40,9 +40,17 @@ numbers <- function(fit) {
 results <- list(
   lambdas = cv$lambda, cv_mean = cv$search$cvm, cv_se = cv$search$cvsd,
   theta = cv$theta.min, lam_min = cv$lambda.min, lam_1se = cv$lambda.1se,
-  tuned = numbers(cv), path = numbers(cv$sppcso.fit),
-  lasso_supports = cv$sppcso.fit$lasso.support, default = numbers(single)
+  lasso_support = cv$sppcso.fit$lasso.support
 )
+models <- list(tuned = cv, path = cv$sppcso.fit, default = single)
+if (!is.null(read_input("auto"))) {
+  models$auto <- do.call("cv.sppcso", c(problem, list(tuning = "auto", foldid = folds)))
+  results[c("auto_h", "auto_lam")] <- models$auto[c("background.min", "lambda.min")]
+}
+results[names(models)] <- lapply(models, numbers)
+results[paste0(names(models), "_support")] <- lapply(models, function(fit) {
+  vapply(predict(fit, type = "nonzero"), function(at) seq_along(x) %in% at, logical(ncol(x)))
+})
 results[names(stages)] <- cv[sprintf("%s.min", names(stages))]
 for (name in names(results)) {
   path <- file.path(folder, paste0(name, ".out"))

@@ -21,9 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--methods",
         metavar="A,B",
         help="some of SPPCSO, Lasso, AdaptiveLasso, Enet, MCP, SCAD, Mnet, SACE, "
-        "GSACE, Ridge, Liu, SPPCR (default: these twelve), Concave, Relaxed, PLS and "
-        "Mean; a binary target has SPPCSO, Lasso, Enet, Ridge, MCP, SCAD, Concave "
-        "and Mean",
+        "GSACE, Ridge, Liu, SPPCR (default: these twelve), Auto, Concave, Relaxed, "
+        "Background, PLS and Mean; other kinds of target have fewer",
     )
     add("--splits", type=int, default=10, metavar="N", help="outer splits (default 10)")
     add("--seed", type=int, default=0, help="seed of the splits (default 0)")
@@ -34,7 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="stop a method that takes longer than this for all its splits",
     )
-    add_extension_arguments(parser.add_argument_group("each of these adds a method"))
+    further = parser.add_argument_group("each of these adds a method")
+    further.add_argument("--auto", action="store_true", help="the recommended tuning")
+    add_extension_arguments(further)
     add = parser.add_mutually_exclusive_group().add_argument
     add("--csv", action="store_true", help="print the full table as CSV")
     add("--json", action="store_true", help="print it, and every split, as JSON")
@@ -42,13 +43,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..estimators._registry import FAMILIES
-    from ..evaluation._methods import default_methods, label_methods, make_estimator
+    from ..evaluation._methods import (
+        AUTO,
+        default_methods,
+        label_methods,
+        make_estimator,
+    )
     from ..evaluation.compare._compare import ComparisonInterrupted, compare
 
     listed = None if args.methods is None else label_methods(args.methods.split(","))
     data = read_data(args)
     family = FAMILIES[data.family]
     methods = listed or default_methods(family)
+    if args.auto:
+        methods[AUTO] = AUTO
     for setting in EXTENSIONS:
         if (value := vars(args)[setting.name]) is not None:
             added = make_estimator(setting.method, setting.method, family, False)

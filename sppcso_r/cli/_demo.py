@@ -28,10 +28,10 @@ def run(args: argparse.Namespace) -> int:
     _show_a_known_truth()
     X, y, source = _data()
     _say(f"2. {source}")
-    model = SPPCSOCV(concave=True, rule="1se").fit(X, y)
+    model = SPPCSOCV.auto().fit(X, y)
+    settings = [f"{name} {value:.3g}" for name, value in model.best_params_.items()]
     print(
-        f"Tuned:       lam {model.lam_:.3g}, theta {model.theta_:g}, "
-        f"cutoff {model.cutoff_:g}, concave {model.concave_:.2g}, by the 1se rule\n"
+        f"Tuned:       {', '.join(settings)}\n"
         f"Solver:      {model.solver_}\n"
         f"Certificate: KKT violation {model.kkt_violation_:.1e} (up to 1e-8 passes)\n",
         flush=True,
@@ -56,7 +56,7 @@ def _show_a_known_truth() -> None:
     )
     X, y, truth = make_example2(n_samples=_N_TRAIN + 1000, random_state=0)
     solver = "glmnet" if _fault("picasso") else "picasso"
-    models = {"SPPCSO": METHODS["SPPCSO"](concave=True, solver=solver)}
+    models = {"SPPCSO": METHODS["SPPCSO"].auto(solver=solver)}
     if not _fault("glmnet"):
         models |= {"Lasso": METHODS["Lasso"](), "elastic net": METHODS["Enet"]()}
     rows = [["", "true found", "false found", "coefficient error", "test MSE"]]

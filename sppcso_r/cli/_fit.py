@@ -20,9 +20,9 @@ _EXAMPLES = """\
 %(prog)s FILE --target COLUMN [options]
 
 examples:
-  sppcso fit spectra.csv --target fat --preprocess snv --report report.html
-  sppcso fit genes.csv --transpose --response patients.xlsx --target diagnosis
-  sppcso fit study.csv --target months --event died --covariates age --save model.json
+  sppcso fit spectra.csv --target fat --preprocess snv --auto --report report.html
+  sppcso fit genes.csv --transpose --response patients.xlsx --target diagnosis --auto
+  sppcso fit study.csv --target months --event died --auto --save model.json
 """
 # Beyond this, five refits would delay a single fit too much.
 _MOST_CELLS_TO_CHECK = 5_000_000
@@ -51,8 +51,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_extension_arguments(model)
     add("--no-intercept", action="store_true", help="fit through the origin")
     add("--solver", choices=["auto", "picasso", "glmnet"], help="(default auto)")
-    add = parser.add_argument_group("tuning").add_argument
+    tuning = parser.add_argument_group("tuning")
+    add = tuning.add_mutually_exclusive_group().add_argument
+    add("--auto", action="store_true", help="the tuning that we recommend")
     add("--paper", action="store_true", help="tune as the paper does")
+    add = tuning.add_argument
     add(
         "--rule",
         choices=["min", "1se"],

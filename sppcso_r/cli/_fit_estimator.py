@@ -12,8 +12,9 @@ from ..tables.dataset._dataset import Dataset
 from ._data import print_notes
 from ._numbers import extensions_of
 
-_ONLY_FOR_SPPCSO = ("theta", "cutoff", "paper", "solver", *(s.name for s in EXTENSIONS))
-_ONLY_FOR_TUNING = ("paper", "rule", "scoring", "folds")
+_ONLY_FOR_SPPCSO = ["theta", "cutoff", "auto", "paper", "solver"]
+_ONLY_FOR_SPPCSO += [setting.name for setting in EXTENSIONS]
+_ONLY_FOR_TUNING = ["auto", "paper", "rule", "scoring", "folds"]
 
 
 def method_name(args: argparse.Namespace) -> str:
@@ -30,6 +31,8 @@ def method_name(args: argparse.Namespace) -> str:
             raise ValueError(f"--{flag} belongs to SPPCSO, not to {method}")
         if flag in _ONLY_FOR_TUNING and args.lam is not None:
             raise ValueError(f"--lam skips tuning, so it cannot go with --{flag}")
+    if args.background is True and args.lam is not None:
+        raise ValueError("--lam skips tuning, so --background needs its number")
     return method
 
 
@@ -75,7 +78,8 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
         random_state=args.seed,
         n_jobs=args.jobs,
     )
-    return (tuned.paper if args.paper else tuned)(**tuning, **common, progress=True)
+    make = tuned.auto if args.auto else tuned.paper if args.paper else tuned
+    return make(**tuning, **common, progress=True)
 
 
 def _tuned_class(method: str, args: argparse.Namespace, data: Dataset) -> Any:

@@ -9,6 +9,15 @@ from ..estimators._fitting import Estimator
 from ..tables._write_table import table_to_text
 from ..tables.dataset._dataset import Dataset
 
+_ONLY_BACKGROUND = (
+    "No predictor stands out: any signal is spread thinly over them all. The model\n"
+    "gives each a small effect, and needs them all to predict."
+)
+_BESIDE_BACKGROUND = (
+    "These stand out from a background, which gives every predictor a small effect.\n"
+    "The model needs all predictors to predict."
+)
+
 
 def as_json(method: str, model: Estimator, data: Dataset) -> str:
     result = {
@@ -27,6 +36,8 @@ def as_json(method: str, model: Estimator, data: Dataset) -> str:
         "solver": model.solver_,
         "tuning": _tuning(model),
     }
+    if (others := model._used & ~model.support_).any():
+        result["other_coef"] = dict(zip(data.X.columns[others], model.coef_[others]))
     if data.aliases:
         result["labels"] = {name: data.aliases[name] for name in result["coef"]}
     return json.dumps(result)
@@ -40,6 +51,8 @@ def as_text(method: str, model: Estimator, data: Dataset) -> str:
         *(f"{name + ':':<11} {fact}" for name, fact in _facts(model, data).items()),
     ]
     parts = ["\n".join(map(printable, lines))]
+    if (model._used & ~model.support_).any():
+        parts.append(_BESIDE_BACKGROUND if len(selected) else _ONLY_BACKGROUND)
     if len(selected):
         parts.append(table_to_text(selected))
     if model.covariates_:

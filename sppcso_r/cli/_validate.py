@@ -11,7 +11,7 @@ from ._numbers import add_extension_arguments, extensions_of
 
 _ABOUT_FILE = (
     *("target", "weights", "covariates", "family", "positive", "offset", "exposure"),
-    *("event", "classes", "drop_sparse", "preprocess"),
+    *("event", "classes", "drop_sparse", "preprocess", "auto"),
 )
 
 
@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_arguments(parser, required=False)
     add_study_arguments(parser)
     add_extension_arguments(parser)
+    parser.add_argument("--auto", action="store_true", help="check that tuning too")
     parser.add_argument(
         "--full",
         action="store_true",
@@ -60,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _refuse_flags_without_file(args: argparse.Namespace) -> None:
     for flag in (*_ABOUT_FILE, *extensions_of(args)):
-        if getattr(args, flag) not in (None, []):
+        if getattr(args, flag) not in (None, [], False):
             raise ValueError(f"--{flag.replace('_', '-')} needs a FILE")
 
 
@@ -72,6 +73,7 @@ def _read(args: argparse.Namespace) -> tuple[str, Any, Any, dict[str, Any]]:
         "covariates": data.covariates,
         "preprocess": args.preprocess,
         "family": data.family,
+        "auto": args.auto,
         **extensions_of(args),
     }
     return printable(str(args.file)), data.X, data.y, options

@@ -10,7 +10,6 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 from sklearn.feature_selection import SelectorMixin
@@ -34,6 +33,8 @@ from ..inputs._labels import (
 from ..inputs._parameters import check_choice
 from ..inputs._preprocess import prepare_rows
 from ..inputs._settings import SETTINGS, Setting
+from ..matrix._background import BackgroundDesign
+from ..matrix._storage import as_dense, blocks
 from ..persistence._json_model import model_to_json
 from ..persistence._json_values import NotSaved
 from ..persistence._record import FITTED_NAME, ModelRecord
@@ -46,7 +47,7 @@ from ._covariate_effects import (
     level_terms,
     with_average_for,
 )
-from ._range import warn_if_outside
+from ._range import RangeCheck
 
 Model = TypeVar("Model", bound="LinearModel")
 
@@ -59,13 +60,18 @@ class _OnceFitted:
         self._default = default
 
     def __get__(self, model: object, owner: type) -> object:
-        if model is None or "coef_" in vars(model):
-            return self._default
+        if model is None:
+            return self
+        if "coef_" in vars(model):
+            return self._default(model) if callable(self._default) else self._default
         raise NotFittedError(f"This {owner.__name__} is not fitted yet. Call 'fit'.")
 
 
 def once_fitted(default: object) -> Any:
-    """The value of a fitted attribute that a fit, or an older file, left unset."""
+    """The value of a fitted attribute that a fit, or an older file, left unset.
+
+    If it is a function, it is given the model.
+    """
     return _OnceFitted(default)
 
 
@@ -96,7 +102,7 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     support_ : boolean ndarray of shape (p,)
         The selected columns. No covariate is among them.
     selected_min_, selected_max_ : ndarrays
-        The training range of each selected column. Far outside it, `predict` warns.
+        The training range of each column that `predict` uses. Far outside, it warns.
     kkt_violation_ : float
         The miss in the optimality conditions, over lam. Above 1e-8, `fit` warns.
     solver_ : str
@@ -125,7 +131,13 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     def penalty(self) -> str:
         """Makes SelectFromModel keep the non-zeros, and not cut at their mean."""
         sizes = np.abs(getattr(self, "coef_", 0))
-        if lost := np.count_nonzero((sizes > 0) & (sizes < _L1_THRESHOLD)):
+        if "background_coef_" in vars(self):
+            warnings.warn(
+                "SelectFromModel reads coef_, which holds the background too. Use the "
+                "model itself as the selector.",
+                stacklevel=2,
+            )
+        elif lost := np.count_nonzero((sizes > 0) & (sizes < _L1_THRESHOLD)):
             warnings.warn(
                 f"SelectFromModel drops {lost} of the selected columns, because their "
                 f"coefficients are below {_L1_THRESHOLD:g}. Give it threshold=1e-300, "
@@ -135,14 +147,20 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         return "l1"
 
     @property
+    def _used(self) -> Mask:
+        """The columns that a prediction needs, beside the covariates."""
+        used: Mask = self.support_ | (vars(self).get("background_coef_", 0) != 0)
+        return used
+
+    @property
     def _was_tuned(self) -> bool:
         return "cv_results_" in vars(self)
 
     @property
     def _chosen(self) -> dict[Setting, float | str]:
         """The settings of the fit, without the extensions that nobody asked for."""
-        given = vars(self)
-        shown = [s for s in SETTINGS if not s.method or np.any(given.get(s.name, 0))]
+        asked = {s: np.ravel(vars(self).get(s.name, 0)).tolist() for s in SETTINGS}
+        shown = [s for s in SETTINGS if not s.method or any(asked[s])]
         values = {setting: getattr(self, f"{setting.name}_", None) for setting in shown}
         return {setting: v for setting, v in values.items() if v is not None}
 
@@ -154,7 +172,7 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         """Keep the selected columns of X, after `preprocess`, and no covariate."""
         X = with_covariates_in_place(self, as_table(X))
         if isinstance(X, LabelledSparse) or self.preprocess_:
-            return self._selected(X)[0]
+            return as_dense(self._new_rows(X)[0][:, np.flatnonzero(self.support_)])
         if self.covariates_ and table_shape(X)[1] == self.n_features_in_:
             X, _ = set_aside(X, self.covariates_)
         return super().transform(match_columns(self, X))
@@ -201,7 +219,9 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             name: NotSaved(f"The generator in {name}") if isgenerator(value) else value
             for name, value in super().__getstate__().items()
         }
-        # A release that would skip the steps lacks this function, and cannot unpickle.
+        # A release that would mispredict lacks what it needs, and so cannot unpickle.
+        if "background_coef_" in state:
+            return {**state, "_needs": BackgroundDesign}
         return {**state, "_needs": prepare_rows} if state.get("preprocess_") else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -254,8 +274,8 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self, "coef_")
         return np.asarray(self.support_)
 
-    def _selected(self, X: Any) -> tuple[Any, list[pd.Series]]:
-        """Check new rows, and return their selected columns and their covariates."""
+    def _new_rows(self, X: Any) -> tuple[Any, list[pd.Series]]:
+        """Check new rows, and return their prepared numbers and their covariates."""
         check_is_fitted(self, "coef_")
         X = with_covariates_in_place(self, as_table(X))
         table_shape(X)
@@ -267,26 +287,23 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             self._check_n_features(labelled, reset=False)
         rest, covariates = set_aside(X, self.covariates_)
         matrix = check_matrix(rest, self.missing)
-        matrix = prepare_rows(matrix, self.preprocess_, self.covariates_, X)
-        chosen = matrix[:, np.flatnonzero(self.support_)]
-        return chosen.toarray() if sparse.issparse(chosen) else chosen, covariates
+        return prepare_rows(matrix, self.preprocess_, self.covariates_, X), covariates
 
     def _linear_predictor(self, X: Any) -> Floats:
-        return self._predict_selected(*self._selected(X))
+        matrix, covariates = self._new_rows(X)
+        return self._predict_used(matrix[:, np.flatnonzero(self._used)], covariates)
 
-    def _predict_selected(
-        self, selected: Any, covariates: Sequence[pd.Series] = ()
-    ) -> Floats:
-        chosen, names = self.support_, as_names(fitted_labels(self))
+    def _predict_used(self, columns: Any, covariates: Sequence[pd.Series]) -> Floats:
+        used, names = self._used, as_names(fitted_labels(self))
         unseen = check_choice("unseen", self.unseen, UNSEEN)
-        # One memory layout gives one rounding, whichever way the data came.
-        values = np.array(selected, dtype=float, order="C")
-        if len(getattr(self, "selected_min_", ())) == values.shape[1] > 0:
-            ranges = self.selected_min_, self.selected_max_
-            warn_if_outside(values, *ranges, self.n_samples_)
-        np.copyto(values, self.x_mean_[chosen], where=np.isnan(values))
-        values *= self.coef_[chosen]
-        total: Floats = values.sum(axis=1) + self.intercept_
+        total, ranges = np.empty(columns.shape[0]), RangeCheck(self)
+        for some in blocks(*columns.shape):
+            # One memory layout gives one rounding, whichever way the data came.
+            values = np.array(as_dense(columns[some]), dtype=float, order="C")
+            ranges.add(values)
+            np.copyto(values, self.x_mean_[used], where=np.isnan(values))
+            total[some] = (values * self.coef_[used]).sum(axis=1) + self.intercept_
+        ranges.warn()
         both = zip(self.level_effects_, self._finite_effects())
         given = zip(self.covariates_, both, covariates, strict=True)
         for at, (effects, finite), column in given:

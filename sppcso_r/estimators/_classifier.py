@@ -23,7 +23,8 @@ from ..matrix._design import Design
 from ..methods._method import Fit
 from ._base import once_fitted
 from ._fitting import Estimator
-from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
+from ._sppcso_base import FixedSPPCSO
+from ._sppcso_tuned import TunedSPPCSO
 
 Self = TypeVar("Self", bound="Classifier")
 
@@ -153,6 +154,8 @@ class Classifier(ClassifierMixin, Estimator):  # type: ignore[misc]
         self.classes_, self.case_index_ = self.classes_[::-1], 1 - self.case_index_
         self.coef_: Floats = 0.0 - self.coef_  # so that no zero becomes -0.0
         self.intercept_: float = 0.0 - self.intercept_
+        if "background_coef_" in vars(self):
+            self.background_coef_: Floats = 0.0 - self.background_coef_
         self.level_effects_ = [
             effects and {level: 0.0 - effect for level, effect in effects.items()}
             for effects in self.level_effects_

@@ -18,7 +18,8 @@ from ..matrix._solution import Path
 from ..methods._method import Fit
 from ._base import once_fitted
 from ._fitting import Estimator
-from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
+from ._sppcso_base import FixedSPPCSO
+from ._sppcso_tuned import TunedSPPCSO
 from .baselines._base import GlmnetElasticNet, GlmnetLasso, GlmnetRidge
 
 

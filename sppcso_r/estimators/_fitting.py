@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+import pandas as pd
 from joblib import cpu_count, effective_n_jobs
 
 from .. import __version__
@@ -35,7 +36,7 @@ from ..methods._method import Fit, Method, Point, TrainingSet
 from ..r.session._bridge import require, versions
 from ..tuning._criterion import Criterion
 from ..tuning._curves import Curves
-from ..tuning._folds import Folds
+from ..tuning._folds import CrossValidation, Folds
 from ..tuning._grid import Grid
 from ..tuning._search import search_grid
 from ..tuning._splits import make_splits
@@ -86,7 +87,8 @@ class Estimator(LinearModel):
         with blas_threads():
             data, whole = self._read(X, y, per_row)
             method = self._method(whole.design)
-            self._fit_at(Point(method.candidates[0], 0), lambdas, method, data, whole)
+            only = Point(method.candidates[0], 0)
+            self._fit_at(only, lambdas, method, data, method.prepare(whole))
         return self
 
     def _method(self, design: Design) -> Method:
@@ -137,15 +139,17 @@ class Estimator(LinearModel):
         warn_if_uncertified(fit.solution.violation, "The model")
 
     def _store(self, data: Data, design: Design, fit: Fit) -> None:
-        coef, covariate_coef, intercept = design.in_user_units(fit.solution)
+        coef, covariate_coef, intercept, background = design.in_user_units(fit.solution)
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
         self.coef_, self.intercept_ = coef, intercept
-        self.support_: Mask = coef != 0
+        self.support_: Mask = coef != (0 if background is None else background)
+        if background is not None:
+            self.background_coef_ = background
         self.lam_, self.kkt_violation_ = float(fit.lam), fit.solution.violation
         self.n_samples_, self.n_features_in_ = data.X.shape
         remember_labels(self, data.labels)
-        self.x_mean_, self.x_scale_ = design.x_mean.copy(), design.x_scale
+        self.x_mean_, self.x_scale_ = design.x_mean.copy(), design.plain.x_scale
         self.selected_min_, self.selected_max_ = column_ranges(
             data.X, design.rows, np.flatnonzero(coef)
         )
@@ -233,19 +237,21 @@ class TunedEstimator(Estimator):
         if method.gains_from_threads(whole.design):
             n_jobs, threads = 1, min(effective_n_jobs(n_jobs), cpu_count())
         with blas_threads(threads):
-            grid = self._grid(method, whole)
             if self.cv is False:
-                only = _only_point(grid)
+                whole = method.prepare(whole)
+                only = _only_point(grid := self._grid(method, whole))
                 self._fit_at(only, grid.lambdas[only.settings], method, data, whole)
                 return self
             splits = self._splits(data)
             shown = Progress(f"Tuning {type(self).__name__}", "fits", None, progress)
             with shown, Workers(n_jobs, shown) as workers:
-                folds = Folds(method, whole.design, splits, criterion.measure, workers)
-                tuning = self._search(Curves(grid, folds), criterion)
-            chosen = tuning.chosen
-            self._fit_at(chosen, grid.lambdas[chosen.settings], method, data, whole)
-        self._store_tuning(tuning)
+                tuning, tried = self._tune(
+                    method, CrossValidation(whole, splits, workers), criterion
+                )
+            point, curves = tuning.chosen, tuning.curves
+            lambdas = curves.grid.lambdas[point.settings]
+            self._fit_at(point, lambdas, curves.folds.method, data, tuning.whole)
+        self._store_tuning(tuning, tried)
         self._report_edge(*tuning.edge())
         return self
 
@@ -270,16 +276,21 @@ class TunedEstimator(Estimator):
         family.check_folds(data.y, data.weights, splits)
         return splits
 
-    def _search(self, curves: Curves, criterion: Criterion) -> Tuning:
-        search_grid(curves)
-        return Tuning(curves, criterion)
+    def _tune(
+        self, method: Method, cv: CrossValidation, criterion: Criterion
+    ) -> tuple[Tuning, list[Tuning]]:
+        """Return the search that has the chosen point, and all that were made."""
+        grid = self._grid(method, cv.whole)
+        search_grid(curves := Curves(grid, Folds(method, cv, criterion.measure)))
+        tuning = Tuning(cv.whole, curves, criterion)
+        return tuning, [tuning]
 
-    def _store_tuning(self, tuning: Tuning) -> None:
+    def _store_tuning(self, tuning: Tuning, tried: list[Tuning]) -> None:
         lam = tuning.curves.grid.lam
         self.lam_min_, self.lam_1se_ = lam(tuning.best), lam(tuning.cautious)
         self.best_params_ = {**tuning.chosen.settings, "lam": self.lam_}
-        self.cv_results_ = tuning.results()
-        self.best_index_ = tuning.points.index(tuning.chosen)
+        self.cv_results_ = pd.concat([t.results() for t in tried], ignore_index=True)
+        self.best_index_ = [p for t in tried for p in t.points].index(tuning.chosen)
 
     def _report_edge(self, end: str | None, could_improve: bool) -> None:
         self.at_edge_ = end is not None

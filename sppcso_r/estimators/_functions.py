@@ -198,7 +198,7 @@ def sppcso_path(
     adjustments, positions = [], [c.position for c in data.covariates]
     for at, step in enumerate(steps):
         fit = method.model(whole, Point(settings, step))
-        coef, joined, intercepts[at] = design.in_user_units(fit)
+        coef, joined, intercepts[at], _ = design.in_user_units(fit)
         effects = place_coefficients(data.covariates, joined, coef)
         adjustments.append(covariate_series(positions, effects, coef, data.names))
         coefs[:, at], violations[at] = coef, fit.violation

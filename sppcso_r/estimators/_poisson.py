@@ -18,7 +18,8 @@ from ..methods._method import Fit
 from ._base import once_fitted
 from ._fitting import Estimator, TunedEstimator
 from ._range import warn_if_offset_outside
-from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
+from ._sppcso_base import FixedSPPCSO
+from ._sppcso_tuned import TunedSPPCSO
 from .baselines._base import GlmnetElasticNet, GlmnetLasso, GlmnetRidge
 
 Self = TypeVar("Self", bound="_CountModel")

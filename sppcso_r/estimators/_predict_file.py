@@ -46,7 +46,7 @@ def predict_file(
     if times and not isinstance(model, SurvivalModel):
         raise ValueError("--times is for a model of survival times")
     width = None if interval is None else half_width(model, interval)
-    missing, needed = missing or model.missing, model.support_.copy()
+    missing, needed = missing or model.missing, model._used
     needed[list(model.covariates_)] = True
     needed |= need_whole_rows(model.preprocess_)
     X, row_names, notes = read_new_samples(
@@ -85,7 +85,5 @@ def _linear_predictor(model: LinearModel, X: pd.DataFrame, columns: Indices) -> 
     rest = rest.set_axis([column_name(names, at) for at in columns.tolist()], axis=1)
     values = prepare_rows(rest.to_numpy(float), model.preprocess_, positions, rest)
     filling = copy(model).set_params(missing="mean")
-    link: Floats = filling._predict_selected(
-        values[:, model.support_[columns]], covariates
-    )
+    link: Floats = filling._predict_used(values[:, model._used[columns]], covariates)
     return link

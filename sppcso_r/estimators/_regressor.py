@@ -75,9 +75,9 @@ class TunedRegressor(Regressor, TunedEstimator):
         predictions: Floats = self.predict(X)[:, None]
         return predictions + half_width(self, level) * np.array([-1.0, 1.0])
 
-    def _store_tuning(self, tuning: Tuning) -> None:
-        super()._store_tuning(tuning)
-        regression, (rows, eta) = tuning.curves.folds.whole.regression, tuning.held_out
+    def _store_tuning(self, tuning: Tuning, tried: list[Tuning]) -> None:
+        super()._store_tuning(tuning, tried)
+        regression, (rows, eta) = tuning.whole.design.regression, tuning.held_out
         self.cv_residuals_ = regression.y[rows] - eta
         if regression.weights is not None:
             self.cv_weights_ = regression.weights[rows]

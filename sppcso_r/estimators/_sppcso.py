@@ -7,7 +7,8 @@ from .._util._docstrings import documented
 from .._util._types import Numbers
 from ..inputs._settings import EXTENSIONS, THETA
 from ._regressor import Regressor, TunedRegressor
-from ._sppcso_base import FixedSPPCSO, TunedSPPCSO
+from ._sppcso_base import FixedSPPCSO
+from ._sppcso_tuned import TunedSPPCSO
 
 
 @documented

@@ -25,7 +25,12 @@ from ._resampling import count_groups
 from ._rows import column_names
 from ._spectrum import mean_spectrum
 from .compare._compare import OUTER_FOLDS
-from .stability._sets import find_sets, standardized_coef, with_directions
+from .stability._sets import (
+    find_sets,
+    selected_share,
+    standardized_coef,
+    with_directions,
+)
 from .stability._stability import Stability, stability_of_model
 
 SPLITS, PAIRS = 10, 50
@@ -63,6 +68,7 @@ class Evidence(ErrorEvidence):
     n_missing: int
     spectrum: pd.Series | None
     sets: pd.DataFrame  # with the columns of `with_directions`
+    selected_share: float | None  # of the prediction, if a background has the rest
     n_pairs: int
     stability: Stability | None
 
@@ -121,6 +127,7 @@ class Refits:
             n_missing=data.n_missing,
             spectrum=mean_spectrum(data, design),
             sets=_sets(self._model, data, design, stability),
+            selected_share=selected_share(self._model, design),
             n_pairs=PAIRS,
             stability=stability,
         )

@@ -12,6 +12,7 @@ from ..families._gaussian import Gaussian
 
 Methods = dict[str, Any]  # for each label, a method's name or an estimator
 
+AUTO = "Auto"
 _SELECTS_NOTHING = 1e150  # as a lam
 
 
@@ -75,7 +76,7 @@ def make_estimator(
 def _makers(family: type[Family], is_adjusted: bool) -> dict[str, Callable[[], Any]]:
     """With covariates, "Mean" is the model that holds them and nothing else."""
     fixed, tuned = ESTIMATORS[family]
-    makers: dict[str, Callable[[], Any]] = dict(tuned)
+    makers: dict[str, Callable[[], Any]] = {**tuned, AUTO: tuned["SPPCSO"].auto}
     for setting in fixed._settings:
         makers[setting.method] = partial(tuned["SPPCSO"], **{setting.name: True})
     makers["Mean"] = partial(fixed, _SELECTS_NOTHING)

@@ -33,6 +33,8 @@ class Family(ABC):
     loss: ClassVar[type[Loss]]
     options: ClassVar[tuple[str, ...]] = ()  # the arguments that are for it alone
     file_version: ClassVar[int] = 3  # the oldest format that can hold such a model
+    # The most rows or columns, whichever are fewer, for a background.
+    most_components: ClassVar[int] = 600
 
     # The held-out measures. The first is the error, which tuning lowers by default.
     measures: ClassVar[tuple[Measure, ...]]

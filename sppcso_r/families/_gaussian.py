@@ -53,7 +53,7 @@ class Gaussian(Family):
         Measure("mae", "mean absolute error", _absolute_errors, power=1),
     )
     compared, in_cv_results = ("mse", "mae"), ("mse",)
-    scale = "coefficient"
+    scale, most_components = "coefficient", 2000
 
     @classmethod
     def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:

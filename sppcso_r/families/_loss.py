@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from .._util._types import Floats
 
@@ -86,7 +87,9 @@ class Loss(ABC):
                 break
             whitened = quadratic.whiten(columns.T)
             hessian = whitened @ whitened.T + np.diag(ridges)
-            step = np.linalg.lstsq(hessian, gradient, rcond=1e-15)[0]
+            _, step, is_singular = lapack.dposv(hessian, gradient)
+            if is_singular or not ridges.any():  # then columns may be dependent
+                step = np.linalg.lstsq(hessian, gradient, rcond=1e-15)[0]
             limit = objective(coef) + 1e-14 * self.size
             while objective(coef + step) > limit:
                 step /= 2

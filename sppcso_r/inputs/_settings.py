@@ -14,8 +14,8 @@ from ._parameters import POSITIVE, UP_TO_ONE, ZERO_TO_ONE, Range
 class Setting(NamedTuple):
     """An extension of SPPCSO is a setting that is off at 0, and turned on by True.
 
-    True means `when_true` in a single fit, and tunes over the `candidates`. `compare`
-    knows SPPCSO with it under the name of its `method`.
+    True means `when_true` in a single fit, and tunes over the `candidates`; the
+    background's depend on the data. `compare` knows SPPCSO with it as its `method`.
     """
 
     name: str
@@ -27,7 +27,7 @@ class Setting(NamedTuple):
 
     def one(self, given: object) -> Any:
         """Check the value for a single fit."""
-        if self._is_switch(given):
+        if self._is_switch(given) and (self.when_true or not given):
             return self.when_true if given else 0.0
         return self.allowed.one(self.name, given)
 
@@ -70,6 +70,12 @@ RELAX = Setting(
     when_true=1.0,
     method="Relaxed",
 )
+BACKGROUND = Setting(
+    "background",
+    Range(lambda v: v >= 0, "a number of 0 or more"),
+    "above 0, every predictor gets a small effect beside those that are selected",
+    method="Background",
+)
 
 GAMMA = Setting(
     "gamma", Range(lambda v: v > 1, "above 1"), "a larger one is closer to the Lasso"
@@ -84,6 +90,6 @@ INITIAL = Setting(
     "the first fit, which sets each predictor's penalty",
 )
 
-EXTENSIONS = [CONCAVE, RELAX]
+EXTENSIONS = [CONCAVE, RELAX, BACKGROUND]
 OF_SPPCSO = (LAM, THETA, CUTOFF, *EXTENSIONS)
 SETTINGS = (*OF_SPPCSO, GAMMA, MIXING, PULL, COMPONENTS, INITIAL)

@@ -38,19 +38,26 @@ class Regression(NamedTuple):
 
 
 class Coefficients(NamedTuple):
-    """A model in the units of the data."""
+    """A model in the units of the data. Any `background` is a part of `coef`."""
 
     coef: Floats
     covariate_coef: Floats
     intercept: float
+    background: Floats | None = None
 
 
 class Design:
     """The training rows of a regression, standardized from those rows alone.
 
     Rows of weight 0 are left out, and the other `weights` have mean 1. `y` is what the
-    intercept and the covariates leave unexplained.
+    intercept and the covariates leave unexplained. `null_coef` is that fit, for the
+    `free_columns`: those without an L1 term.
     """
+
+    # What a background changes.
+    ridges: Floats | float = 0.0  # of the free columns
+    rotation: Floats | None = None
+    longest_column = 1.0
 
     def __init__(self, regression: Regression, rows: Indices | None = None) -> None:
         X, y, family, intercept, given, covariates, penalty_factor, levels = regression
@@ -71,6 +78,11 @@ class Design:
         self.loss = family.loss(y[rows], weights)
         self.null_coef, self.y = self.loss.null_model(self.unpenalized())
         self.y_unit = self.loss.unit(self.y)
+
+    @property
+    def plain(self) -> "Design":
+        """The same without a background."""
+        return self
 
     def with_penalty_factor(self, penalty_factor: Floats) -> "Design":
         other = copy(self)
@@ -96,6 +108,13 @@ class Design:
         """The intercept and the covariates' basis, on the training rows."""
         return self.covariates.with_intercept(self.rows)
 
+    def free_columns(self, rows: Indices) -> Floats:
+        return self.covariates.with_intercept(rows)
+
+    def free_coef(self, path: Path) -> Floats:
+        """Their coefficients, with a row for each model of the path."""
+        return self.null_coef + path.shifts(len(self.null_coef))
+
     def standardized(
         self, columns: Indices | slice = slice(None), rows: Indices | None = None
     ) -> Floats:
@@ -117,11 +136,10 @@ class Design:
 
     def predict(self, rows: Indices, path: Path) -> Floats:
         """The linear predictor of any rows: a row for each model of the path."""
-        unpenalized = self.null_coef + path.shifts(len(self.null_coef))
-        eta = np.empty((len(path.values), len(rows)))
+        free, eta = self.free_coef(path), np.empty((len(path.values), len(rows)))
         for some in blocks(len(rows), max(path.values.shape)):
             eta[:, some] = path.values @ self.standardized(path.support, rows[some]).T
-            eta[:, some] += unpenalized @ self.covariates.with_intercept(rows[some]).T
+            eta[:, some] += free @ self.free_columns(rows[some]).T
         return eta
 
     def in_user_units(self, solution: Solution) -> Coefficients:

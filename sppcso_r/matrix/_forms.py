@@ -7,18 +7,26 @@ from .._util._types import Floats, Indices
 from ._design import Design
 from ._matrix import Matrix
 from ._storage import DenseStorage, blocks
+from ._transformed import RotatedMatrix
 
 _COPY_LIMIT = 1_000_000  # numbers that a design may copy; five folds' worth in all
 
 
 def matrix_for(design: Design, n_folds: int = 1) -> Matrix:
     """The form that is quickest within the memory that one of `n_folds` may take."""
-    n, p = design.n, design.p
-    matrix: Matrix
+    n, p, is_quadratic = design.n, design.p, design.loss.is_quadratic
+    is_small = n * p * max(n_folds / 5, 1) <= _COPY_LIMIT
     triangle_fits = p * p <= max(_COPY_LIMIT, design.regression.X.size // 4)
-    if n > 4 * p and triangle_fits and design.loss.is_quadratic:
+    matrix: Matrix
+    if is_quadratic and (rotation := design.rotation) is not None:
+        if not (is_small or n > p):
+            (matrix := InPlaceMatrix(design)).merge_duplicates()
+            return RotatedMatrix(matrix, rotation)
+        X, y = design.weighted(design.standardized()), design.weighted(design.y)
+        matrix = CopiedMatrix(design, rotation.T @ X, y @ rotation)
+    elif is_quadratic and n > 4 * p and triangle_fits:
         matrix = CopiedMatrix(design, *_compress_rows(design))
-    elif n * p * max(n_folds / 5, 1) <= _COPY_LIMIT:
+    elif is_small:
         X, y = design.weighted(design.standardized()), design.weighted(design.y)
         matrix = CopiedMatrix(design, X, y)
     else:

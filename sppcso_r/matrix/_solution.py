@@ -11,8 +11,8 @@ from .._util._types import Floats, Indices
 class Solution(NamedTuple):
     """The non-zero coefficients in column order, with their certificate.
 
-    `shift` is how far the unpenalized coefficients lie from the null model's. With
-    squared error it is 0, since the standardized columns are orthogonal to theirs.
+    `shift` is how far the free columns' coefficients lie from the null model's. With
+    squared error it is 0, since the design knows them from the sparse ones.
     """
 
     support: Indices

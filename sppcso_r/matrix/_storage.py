@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._util._types import Floats, Indices, Mask, cached_property
 from ..core._standardize import rounding_of
@@ -112,6 +113,10 @@ def _gather(X: Any, rows: Indices | slice, columns: Indices | slice) -> Floats:
     else:
         taken = X[rows[:, None], columns]
     return taken
+
+
+def as_dense(values: Any) -> Any:
+    return values.toarray() if sparse.issparse(values) else values
 
 
 def blocks(count: int, width: int, least: int = 8) -> list[slice]:

@@ -36,6 +36,15 @@ class WorkingSet:
         slots = self._slots(wanted)
         return self._gram.take(slots[first_row:], axis=0).take(slots, axis=1)
 
+    def correlations(self, wanted: Indices) -> Floats:
+        """The Gram matrix of what any background leaves of the wanted columns."""
+        design = self.matrix.design
+        if design.rotation is None or design.loss.is_quadratic:  # rotated already
+            return self.gram(wanted)
+        slots = self._slots(wanted)
+        left: Floats = self._vectors[slots] @ design.rotation
+        return left @ left.T
+
     def xty(self, wanted: Indices) -> Floats:
         slots = self._slots(wanted)
         return self._xty.take(slots)

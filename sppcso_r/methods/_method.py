@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._util._types import Floats, cached_property
+from ..matrix._background import BackgroundDesign
+from ..matrix._components import PrincipalComponents
 from ..matrix._design import Design
 from ..matrix._forms import matrix_for
 from ..matrix._matrix import Matrix
@@ -51,6 +53,14 @@ class TrainingSet:
     def matrix(self) -> Matrix:
         return matrix_for(self.design, self.n_folds)
 
+    @cached_property
+    def components(self) -> PrincipalComponents:
+        return PrincipalComponents(self.design)
+
+    def with_background(self, h: float) -> "TrainingSet":
+        design = BackgroundDesign(self.design, self.components, h)
+        return TrainingSet(design, self.n_folds)
+
 
 class Method(ABC):
     """A family of fits: a path of lam for each of its `candidates`."""
@@ -70,8 +80,9 @@ class Method(ABC):
         """Whether more cores serve better as BLAS threads than as workers for folds."""
         return False
 
-    def prepare(self, training: TrainingSet) -> None:
-        """Work out what a fold's fits share, before it goes to a worker."""
+    def prepare(self, training: TrainingSet) -> TrainingSet:
+        """The rows as the fits need them, with what those share worked out."""
+        return training
 
     @abstractmethod
     def paths(

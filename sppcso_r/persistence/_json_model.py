@@ -17,7 +17,7 @@ from ._json_values import decode, encode, label
 from ._record import FITTED_NAME, ModelRecord
 
 FORMAT = "sppcso-model"
-NEWEST_VERSION = 3
+NEWEST_VERSION = 4
 
 # The fields that hold the fitted attribute of the same name.
 _NUMBERS = ("intercept", "lam")
@@ -114,7 +114,10 @@ def _read(document: dict[str, Any]) -> ModelRecord:
     fitted |= {name: _field(document, name, kind) for name, kind in _PLAIN.items()}
     fitted |= {name: float(_finite(document, name, float, int)) for name in _NUMBERS}
     fitted |= {name: _finite(document, name, list) for name in _VECTORS}
-    fitted |= {"n_features_in": len(fitted["coef"]), "support": fitted["coef"] != 0}
+    coef = fitted["coef"]
+    if np.shape(background := fitted.get("background_coef", 0 * coef)) != coef.shape:
+        raise ValueError("'background_coef' does not have a value for each column")
+    fitted |= {"n_features_in": len(coef), "support": coef != background}
     fitted["support"][_covariates(fitted)] = False
     sized = {name: fitted[name] for name in _VECTORS}
     if (names := _field(document, "feature_names", list, type(None))) is not None:

@@ -10,7 +10,7 @@ from ..families._cox import Cox
 from ..families._family import Family
 from ..families._gaussian import Gaussian
 from ..families._poisson import Poisson
-from ..inputs._settings import EXTENSIONS
+from ..inputs._settings import CUTOFF, EXTENSIONS
 from ._record import ModelRecord
 
 RULES = {"lambda.min": "min", "lambda.1se": "1se"}
@@ -45,12 +45,14 @@ def record_of_r_fit(fit: Fields, lam: float | str | None) -> ModelRecord:
         **{stage: _distinct(cv["search"][stage]) for stage in stages},
         "cv": cv["foldid"].tolist(),
         "rule": RULES[str(lam or "lambda.min")],
-        "search": "grid",  # R tries every point
+        "search": "walk" if cv["tuning"] == ["auto"] else "grid",
     }
     thetas, cutoffs = (_distinct(cv["search"][name]) for name in ("theta", "cutoff"))
-    if cv["is_paper"][0] or len(thetas) != 10:  # ten are the default's
+    if (is_paper := cv["tuning"] == ["paper"]) or len(thetas) != 10:  # the default's
         parameters |= {"thetas": thetas, "cutoffs": cutoffs}
-    if cv["is_paper"][0]:
+    if "background" in stages and not is_paper and cutoffs == [*CUTOFF.candidates]:
+        parameters["cutoffs"] = None  # which is 1 alone, beside a background
+    if is_paper:
         parameters |= {
             "lambdas": cv["lambda"].tolist(),
             "n_lambdas": 100,
@@ -103,6 +105,8 @@ def _learnt(fit: Fields) -> Fields:
         learnt["feature_names_in"] = np.array(fit["xnames"], dtype=object)
     if (classes := fit["classnames"]) is not None:
         learnt["classes"] = np.array(classes, object if type(classes) is list else None)
+    if (background := fit["background.beta"]) is not None:
+        learnt |= {"background_coef": background, "support": fit["beta"] != background}
     if fit["offset"][0]:
         learnt["has_offset"] = True
     if fit["offset.range"] is not None:

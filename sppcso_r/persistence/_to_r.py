@@ -19,6 +19,7 @@ _R_NAMES = {
     "lam": "lambda",
     "lam_min": "lambda.min",
     "lam_1se": "lambda.1se",
+    "background_coef": "background.beta",
     "kkt_violation": "kkt.violation",
     "n_samples": "nobs",
     "versions": "versions",

@@ -7,6 +7,8 @@ from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from .._util._types import Floats
 from ..matrix._matrix import Matrix, correlate_together
 from ..matrix._working_set import WorkingSet
@@ -52,7 +54,8 @@ class Task:
 
     def memory_share(self) -> float:
         """It holds its columns, a few squares of them, and gradients."""
-        matrix, size = self.working.matrix, self.size
+        matrix = self.working.matrix
+        size = self.size + int(np.count_nonzero(matrix.design.ridges))
         held = size * (1.5 * len(matrix.y) + 9 * size) + 3 * matrix.design.p
         return held / min(max(matrix.storage.size, _MEMORY[0]), _MEMORY[1])
 

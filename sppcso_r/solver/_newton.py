@@ -7,8 +7,8 @@ import numpy as np
 from .._util._types import Floats
 from ..core._certificate import kkt_violation, rounding_error
 from ..families._loss import Expansion
-from ..matrix._reweighted import ReweightedMatrix
 from ..matrix._solution import EMPTY, Path, Solution
+from ..matrix._transformed import ReweightedMatrix
 from ..matrix._working_set import WorkingSet
 from ._batch import Steps
 from ._lasso import LassoSolver
@@ -42,17 +42,16 @@ def _newton(problem: Problem, guess: Solution, solve: LassoSolver) -> Steps[Solu
     here = objective.at(guess)
     for _ in range(_MOST_STEPS):
         quadratic = here.quadratic
-        model = ReweightedMatrix(
-            problem.matrix, objective.unpenalized, here.eta, quadratic
-        )
+        model = ReweightedMatrix(problem.matrix, objective.free, here.eta, quadratic)
         lasso = problem._replace(working=WorkingSet(model))
         step = yield from solve(lasso, here.solution)
         penalized = problem.working.combine(step.support, step.values) / root
-        shift = model.unpenalized_coef(penalized) - design.null_coef
+        shift = model.free_coef(penalized) - design.null_coef
         there = objective.at(step._replace(shift=shift))
 
-        # The step is certified for the model's residual. The columns have length 1,
-        # so no gradient is off by more than that residual's distance from the true one.
+        # The step is certified for the model's residual. No gradient, not even the
+        # background's, is off by more than its distance from the true residual, times
+        # the length of a column.
         modelled = quadratic.gradient - quadratic.spread(
             quadratic.whiten(there.eta - here.eta)
         )
@@ -60,7 +59,8 @@ def _newton(problem: Problem, guess: Solution, solve: LassoSolver) -> Steps[Solu
             [np.linalg.norm((there.quadratic.gradient - modelled) / root)]
         )
         rounding = design.loss.size * rounding_error(1.0, step.values)
-        excess = kkt_violation(distance, least_lam, rounding)
+        longest = design.longest_column
+        excess = kkt_violation(distance * longest, least_lam, rounding * longest**2)
         if excess <= GOAL:
             break
         here = objective.descend(here, there)
@@ -71,14 +71,15 @@ class _Objective:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._design = problem, problem.matrix.design
         self.root = np.sqrt(self._design.loss.shares)
-        self.unpenalized = self._design.unpenalized()
+        self.free = self._design.free_columns(self._design.rows)
 
     def at(self, solution: Solution) -> _Iterate:
         problem, loss = self._problem, self._design.loss
         support, values, _, shift = solution
         eta = problem.working.combine(support, values) / self.root
-        eta += self.unpenalized @ (self._design.null_coef + shift)
+        eta += self.free @ (free_coef := self._design.null_coef + shift)
         value = loss.value(eta) + problem.lambdas(support) @ np.abs(values)
+        value += (self._design.ridges * free_coef) @ free_coef / 2
         if problem.penalty is not None:
             square, linear = np.zeros((len(support),) * 2), np.zeros(len(support))
             problem.penalty.add_curvature(square, support)

@@ -72,34 +72,43 @@ class Fold:
         return scores
 
 
-class Folds:
-    """A method on all splits. Its `measures` begin with the one to tune by."""
+class CrossValidation:
+    """The standardized training rows of each split, which several methods can share."""
 
-    def __init__(
-        self,
-        method: Method,
-        whole: Design,
-        splits: Sequence[Split],
-        measure: Measure,
-        workers: Workers,
-    ) -> None:
-        self.method, self.whole, family = method, whole, whole.family
+    def __init__(self, whole: TrainingSet, splits: Sequence[Split], workers: Workers):
+        self.whole, self.workers, regression = whole, workers, whole.design.regression
+        self.splits = [
+            (TrainingSet(Design(regression, train), len(splits)), test)
+            for train, test in splits
+        ]
+
+
+class Folds:
+    """One method on all splits. Its `measures` begin with the one to tune by."""
+
+    def __init__(self, method: Method, cv: CrossValidation, measure: Measure) -> None:
+        self.method, self.whole, self._workers = method, cv.whole.design, cv.workers
+        family = self.whole.family
         listed = [name for name in family.in_cv_results if name != measure.name]
         self.measures = [measure, *map(family.measure, listed)]
-        self._workers = workers
-        self._folds: list[Fold] = []
-        for train, test in splits:
-            training = TrainingSet(Design(whole.regression, train), len(splits))
-            self._folds.append(fold := Fold(training, test, whole.y_unit))
+        self._folds = [
+            Fold(method.prepare(training), test, self.whole.y_unit)
+            for training, test in cv.splits
+        ]
+        for number, fold in enumerate(self._folds):
             if not measure.exists_for(fold.scored):
                 raise Refusal(
-                    f"Split {len(self._folds) - 1} has no pair of held-out rows for "
+                    f"Split {number} has no pair of held-out rows for "
                     f"scoring={measure.name!r}. Use fewer folds, or another one."
                 )
-            method.prepare(training)
         weights = [f.scored.weights[: len(f.test)].sum() for f in self._folds]
         self.shares: Floats = weights / np.sum(weights)
         self._n_held_out = sum(len(fold.test) for fold in self._folds)
+
+    @property
+    def lambda_max(self) -> float:
+        """The smallest lam at which no fold selects anything."""
+        return max(fold.training.matrix.lambda_max for fold in self._folds)
 
     def score(self, lambdas: Lambdas, points: list[Point]) -> list[list[Score]]:
         """For each point, its score on each fold. A fit that failed has NaN."""

@@ -21,8 +21,8 @@ class Grid(NamedTuple):
     most_columns: float = np.inf  # a path whose models are larger goes no further
 
     @classmethod
-    def default(cls, method: Method, whole: TrainingSet) -> "Grid":
-        design, decade = whole.design, method.steps_per_decade
+    def default(cls, method: Method, whole: TrainingSet, decade: int = 0) -> "Grid":
+        design, decade = whole.design, decade or method.steps_per_decade
         if (lambdas := method.all_lambdas(design)) is not None:
             return cls.given(method, lambdas, has_top=True, has_bottom=True)
         most = design.family.most_decades(design.n, design.p)
@@ -48,6 +48,11 @@ class Grid(NamedTuple):
     def given(cls, method: Method, lambdas: Floats, **ends: bool) -> "Grid":
         distinct = np.unique(lambdas)[::-1]
         return cls(dict.fromkeys(method.candidates, distinct), len(distinct), **ends)
+
+    def from_top(self, top: float) -> "Grid":
+        """The same grid, raised to start at `top` if that is higher."""
+        lambdas = {s: v / v[0] * max(v[0], top) for s, v in self.lambdas.items()}
+        return self._replace(lambdas=lambdas)
 
     @property
     def n_steps(self) -> int:

@@ -4,16 +4,20 @@ import numpy as np
 import pandas as pd
 
 from ..core._shrinkage import cutoff_value
-from ..methods._method import Point
+from ..methods._method import Point, TrainingSet
 from ._criterion import Criterion
 from ._curves import Curves
 from ._search import still_falling
 
 
 class Tuning:
-    """`held_out` has the rows that were held out, and their linear predictors."""
+    """`whole` has all rows, as the method needs them.
 
-    def __init__(self, curves: Curves, criterion: Criterion) -> None:
+    `held_out` has the rows that were held out, and their linear predictors.
+    """
+
+    def __init__(self, whole: TrainingSet, curves: Curves, criterion: Criterion):
+        self.whole = whole
         self.curves, self.chosen = curves, criterion.choose(curves)
         self.best, self.cautious = criterion.best(curves), criterion.cautious(curves)
         lambdas, scores = curves.grid.lambdas, curves.scores[self.chosen]

@@ -3,6 +3,7 @@
 import platform
 import tempfile
 import warnings
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +16,6 @@ from .._util._errors import GridEdgeWarning, RError, RWarning
 from .._util._files import r_script_path
 from .._util._types import Floats, Indices
 from ..estimators._fitting import Estimator
-from ..estimators._functions import sppcso_path
 from ..estimators._registry import ESTIMATORS
 from ..inputs._data import Data
 from ..r.install._describe import read_facts
@@ -28,6 +28,7 @@ class Case(NamedTuple):
     data: Data
     options: dict[str, Any]
     stages: dict[str, list[float]]  # the candidates of the extensions that are used
+    auto: bool
     folds: Indices
     thetas: tuple[float, ...]
     n_lambdas: int
@@ -54,7 +55,6 @@ def fit_in_python(case: Case) -> tuple[Side, dict[str, float]]:
     curve = tuned.cv_results_.sort_values("lam", ascending=False)
     curve = curve.sort_values([*case.stages, "theta"], kind="stable")
     lambdas = np.unique(curve["lam"])[::-1]
-    path, lasso_supports = _path(case, lambdas, tuned)
     results = {
         "lambdas": lambdas,
         "cv_mean": curve[f"mean_{loss}"].to_numpy(),
@@ -62,11 +62,14 @@ def fit_in_python(case: Case) -> tuple[Side, dict[str, float]]:
         **tuned.best_params_,
         "lam_min": tuned.lam_min_,
         "lam_1se": tuned.lam_1se_,
-        "tuned": _numbers(tuned, case.data),
-        "path": path,
-        "lasso_supports": lasso_supports,
-        "default": _numbers(default, case.data),
+        **_path(case, lambdas, tuned),
     }
+    models = {"tuned": tuned, "default": default}
+    if case.auto:
+        models["auto"] = auto = _tune(case._replace(stages={}), is_auto=True)
+        results |= {"auto_h": auto.background_, "auto_lam": auto.lam_}
+    for name, model in models.items():
+        results |= {name: _numbers(model, case.data), f"{name}_support": model.support_}
     versions = {
         "sppcso-r": __version__,
         "Python": platform.python_version(),
@@ -79,10 +82,11 @@ def fit_in_python(case: Case) -> tuple[Side, dict[str, float]]:
     return Side(flat, versions), default.best_params_
 
 
-def _tune(case: Case, **grid: Any) -> Any:
+def _tune(case: Case, is_auto: bool = False, **grid: Any) -> Any:
     arguments: dict[str, Any] = dict(case.options, **case.stages, **grid)
     data, arguments["cv"] = case.data, case.folds
-    model = ESTIMATORS[type(data.family)].tuned["SPPCSO"](**arguments)
+    kind = ESTIMATORS[type(data.family)].tuned["SPPCSO"]
+    model = (kind.auto if is_auto else kind)(**arguments)
     with warnings.catch_warnings():
         # Where the minimum lies has no bearing on whether the two sides agree.
         warnings.simplefilter("ignore", GridEdgeWarning)
@@ -94,31 +98,23 @@ def _given(data: Data) -> dict[str, Any]:
     return {"X": data.table, "y": y, "sample_weight": data.weights, **others}
 
 
-def _path(case: Case, lambdas: Floats, tuned: Estimator) -> tuple[Floats, Any]:
-    """The models and the first Lassos' supports, with a column for each lam."""
-    data, given = case.data, _given(case.data)
+def _path(case: Case, lambdas: Floats, tuned: Estimator) -> dict[str, Floats]:
+    """The models, their supports and their first Lassos': a column for each lam."""
+    fixed, given = ESTIMATORS[type(case.data.family)].fixed, _given(case.data)
     options = case.options | tuned.best_params_
-    del options["lam"]
-    if not data.family.loss.is_quadratic:  # sppcso_path is for least squares
-        fixed = ESTIMATORS[type(data.family)].fixed
-        fits = [fixed(lam, **options).fit(**given) for lam in lambdas]
-        models = np.column_stack([_numbers(fit, data) for fit in fits])
-        return models, np.column_stack([fit.lasso_support_ for fit in fits])
-    path = sppcso_path(**given, lambdas=lambdas, **options)
-    effects = [] if path.covariate_coefs is None else path.covariate_coefs.to_numpy()
-    rows = [path.intercepts, path.coefs, *_of_levels(effects, data)]
-    return np.vstack(rows), path.lasso_supports
+    fits = [fixed(**options | {"lam": lam}).fit(**given) for lam in lambdas]
+    return {
+        "path": np.column_stack([_numbers(fit, case.data) for fit in fits]),
+        "path_support": np.column_stack([fit.support_ for fit in fits]),
+        "lasso_support": np.column_stack([fit.lasso_support_ for fit in fits]),
+    }
 
 
 def _numbers(model: Estimator, data: Data) -> Floats:
-    effects = _of_levels(model.covariate_coef_, data)
-    return np.array([model.intercept_, *model.coef_, *effects])
-
-
-def _of_levels(rows: Any, data: Data) -> list[Any]:
-    """Leave out the rows of numeric covariates, which are among the coefficients."""
+    """The numeric covariates are among the coefficients already."""
     is_level = [bool(c.levels) for c in data.covariates for _ in c.values.T]
-    return [row for row, keep in zip(rows, is_level, strict=True) if keep]
+    effects = compress(model.covariate_coef_, is_level)
+    return np.array([model.intercept_, *model.coef_, *effects])
 
 
 def fit_in_r(case: Case, setting: dict[str, float]) -> Side:
@@ -138,6 +134,7 @@ def fit_in_r(case: Case, setting: dict[str, float]) -> Side:
         covariates=[c.position + 1 for c in data.covariates],
         text=[c.position + 1 for c in data.covariates if c.levels],
         factors=[] if (factors == 1).all() else factors,
+        auto=[1] * case.auto,
         folds=case.folds,
         thetas=case.thetas,
         n_lambdas=case.n_lambdas,

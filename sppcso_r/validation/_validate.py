@@ -51,7 +51,7 @@ class Validation:
 
 def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
     """Titles, X, y and arguments of `validate`: the paper's data, then every option."""
-    yield "Eye data", *datasets.load_eye(), {}
+    yield "Eye data", *datasets.load_eye(), {"auto": True}
     yield "Example 1", *datasets.make_example1(n_samples=100, random_state=0)[:2], {}
     X, y, _ = datasets.make_example2(n_samples=100, random_state=0)
     yield "Example 2", X, y, {"concave": True}
@@ -66,7 +66,7 @@ def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
         "covariates": ["age", "batch"],
         "penalty_factor": {"x0": 0.5, "x1": 2.0, "x2": np.inf},
     }
-    yield "A simulated study", study, y, {**options, "relax": True}
+    yield "A simulated study", study, y, {**options, "relax": True, "background": 0.3}
     is_case = y + rng.normal(scale=y.std() / 2, size=len(y)) > np.median(y)
     yield "Its cases and controls", study, is_case, {**options, "family": "binomial"}
     risk, exposure = (y - y.mean()) / y.std(), rng.uniform(1, 3, len(y))
@@ -78,7 +78,11 @@ def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
     }
     times = np.ceil(20 * rng.exponential(np.exp(-risk)))
     survival = np.column_stack([times, rng.random(len(y)) < 0.7])
-    yield "Its survival times", study, survival, {**options, "family": "cox"}
+    yield "Its survival times", study, survival, {
+        **options,
+        "family": "cox",
+        "auto": True,
+    }
 
 
 def validate(
@@ -92,10 +96,16 @@ def validate(
     penalty_factor: Factors | None = None,
     preprocess: Words | None = None,
     family: str = "gaussian",
+    auto: bool = False,
     **extensions: bool | float,
 ) -> Validation:
-    """Compare the paper's tuning, and the model that the default tuning chooses."""
+    """Compare the paper's tuning, and the model that the default tuning chooses.
+
+    `auto` compares that tuning too, and with it how a background is found.
+    """
     require("picasso")
+    if extensions.get("background") is True:
+        auto = bool(extensions.pop("background"))
     kind, asked = FAMILIES[family], [s for s in EXTENSIONS if extensions.get(s.name)]
     for absent in set(asked) - set(ESTIMATORS[kind].fixed._settings):
         raise ValueError(
@@ -116,6 +126,7 @@ def validate(
         "covariates": bool(data.covariates),
         "penalty factors": penalty_factor is not None,
         **dict.fromkeys(stages, True),
+        "the automatic tuning": auto,
         f"a {kind.description} response": not kind.loss.is_quadratic,
     }
     if any(used.values()):
@@ -124,7 +135,7 @@ def validate(
     which = "the paper's grid" if full else "a thinner grid than the paper's"
     notes.append(f"{which}: {len(grid['thetas'])} thetas, {grid['n_lambdas']} lambdas")
 
-    problem = Case(data, options, stages, folds, **grid)
+    problem = Case(data, options, stages, auto, folds, **grid)
     ours, setting = fit_in_python(problem)
     theirs = fit_in_r(problem, setting)
     checks = _compare(ours.results, theirs.results, problem, setting)
@@ -187,9 +198,6 @@ def _compare(
     spread = (
         float(y.std()) if np.ptp(y) and problem.data.family.loss.is_quadratic else 1.0
     )
-    selectable = 1 + np.setdiff1d(
-        range(p), [c.position for c in problem.data.covariates]
-    )
 
     def models(name: str) -> list[Floats]:
         return [side[name].reshape(-1, X.shape[1] + 1) for side in (ours, theirs)]
@@ -201,7 +209,7 @@ def _compare(
         return float(np.abs(gaps).max()) / spread
 
     def supports(name: str) -> int:
-        python, r = (model[:, selectable] != 0 for model in models(name))
+        python, r = (side[f"{name}_support"].reshape(-1, p) for side in (ours, theirs))
         return int((python != r).sum(axis=1).max())
 
     def relative(name: str, scale: Any = None) -> float:
@@ -213,12 +221,10 @@ def _compare(
         return Check(label, relative(name, scale), detail=detail)
 
     error = np.maximum(theirs["cv_mean"], 1e-12 * spread**2)
-    in_one_lasso = ours["lasso_supports"] != theirs["lasso_supports"]
-    lasso_supports = int(in_one_lasso.reshape(-1, p).sum(axis=1).max())
     default = ", ".join(
         f"{name} {value:.6g}" for name, value in setting.items() if value
     )
-    return [
+    checks = [
         Check("lambda grid", relative("lambdas")),
         Check("CV curve", relative("cv_mean", error)),
         Check("CV standard errors", relative("cv_se", error)),
@@ -232,5 +238,13 @@ def _compare(
         Check("support, chosen model", supports("tuned"), 0),
         Check("supports, whole path", supports("path"), 0),
         Check("support, default model", supports("default"), 0),
-        Check("Lasso supports, whole path", lasso_supports, 0),
+        Check("Lasso supports, whole path", supports("lasso"), 0),
     ]
+    if problem.auto:
+        checks += [
+            chosen("auto: background", "auto_h", theirs["auto_h"] + 1e-9),
+            chosen("auto: lambda", "auto_lam"),
+            Check("auto: coefficients", coefficients("auto")),
+            Check("auto: support", supports("auto"), 0),
+        ]
+    return checks

@@ -23,7 +23,7 @@ def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(
     out = capsys.readouterr().out
     false = dict(re.findall(r"^(SPPCSO|Lasso) +15 of 15 +(\d+)", out, re.M))
     assert int(false["SPPCSO"]) < int(false["Lasso"])
-    model = SPPCSOCV(concave=True, rule="1se").fit(X, y)
+    model = SPPCSOCV.auto().fit(X, y)
     leading = re.findall(r"^(probe_\d+)(?: and \d+ more)?  .*% ", out, re.M)
     assert len(leading) == 10 and leading[0] == model.summary().index[0]
     assert len(re.findall(r"probe_\d+", out)) <= 14  # the verdict names up to four

@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 from conftest import DATA
 from numpy.testing import assert_allclose
+from oracles import family_data
 from r_helpers import SOURCE, new_r, small_data
+from sklearn.base import clone
 
 from sppcso_r import load, r_script_path
 from sppcso_r.estimators._registry import ESTIMATORS, FAMILIES
@@ -67,7 +69,7 @@ def test_every_reference_case_dense_and_sparse(tmp_path):
             weights = if (isTRUE(case$weighted)) rep(1:3, 10),
             penalty.factor = if (isTRUE(case$factors)) rep(c(0.5, 1.5), each = 20),
             covariates = unlist(case$covariates), concave = isTRUE(case$concave),
-            relax = c(case$relax, 0)[1])
+            relax = c(case$relax, 0)[1], background = c(case$background, 0)[1])
           right <- replace(0 * x[1, ], names(case$coef), unlist(case$coef))
           gaps <- c(gaps, max(abs(c(fit$beta - right, fit$a0 - sum(case$intercept)))))
         }
@@ -147,8 +149,42 @@ def test_both_tune_alike_by_every_other_measure(tmp_path):
         model.fit(X.iloc[:, :8], y, sample_weight=np.arange(30) % 2 + 1)
         ours = model.cv_results_[[f"mean_{scoring}", f"se_{scoring}"]]
         search = pd.DataFrame(in_r.pop("search"))
-        assert_allclose(ours, search[["cvm", "cvsd"]], rtol=1e-6)
+        assert_allclose(ours, search[["cvm", "cvsd"]], rtol=1e-6, atol=1e-12)
         assert_allclose([model.lam_, model.lam_1se_, model.cutoff_], [*in_r.values()])
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson", "cox"])
+def test_auto_takes_the_same_steps_in_both(family, tmp_path):
+    X, y = family_data(family, n=40, p=50)
+    weights, folds = np.arange(40) % 3 + 1, np.arange(40) % 4
+    np.savetxt(tmp_path / "x.txt", X, "%.17g")
+    np.savetxt(tmp_path / "y.txt", y, "%.17g")
+    fixed, tuned = ESTIMATORS[FAMILIES[family]]
+    model = tuned["SPPCSO"].auto(cv=folds, covariates=[2])
+    model.fit(X, y, sample_weight=weights)
+    exported = fixed(0.1, background=0.5).fit(X, y)
+    exported.save(tmp_path / "python.rds")
+    code = f"""x <- unname(as.matrix(read.table("x.txt")))
+    cv <- cv.sppcso(x, read.table("y.txt"), family = "{family}", tuning = "auto",
+      foldid = rep(1:4, 10), weights = rep_len(1:3, 40), covariates = 3)
+    saveRDS(cv, "r.rds")
+    saveRDS(sppcso(x, read.table("y.txt"), 0.1, family = "{family}", background = 0.5),
+      "fixed.rds")
+    python <- readRDS("python.rds")
+    report(link = c(predict(python, x)), df = python$df,
+      nonzero = length(predict(python, type = "nonzero")[[1]]))"""
+    in_r = new_r(SOURCE + code, tmp_path)
+    loaded = load(tmp_path / "r.rds")
+    shared = list(loaded.cv_results_)
+    assert_allclose(loaded.cv_results_, model.cv_results_[shared], rtol=1e-6)
+    assert loaded.best_params_ == pytest.approx(model.best_params_)
+    for again in (loaded, clone(loaded).fit(X, y, sample_weight=weights)):
+        assert_allclose(again.coef_, model.coef_, atol=1e-7)
+    assert_allclose(in_r["link"], exported._linear_predictor(X))
+    assert in_r["df"] == in_r["nonzero"] == exported.support_.sum()
+    from_r = load(tmp_path / "fixed.rds")
+    assert_allclose(from_r.background_coef_, exported.background_coef_, atol=1e-8)
+    assert from_r.summary().index.equals(exported.summary().index)
 
 
 def test_a_sparse_x_is_never_made_dense(tmp_path):

@@ -382,4 +382,5 @@ def test_write_report_gives_the_page_of_a_fitted_model(tmp_path):
     with pytest.raises(ValueError, match="fitted with an offset"):
         write_report(model, X, y, page)
     write_report(model, X, y, page, offset=offset, groups=np.arange(40) // 2)
-    assert "20 groups" in page.read_text("utf-8") and "x0" in page.read_text("utf-8")
+    text = page.read_text("utf-8")
+    assert "<dt>Groups</dt> <dd>20;" in text and "Rate ratio" in text

@@ -282,6 +282,8 @@ is_positive <- function(v) {
   is.numeric(v) && length(v) > 0 && all(is.finite(v) & v > 0)
 }
 
+is_background <- function(h) is.numeric(h) && length(h) > 0 && all(is.finite(h) & h >= 0)
+
 check_settings <- function(theta, cutoff, concave, relax, family) {
   need(is_positive(theta) && all(theta <= 1), "theta must lie in (0, 1]")
   need(identical(cutoff, "gram") || is_positive(cutoff), "cutoff must be positive or \"gram\"")

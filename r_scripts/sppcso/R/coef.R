@@ -24,7 +24,7 @@ family_of <- function(model) find_family(c(model$family, "gaussian")[1])
 # lambda, or any other setting, is fitted anew and never interpolated.
 model_at <- function(object, s, ..., lambda = NULL, gamma = NULL, theta = NULL, cutoff = NULL,
                      concave = NULL, relax = NULL, exact = TRUE) {
-  need(object$format %in% 1:3, "this model needs a newer sppcso.R")
+  need(object$format %in% 1:4, "this model needs a newer sppcso.R")
   if (...length() > 0) {
     warning("these arguments are not used: ", toString(sQuote(names(list(...)))), call. = FALSE)
   }

@@ -42,19 +42,20 @@ spaced_grid <- function(lambda, data, nlambda, ratio) {
   lambda
 }
 
-# Python's default: 20 values a decade. The `first` two decades are tried for every setting.
-growing_grid <- function(data) {
+# Python's default: so many values a `decade`. The `first` two decades are tried for every setting.
+growing_grid <- function(data, decade) {
   start <- lambda_top(data)
-  lead <- round(20 * log10(start$head_start))
+  lead <- round(decade * log10(start$head_start))
   is_wide <- length(data$factors) >= length(data$shares)
-  decades <- if (data$family$is_quadratic) 6 else 4 - is_wide
-  list(lambda = start$top * 10^(-seq(0, lead + 20 * decades) / 20), first = lead + 41)
+  steps <- seq(0, lead + decade * if (data$family$is_quadratic) 6 else 4 - is_wide)
+  list(lambda = start$top * 10^(-steps / decade), first = lead + 2 * decade + 1, decade = decade)
 }
 
 # Whether the last half decade of such a path holds a clearly lower minimum.
-still_falling <- function(errors) {
-  earlier <- min(utils::head(errors, -10))
-  which.min(errors) >= length(errors) - 5 && min(errors) < earlier - 0.005 * abs(earlier)
+still_falling <- function(errors, decade) {
+  earlier <- min(utils::head(errors, -decade / 2))
+  is_near_end <- which.min(errors) >= length(errors) - decade %/% 4
+  is_near_end && min(errors) < earlier * (1 - 0.005 * sign(earlier))
 }
 
 # A path that has levelled off over its last half decade would gain nothing by going on.
@@ -72,9 +73,15 @@ warn_at_edge <- function(lambda, errors, best) {
 
 # The share of the null fit's deviance that a fit explains.
 explained_deviance <- function(data, fit) {
-  if (length(fit$at) == 0) {
+  if (length(fit$at) == 0 && is.null(data$plain)) {
     return(0)
   }
   eta <- drop(data$free %*% fit$own + data$columns(fit$at) %*% fit$b)
-  1 - data$loss$value(eta) / data$loss$value(data$null$eta)
+  # With squared error, a background leaves the whitened residual whitened once more.
+  if (!is.null(data$whiten)) eta <- drop(data$y - data$whiten(data$y - eta))
+  1 - data$loss$value(eta) / null_loss(data)
+}
+
+null_loss <- function(data) {
+  if (is.null(data$plain)) data$loss$value(data$null$eta) else null_loss(data$plain)
 }

@@ -21,8 +21,9 @@ principal_components <- function(data, support) {
     return(list(at = support, d = numeric(), u = matrix(0, 0, 0)))
   }
   root <- sqrt(data$copies[support])
-  gram <- crossprod(sqrt(data$shares) * data$columns(support)) * tcrossprod(root)
-  parts <- eigen(gram, symmetric = TRUE)
+  x <- data$columns(support)
+  x <- if (is.null(data$rotate)) sqrt(data$shares) * x else data$rotate(x)
+  parts <- eigen(crossprod(x) * tcrossprod(root), symmetric = TRUE)
   list(at = support, d = pmax(parts$values, 0), u = parts$vectors / root)
 }
 
@@ -45,11 +46,11 @@ second_penalty <- function(data, pca, setting) {
 # Three passes. Each takes Z, and the slope of MCP for its L1 weights, from the fit before.
 concave_fit <- function(data, lambda, setting, concave, fit) {
   for (pass in seq_len(3 * (concave > 0))) {
-    relief <- numeric(length(data$factors))
-    relief[fit$at] <- data$loss$kappa * concave * abs(fit$b) / data$copies[fit$at]
+    discount <- numeric(length(data$factors))
+    discount[fit$at] <- data$loss$kappa * concave * abs(fit$b) / data$copies[fit$at]
     penalty <- second_penalty(data, principal_components(data, fit$at), setting)
     before <- fit
-    fit <- resting_on(solve_lasso(data, lambda, before, penalty, relief), before)
+    fit <- resting_on(solve_lasso(data, lambda, before, penalty, discount), before)
     if (identical(fit$b, before$b)) break
   }
   fit

@@ -11,7 +11,8 @@ predict.sppcso <- function(object, newx, s = NULL, type = "link", ..., newoffset
     return(coefficients_of(model))
   }
   if (type == "nonzero") {
-    selected <- model$all[1 + seq_len(p), , drop = FALSE] != 0 & is_penalized(model)
+    background <- if (model$format < 4) 0 else cbind(model$background.beta)[, model$at]
+    selected <- model$all[1 + seq_len(p), , drop = FALSE] != c(background) & is_penalized(model)
     return(lapply(asplit(selected, 2), which))
   }
   if (type == "effects") {

@@ -21,8 +21,8 @@ print.cv.sppcso <- function(x, digits = 4, ...) {
 
 heading <- function(fit) {
   title <- if (is.null(fit$method)) "SPPCSO" else fit$method
-  stages <- Filter(function(name) isTRUE(fit[[name]] > 0), c("concave", "relax"))
-  fit$concave <- signif(c(fit$concave, 0)[1], 3)
+  stages <- Filter(function(name) isTRUE(fit[[name]] > 0), c("concave", "relax", "background"))
+  fit[stages] <- lapply(fit[stages], signif, 3)
   settings <- unlist(fit[c("theta", "cutoff", stages)])
   classes <- fit$classnames
   paste0(collapse = "", c(

@@ -1,13 +1,13 @@
 # Certified Lasso solves, for any family.
 
 # Minimize the loss + b'Qb / 2 + sum(penalty |b|), from the fit `near`. Q is `quadratic$square`
-# on the columns `quadratic$at`, and the penalty is lambda times the factors, less `relief`.
+# on the columns `quadratic$at`, and the penalty is lambda times the factors, less `discount`.
 #
 # Each turn checks the optimality conditions of all columns. It then solves the loss's quadratic
 # model on those that are in the fit or close to entering, and halves that step until it descends.
-solve_lasso <- function(data, lambda, near, quadratic = NULL, relief = 0) {
+solve_lasso <- function(data, lambda, near, quadratic = NULL, discount = 0) {
   full <- lambda * data$factors
-  penalty <- if (identical(relief, 0)) full else pmax(full - relief, 0)
+  penalty <- if (identical(discount, 0)) full else pmax(full - discount, 0)
   b <- numeric(length(full))
   b[near$at] <- near$b
   own <- near$own
@@ -18,7 +18,7 @@ solve_lasso <- function(data, lambda, near, quadratic = NULL, relief = 0) {
     if (!is.null(quadratic)) {
       gradient[quadratic$at] <- gradient[quadratic$at] - quadratic$square %*% b[quadratic$at]
     }
-    own_gradient <- drop(residual %*% data$free)
+    own_gradient <- drop(residual %*% data$free) - data$ridge * own
     active <- b != 0
     excess <- abs(gradient - penalty * sign(b)) - penalty * !active
     rounding <- rounding_error(data, b[active])
@@ -28,11 +28,16 @@ solve_lasso <- function(data, lambda, near, quadratic = NULL, relief = 0) {
     working <- working_set(active, excess / full)
     x <- cbind(data$free, data$columns(working))
     square <- square_on(quadratic, c(0 * own, working))
+    diag(square)[seq_along(own)] <- data$ridge
     start <- c(own, b[working])
     weights <- c(0 * own, penalty[working])
     gram <- data$loss$hessian(eta, x) + square
-    linear <- c(own_gradient, gradient[working]) + drop(gram %*% start)
-    end <- small_lasso(gram, linear, weights, start, data$always_picasso)
+    slopes <- c(own_gradient, gradient[working])
+    end <- if (any(data$ridge > 0)) {
+      with_free_eliminated(seq_along(own), gram, slopes, weights, start, data$always_picasso)
+    } else {
+      small_lasso(gram, slopes + drop(gram %*% start), weights, start, data$always_picasso)
+    }
     if (!data$family$is_quadratic) {
       end <- descend(start, end, data$size, function(v) {
         data$loss$value(drop(x %*% v)) + sum(v * (square %*% v)) / 2 + sum(weights * abs(v))
@@ -70,7 +75,20 @@ descend <- function(start, end, size, objective) {
 
 # What rounding alone can add to the gradient of a standardized column.
 rounding_error <- function(data, b) {
-  2^-49 * (data$size + max(data$loss$kappa, 1) * sum(abs(b)))
+  2^-49 * (data$size + max(data$loss$kappa, 1) * sum(abs(b))) * data$longest^2
+}
+
+# The Lasso from `start`, where the gradient is `slopes`. A background's many `free` columns are
+# solved for once, and not at every step of the polish.
+with_free_eliminated <- function(free, gram, slopes, penalty, start, always_picasso) {
+  root <- damped_root(gram[free, free, drop = FALSE], 2^-49)
+  beside <- backsolve(root, cbind(slopes[free], gram[free, -free, drop = FALSE]), transpose = TRUE)
+  own <- beside[, 1]
+  beside <- beside[, -1, drop = FALSE]
+  reduced <- gram[-free, -free, drop = FALSE] - crossprod(beside)
+  linear <- slopes[-free] - drop(own %*% beside) + drop(reduced %*% start[-free])
+  b <- small_lasso(reduced, linear, penalty[-free], start[-free], always_picasso)
+  c(start[free] + backsolve(root, own - beside %*% (b - start[-free])), b)
 }
 
 # Minimize b'Gb / 2 - linear'b + sum(penalty |b|). picasso finds the signs. In a fold, where
@@ -149,15 +167,17 @@ damped_root <- function(gram, damping) {
   })
 }
 
-# Newton's method for a few columns without a penalty, which are added to `offset`.
-fit_unpenalized <- function(loss, x, offset = 0, b = numeric(ncol(x))) {
+# Newton's method for columns without an L1 term, which are added to `offset`.
+fit_unpenalized <- function(loss, x, offset = 0, b = numeric(ncol(x)), ridge = 0 * b) {
   size <- max(loss$kappa, 1)
+  tolerance <- size * if (any(ridge > 0)) 1e-13 else 1e-14
   for (turn in 1:60) {
     eta <- offset + drop(x %*% b)
-    gradient <- drop(loss$slope(eta) %*% x)
-    if (all(abs(gradient) < 1e-14 * size)) break
-    end <- b + solve_damped(loss$hessian(eta, x), gradient)
-    b <- descend(b, end, size, function(v) loss$value(offset + drop(x %*% v)))
+    gradient <- drop(loss$slope(eta) %*% x) - ridge * b
+    if (all(abs(gradient) < tolerance)) break
+    end <- b + solve_damped(loss$hessian(eta, x) + diag(ridge, length(b)), gradient)
+    objective <- function(v) loss$value(offset + drop(x %*% v)) + sum(ridge * v^2) / 2
+    b <- descend(b, end, size, objective)
   }
   b
 }

@@ -3,7 +3,8 @@
 sppcso <- function(x, y, lambda = NULL, theta = 0.99, cutoff = 1,
                    intercept = TRUE, nlambda = 100, lambda.min.ratio = 0.01,
                    weights = NULL, covariates = NULL, penalty.factor = NULL,
-                   relax = 0, family = "gaussian", concave = 0, offset = NULL) {
+                   relax = 0, family = "gaussian", concave = 0, offset = NULL,
+                   background = 0) {
   given <- check_data(x, y, intercept, weights, covariates, penalty.factor, family, offset)
   relax <- values_of(relax, NA)
   concave <- values_of(concave, 1 / 3)
@@ -12,14 +13,24 @@ sppcso <- function(x, y, lambda = NULL, theta = 0.99, cutoff = 1,
     all(lengths(list(theta, cutoff, concave, relax)) == 1),
     "give one theta, cutoff and relax, and one concave, or tune them with cv.sppcso"
   )
+  background <- values_of(background, NA)
+  need(
+    length(background) == 1 && is_background(background),
+    "background must be one number of 0 or more; only cv.sppcso tunes it"
+  )
   data <- standardize(given)
   check_covariates(given, data)
+  if (background > 0) {
+    refuse_if_too_large(data)
+    data <- with_background(with_components(data), background)
+  }
   lambda <- spaced_grid(lambda, data, nlambda, lambda.min.ratio)
   setting <- list(theta = theta, cutoff = cutoff)
   steps <- fit_path(data, lambda, list(setting), concave, relax)$steps
 
   fit <- c(describe_path(given, data, steps, setting), setting, list(
-    lambda = lambda, concave = concave, relax = relax, intercept = intercept,
+    lambda = lambda, concave = concave, relax = relax, background = background,
+    intercept = intercept,
     family = given$family$name, classnames = given$classnames, offset = !is.null(offset),
     nobs = nrow(given$x), total.weight = data$total_weight, penalty.factor = penalty.factor,
     xnames = given$xnames, covariates = as.character(names(given$covariates)),
@@ -32,6 +43,7 @@ sppcso <- function(x, y, lambda = NULL, theta = 0.99, cutoff = 1,
   options <- list(weights = weights, covariates = covariates, penalty.factor = penalty.factor)
   options$offset <- offset
   options$concave <- if (concave > 0) concave
+  options$background <- if (background > 0) background
   structure(c(fit, stored_fields(fit, given, x, y, options)), class = "sppcso")
 }
 
@@ -52,11 +64,14 @@ describe_path <- function(given, data, steps, setting) {
   supports <- lapply(steps, function(step) data$first %in% step$support)
   # Each copy of a selected column adds an eigenvalue of 0.
   d <- Map(function(step, kept) c(step$d, numeric(sum(kept) - length(step$d))), steps, supports)
-  c(baseline_hazard(given, data, found), list(
+  background <- if (!is.null(found$background)) {
+    list(background.beta = block(found$background, given$labels))
+  }
+  c(baseline_hazard(given, data, found), background, list(
     a0 = b[1, ], beta = block(b[1 + seq_len(p), ], given$labels), level.effects = effects,
-    lasso.support = block(unlist(supports), given$labels), df = colSums(found$beta != 0),
+    lasso.support = block(unlist(supports), given$labels), df = found$df,
     dev.ratio = vapply(fits, explained_deviance, 0, data = data),
-    nulldev = 2 * data$total_weight * data$loss$value(data$null$eta),
+    nulldev = 2 * data$total_weight * null_loss(data),
     kkt.violation = vapply(fits, `[[`, 0, "violation"), eigenvalues = d,
     shrinkage = lapply(d, function(values) values / (values + lift(data, values, setting)))
   ))
@@ -78,7 +93,7 @@ baseline_hazard <- function(given, data, found) {
 stored_fields <- function(fit, given, x, y, options) {
   # Release 0.1.0 would refit from data$x and data$y without the options, so a fit that has any
   # keeps its data one level down.
-  format <- max(given$family$format, 2L * (length(given$levels) > 0))
+  format <- max(given$family$format, 2L * (length(given$levels) > 0), 4L * (fit$background > 0))
   data <- if (format == 1 && all(lengths(options) == 0) && fit$relax == 0) {
     list(x = given$x, y = given$y[, 1])
   } else {

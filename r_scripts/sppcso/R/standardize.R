@@ -14,6 +14,8 @@ standardize <- function(given, rows = TRUE, always_picasso = TRUE) {
     # Cox's model has no intercept, though its columns are centred.
     free = if (given$family$has_intercept) fixed$q else fixed$q[, -1, drop = FALSE]
   ))
+  # What a background changes.
+  data[c("lengths", "longest", "ridge")] <- list(rep(1, ncol(x)), 1, numeric(ncol(data$free)))
   data <- merge_duplicates(data)
   add_null_fit(data, given$y[rows, , drop = FALSE])
 }
@@ -167,7 +169,8 @@ add_null_fit <- function(data, y) {
 }
 
 # Several fits in the units of the data, side by side: `beta` for the columns `at` of x, and
-# `fixed` for those of `given$fixed`.
+# `fixed` for those of `given$fixed`. `df` counts the selected columns, and any `background` is a
+# part of `beta`.
 in_user_units <- function(data, fits) {
   solved <- lapply(fits, `[[`, "at")
   firsts <- unique(unlist(solved))
@@ -176,11 +179,20 @@ in_user_units <- function(data, fits) {
   b[cells] <- unlist(lapply(fits, `[[`, "b"))
   at <- which(data$first %in% firsts)
   beta <- b[match(data$first[at], firsts), , drop = FALSE] * data$share[at] / data$scale[at]
-  own <- matrix(unlist(lapply(fits, `[[`, "own")), ncol = length(fits)) + data$base
+  beta <- beta / data$lengths[at]
+  found <- list(df = colSums(beta != 0))
+  if (!is.null(data$plain)) {
+    whole <- found$background <- do.call(cbind, lapply(fits, data$background)) / data$scale
+    whole[at, ] <- whole[at, ] + beta
+    at <- seq_along(data$scale)
+    beta <- whole
+  }
+  own <- matrix(unlist(lapply(fits, `[[`, "own")), ncol = length(fits))
+  own <- own[seq_along(data$base), , drop = FALSE] + data$base
   if (!data$family$has_intercept) own <- rbind(0, own)
   fixed <- data$fixed$inverse %*% (own - data$loadings[, at, drop = FALSE] %*% beta)
   fixed[1, ] <- (fixed[1, ] - data$centre[at] %*% beta) * data$family$has_intercept
-  list(at = at, beta = beta, fixed = fixed)
+  c(found, list(at = at, beta = beta, fixed = fixed))
 }
 
 # The linear predictor of such fits, without any offset.

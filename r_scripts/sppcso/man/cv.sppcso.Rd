@@ -12,7 +12,7 @@ cv.sppcso(x, y, lambda = NULL, theta = c(1:9/10, 0.99), cutoff = 1,
           lambda.min.ratio = 0.01, weights = NULL, covariates = NULL,
           penalty.factor = NULL, relax = FALSE, family = "gaussian",
           concave = FALSE, offset = NULL, type.measure = "default",
-          tuning = c("paper", "cutoffs"))
+          tuning = c("paper", "cutoffs", "auto"), background = FALSE)
 }
 \arguments{
 \item{x, y, intercept, weights, covariates, penalty.factor, family, offset}{As in
@@ -27,14 +27,17 @@ for \code{concave}.}
 survival.}
 \item{tuning}{\code{"paper"} tries the candidates as given. \code{"cutoffs"} is the default of the
 Python package: it adds the cutoffs 0.3, 0.1, 0.03 and 0.003 at theta 0.99, and lets
-\code{lambda} go down while the error falls. The paper's cutoff of 1 can be far worse than the
-Lasso, so \code{tuning = "cutoffs", concave = TRUE} is the one to try first.}
+\code{lambda} go down while the error falls. \code{"auto"} is the one that we recommend, and
+Python's \code{auto()}: it tunes \code{concave}, the \code{background} and those five cutoffs, at
+theta 0.99. The paper's cutoff of 1 alone can be far worse than the Lasso.}
+\item{background}{The candidates. \code{TRUE} finds two from the data, and takes one if it clearly
+beats having none. \code{"auto"} is the same, but goes without where the data are too large.}
 }
 \value{
 A list of class \code{"cv.sppcso"}:
 \item{lambda, cvm, cvsd, cvup, cvlo, nzero, lambda.min, lambda.1se, index, name}{As in
 \code{cv.glmnet}, at the chosen settings.}
-\item{theta.min, cutoff.min, concave.min, relax.min}{The chosen settings.}
+\item{theta.min, cutoff.min, concave.min, relax.min, background.min}{The chosen settings.}
 \item{search}{A row for every point that was tried.}
 \item{grid}{The curve of each \code{theta}, at the other chosen settings.}
 \item{cv.residuals}{For \code{"gaussian"}, the held-out residuals of the rows that have weight, at
@@ -43,7 +46,7 @@ A list of class \code{"cv.sppcso"}:
 }
 \examples{
 set.seed(1)
-cv <- cv.sppcso(mtcars[-1], mtcars$mpg, theta = 0.99, tuning = "cutoffs", concave = TRUE)
+cv <- cv.sppcso(mtcars[-1], mtcars$mpg, tuning = "auto")
 cv
 coef(cv)
 plot(cv)

@@ -9,7 +9,7 @@ coefficients of correlated columns. A second Lasso, with that penalty, gives the
 sppcso(x, y, lambda = NULL, theta = 0.99, cutoff = 1, intercept = TRUE,
        nlambda = 100, lambda.min.ratio = 0.01, weights = NULL,
        covariates = NULL, penalty.factor = NULL, relax = 0,
-       family = "gaussian", concave = 0, offset = NULL)
+       family = "gaussian", concave = 0, offset = NULL, background = 0)
 }
 \arguments{
 \item{x}{A matrix, a data frame, or a sparse matrix, which stays sparse. The columns are
@@ -38,10 +38,14 @@ first three family functions with its usual link.}
 \item{concave}{In [0, 1), or \code{TRUE} for 1/3. Three more passes take the L1 penalty off large
 coefficients, as the minimax concave penalty does with gamma = 1 / \code{concave}.}
 \item{offset}{For \code{"poisson"}: the logarithm of each row's exposure.}
+\item{background}{Above 0, every column also gets a ridge coefficient delta, with the penalty
+\eqn{|\delta|^2 / 2h} for this h. The model then needs all columns to predict. It is refused if
+both the rows and the columns exceed 2,000, or 600 in another family than \code{"gaussian"}.}
 }
 \value{
 A list of class \code{"sppcso"}, with the settings and these fields:
 \item{a0, beta}{The intercept, and a row for each column of \code{x}, at each \code{lambda}.}
+\item{background.beta}{With a background, its part of \code{beta}.}
 \item{level.effects}{For each text covariate, the effect of each level.}
 \item{df, dev.ratio}{The number of selected columns, and the share that they explain of the
 deviance \code{nulldev}, which the covariates leave.}
@@ -56,7 +60,7 @@ model without its data.}
 }
 \references{
 Ying Hu and Hu Yang. SPPCSO: Adaptive Penalized Estimation Method for High-Dimensional Correlated
-Data. The paper treats \code{"gaussian"} without \code{concave} or \code{relax}; its theory covers
+Data. The paper treats \code{"gaussian"} without \code{concave}, \code{relax} or \code{background}; its theory covers
 none of the rest.
 }
 \seealso{\code{\link{cv.sppcso}}, \code{\link{predict.sppcso}}, \code{\link{plot.sppcso}}}

@@ -70,10 +70,10 @@ def compare(
     methods : list or dict
         Names, scikit-learn estimators and ``(label, either)`` pairs; or a dict from
         labels to either. The default is SPPCSO, Lasso, AdaptiveLasso, Enet, MCP, SCAD,
-        Mnet, SACE, GSACE, Ridge, Liu and SPPCR. Other names are Concave, Relaxed, PLS,
-        and Mean for the model without any column but the covariates. A binary response
-        has SPPCSO, Lasso, Enet, Ridge, MCP, SCAD, Concave and Mean. The reference is
-        the method labelled SPPCSO, else the first. A listed method that cannot take an
+        Mnet, SACE, GSACE, Ridge, Liu and SPPCR. Other names are PLS; Auto, Concave,
+        Relaxed and Background, which are tunings of SPPCSO; and Mean, the model of the
+        covariates alone. Other kinds of response have fewer. The reference is the
+        method labelled SPPCSO, else the first. A listed method that cannot take an
         option is an error; one of the default methods is left out, with a warning.
     splits : int, splitter, list of (train, test), or a fold label for each row
         A count takes that many splits of repeated 5-fold cross-validation.

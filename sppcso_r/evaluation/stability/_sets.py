@@ -8,6 +8,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 
 from ..._util._types import Floats, Indices, Mask
+from ...estimators._base import LinearModel
 from ...inputs._data import Data
 from ...matrix._design import Design
 from ...matrix._storage import blocks
@@ -62,6 +63,20 @@ def with_directions(
     )
     described.attrs = sets.attrs
     return described
+
+
+def selected_share(model: LinearModel, design: Design) -> float | None:
+    """How much of the predictions' variance the selected columns carry.
+
+    They share their covariance with the background equally. Without one, it is None.
+    """
+    if not (others := np.flatnonzero(model._used & ~model.support_)).size:
+        return None
+    coef = model.coef_ * design.x_scale
+    selected = _contribution(design, coef, np.flatnonzero(model.support_))
+    whole = selected + _contribution(design, coef, others)
+    weighted = design.weights * whole
+    return float(np.clip(weighted @ selected / (weighted @ whole), 0, 1))
 
 
 def _dominant_component(design: Design) -> Floats:

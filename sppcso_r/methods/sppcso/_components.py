@@ -18,7 +18,8 @@ class Components:
         self.support, self.design = support, working.matrix.design
         self.counts = working.matrix.duplicates.counts(support)
         weight = np.sqrt(self.counts)[:, None]
-        self.eigenvalues, vectors = spectrum(working.gram(support) * weight * weight.T)
+        gram = working.correlations(support) * weight * weight.T
+        self.eigenvalues, vectors = spectrum(gram)
         # A last row of zeros stands for every column outside the support.
         self.vectors = np.zeros((len(support) + 1, len(support)))
         np.divide(vectors, weight, out=self.vectors[:-1])

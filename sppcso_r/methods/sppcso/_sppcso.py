@@ -8,7 +8,7 @@ import numpy as np
 from ...core._shrinkage import cutoff_value, sppcr_factors
 from ...matrix._design import Design
 from ...matrix._solution import Solution
-from .._method import Settings
+from .._method import Settings, TrainingSet
 from ._components import ComponentPenalty
 from ._concave import concave_passes
 from ._relaxed import relaxed_refit
@@ -17,7 +17,10 @@ from ._workspace import Workspace
 
 
 class SPPCSOMethod(TwoStageMethod):
-    """Its settings are `theta` and `cutoff`, and those of the stages that are used."""
+    """Its settings are `theta` and `cutoff`, and those of the extensions that are used.
+
+    All its candidates have the same `background`.
+    """
 
     first_decades = 2
     stages = {"concave": concave_passes, "relax": relaxed_refit}
@@ -28,10 +31,23 @@ class SPPCSOMethod(TwoStageMethod):
         self._n = whole.total_weight
         super().__init__(candidates, solver)
 
+    def prepare(self, training: TrainingSet) -> TrainingSet:
+        if h := self.candidates[0].get("background"):
+            training = training.with_background(h)
+        return super().prepare(training)
+
     def cutoffs(self) -> list[Settings]:
         """The candidates' cutoffs, from the largest down."""
         values = dict.fromkeys(s["cutoff"] for s in reversed(self._by_distance))
         return [Settings(cutoff=value) for value in values]
+
+    def lead(self) -> Settings:
+        """The settings that stand for the rest: the middle cutoff, and beside a
+        background, where fits cost more, the first value of each stage.
+        """
+        first, cutoffs = self.candidates[0], self.cutoffs()
+        stages = first.keys() & self.stages.keys() if first.get("background") else ()
+        return Settings(cutoffs[len(cutoffs) // 2], **{k: first[k] for k in stages})
 
     def distance_from_lasso(self, settings: Settings) -> tuple[float, ...]:
         return cutoff_value(settings["cutoff"], self._n), -settings["theta"]

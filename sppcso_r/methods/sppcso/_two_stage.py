@@ -82,8 +82,9 @@ class TwoStageMethod(Method):
     def gains_from_threads(self, design: Design) -> bool:
         return design.regression.X.size >= _LARGE
 
-    def prepare(self, training: TrainingSet) -> None:
+    def prepare(self, training: TrainingSet) -> TrainingSet:
         _ = training.matrix
+        return training
 
     def paths(
         self, folds: Sequence[TrainingSet], lambdas: Lambdas, points: Sequence[Point]
