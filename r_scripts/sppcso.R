@@ -215,15 +215,20 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     h[which(means <= 1.001 * means[best])[1]] / c(1, 3)
   }
 
-  # Of searches with different backgrounds, the one without any stands unless it is beaten by half the
-  # standard error of the difference.
-  choose_background <- function(runs, foldid, weights, sign) {
+  # The best search with a background must beat the one without by half the standard error of their
+  # difference. With more columns than rows, it may instead lose by up to one.
+  choose_background <- function(runs, data, foldid, weights, sign) {
     errors <- sign * vapply(runs, function(run) run$search$cvm[run$best], 0)
-    best <- which.min(errors)
-    sparse <- c(which(vapply(runs, function(run) run$search$background[1], 0) == 0), best)[1]
+    is_sparse <- vapply(runs, function(run) run$search$background[1], 0) == 0
+    if (all(is_sparse) || !any(is_sparse)) {
+      return(runs[[which.min(errors)]])
+    }
+    sparse <- which(is_sparse)
+    best <- which.min(replace(errors, sparse, Inf))
     losses <- lapply(runs, function(run) run$loss[, run$best, drop = FALSE])
-    margin <- standard_errors(losses[[sparse]] - losses[[best]], foldid, weights, TRUE) / 2
-    runs[[if (errors[sparse] - errors[best] > margin + 1e-9 * abs(errors[best])) best else sparse]]
+    least <- standard_errors(losses[[sparse]] - losses[[best]], foldid, weights, TRUE) *
+      if (sum(data$usable) > length(data$shares)) -1 else 0.5
+    runs[[if (errors[sparse] - errors[best] > least + 1e-9 * abs(errors[best])) best else sparse]]
   }
 
   # check.R ----
@@ -621,7 +626,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     suppressWarnings(check_covariates(given, data))
 
     runs <- search_backgrounds(given, data, foldid, plan, measure)
-    run <- choose_background(runs, foldid, given$weights, measure$sign)
+    run <- choose_background(runs, data, foldid, given$weights, measure$sign)
     search <- run$search
     chosen <- search[run$best, ]
     alike <- search$relax == chosen$relax & search$concave == chosen$concave &
@@ -684,7 +689,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     if (tuning == "auto" && !"cutoff" %in% named) plan$settings <- pairs(plan$theta, c(1, smaller))
     is_fixed <- any(!is.null(plan$lambda), c("nlambda", "lambda.min.ratio") %in% named)
     # The steps of lambda in a decade, for a grid that grows.
-    c(plan, list(decade = c(paper = 0, cutoffs = 20, auto = 6)[[tuning]] * !is_fixed))
+    decade <- c(paper = 0, cutoffs = 20, auto = 6)[[tuning]] * !is_fixed
+    c(plan, list(decade = decade, is_auto = tuning == "auto", walks = tuning == "auto" && !is_fixed))
   }
 
   find_measure <- function(family, name) {
@@ -1568,7 +1574,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
     h <- if (is.numeric(h)) unique(h) else c(0, background_candidates(given, data, folds))
     # Beside a background, a walk ends once its models hold more columns than half the rows.
-    most <- if (any(h > 0) && plan$decade == 6) length(data$shares) / 2 else Inf
+    most <- if (any(h > 0) && plan$walks) length(data$shares) / 2 else Inf
     lapply(h, function(value) search_at(given, data, folds, plan, value, most, measure))
   }
 
@@ -1592,16 +1598,19 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       grid$lambda <- grid$lambda / grid$lambda[1] * max(grid$lambda[1], tops)
     }
     grid$most <- most
-    paths <- expand.grid(c(plan$stages, list(setting = seq_len(nrow(plan$settings)))))
+    # With a background, the concave passes make a likelihood far too sure.
+    is_plain <- all(h > 0, plan$is_auto, !given$family$is_quadratic)
+    stages <- if (is_plain) lapply(plan$stages, `[`, 1) else plan$stages
+    paths <- expand.grid(c(stages, list(setting = seq_len(nrow(plan$settings)))))
     paths <- cbind(paths, plan$settings[paths$setting, ], row.names = NULL)
     curves <- new_curves(given, folds, grid$lambda, paths, measure)
-    if (plan$decade == 6) walk(curves, grid, paths, h) else try_all(curves, grid, paths)
+    if (plan$walks) walk(curves, grid, paths, h) else try_all(curves, grid, paths)
     run <- curves$results()
     run$search$background <- h
     # A default grid of another family ends, by design, before a fit explains every row.
     is_whole <- any(!is.null(plan$lambda), plan$decade == 0 & length(grid$lambda) == plan$nlambda)
     c(run, list(
-      best = choose_point(run$search, run$loss, folds$id, given$weights, measure$sign),
+      best = choose_point(run, folds$id, given$weights, measure$sign, any(unlist(plan$stages) > 0)),
       could_go_on = most == Inf && any(is_whole, given$family$is_quadratic)
     ))
   }
@@ -1705,14 +1714,15 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
 
   # The best point of the largest cutoff that is within one standard error of the best of all. With
   # a further stage, that is the standard error of the two points' difference, fold by fold.
-  choose_point <- function(search, loss, foldid, weights, sign) {
+  choose_point <- function(run, foldid, weights, sign, has_stages) {
+    search <- run$search
     errors <- sign * search$cvm
     best <- lowest(errors)
     for (cutoff in sort(unique(search$cutoff), decreasing = TRUE)) {
       point <- lowest(ifelse(search$cutoff == cutoff, errors, Inf))
       margin <- search$cvsd[best]
-      if (any(search$relax > 0 | search$concave > 0)) {
-        margin <- standard_errors(cbind(loss[, point] - loss[, best]), foldid, weights, TRUE)
+      if (has_stages) {
+        margin <- standard_errors(cbind(run$loss[, point] - run$loss[, best]), foldid, weights, TRUE)
       }
       if (errors[point] <= errors[best] + margin) break
     }

@@ -52,7 +52,7 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
         True is 0 and 1/3. That finds a few strong signals much more exactly.
     background : bool, "auto", float or sequence of floats
         The candidates for a background, which gives every column a small ridge effect.
-        True finds two from the data, and takes one if it clearly beats having none.
+        True finds two from the data, and tries them beside having none.
         "auto" is the same, but goes without where the data are too large. Unless they
         are given, theta is 0.99 and the cutoff 1 beside a background.
     n_lambdas : int
@@ -118,6 +118,9 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
         stages = [setting for setting in self._settings if setting is not BACKGROUND]
         further = {s.name: s.several(vars(self)[s.name]) for s in stages}
         further = {name: values for name, values in further.items() if any(values)}
+        if h and self.search == "walk" and not self._family_type.loss.is_quadratic:
+            # With a background, the concave passes make a likelihood far too sure.
+            further = {name: values[:1] for name, values in further.items()}
         if self._given_backgrounds() != [0]:
             further["background"] = [h]
         return [

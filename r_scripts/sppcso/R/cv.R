@@ -22,7 +22,7 @@ cv.sppcso <- function(x, y, lambda = NULL, theta = c(1:9 / 10, 0.99),
   suppressWarnings(check_covariates(given, data))
 
   runs <- search_backgrounds(given, data, foldid, plan, measure)
-  run <- choose_background(runs, foldid, given$weights, measure$sign)
+  run <- choose_background(runs, data, foldid, given$weights, measure$sign)
   search <- run$search
   chosen <- search[run$best, ]
   alike <- search$relax == chosen$relax & search$concave == chosen$concave &
@@ -85,7 +85,8 @@ tuning_plan <- function(tuning, plan, named, family) {
   if (tuning == "auto" && !"cutoff" %in% named) plan$settings <- pairs(plan$theta, c(1, smaller))
   is_fixed <- any(!is.null(plan$lambda), c("nlambda", "lambda.min.ratio") %in% named)
   # The steps of lambda in a decade, for a grid that grows.
-  c(plan, list(decade = c(paper = 0, cutoffs = 20, auto = 6)[[tuning]] * !is_fixed))
+  decade <- c(paper = 0, cutoffs = 20, auto = 6)[[tuning]] * !is_fixed
+  c(plan, list(decade = decade, is_auto = tuning == "auto", walks = tuning == "auto" && !is_fixed))
 }
 
 find_measure <- function(family, name) {

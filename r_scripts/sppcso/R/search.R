@@ -17,7 +17,7 @@ search_backgrounds <- function(given, data, foldid, plan, measure) {
   }
   h <- if (is.numeric(h)) unique(h) else c(0, background_candidates(given, data, folds))
   # Beside a background, a walk ends once its models hold more columns than half the rows.
-  most <- if (any(h > 0) && plan$decade == 6) length(data$shares) / 2 else Inf
+  most <- if (any(h > 0) && plan$walks) length(data$shares) / 2 else Inf
   lapply(h, function(value) search_at(given, data, folds, plan, value, most, measure))
 }
 
@@ -41,16 +41,19 @@ search_at <- function(given, data, folds, plan, h, most, measure) {
     grid$lambda <- grid$lambda / grid$lambda[1] * max(grid$lambda[1], tops)
   }
   grid$most <- most
-  paths <- expand.grid(c(plan$stages, list(setting = seq_len(nrow(plan$settings)))))
+  # With a background, the concave passes make a likelihood far too sure.
+  is_plain <- all(h > 0, plan$is_auto, !given$family$is_quadratic)
+  stages <- if (is_plain) lapply(plan$stages, `[`, 1) else plan$stages
+  paths <- expand.grid(c(stages, list(setting = seq_len(nrow(plan$settings)))))
   paths <- cbind(paths, plan$settings[paths$setting, ], row.names = NULL)
   curves <- new_curves(given, folds, grid$lambda, paths, measure)
-  if (plan$decade == 6) walk(curves, grid, paths, h) else try_all(curves, grid, paths)
+  if (plan$walks) walk(curves, grid, paths, h) else try_all(curves, grid, paths)
   run <- curves$results()
   run$search$background <- h
   # A default grid of another family ends, by design, before a fit explains every row.
   is_whole <- any(!is.null(plan$lambda), plan$decade == 0 & length(grid$lambda) == plan$nlambda)
   c(run, list(
-    best = choose_point(run$search, run$loss, folds$id, given$weights, measure$sign),
+    best = choose_point(run, folds$id, given$weights, measure$sign, any(unlist(plan$stages) > 0)),
     could_go_on = most == Inf && any(is_whole, given$family$is_quadratic)
   ))
 }
@@ -154,14 +157,15 @@ standard_errors <- function(loss, foldid, weights, by_fold = sum(weights > 0) >=
 
 # The best point of the largest cutoff that is within one standard error of the best of all. With
 # a further stage, that is the standard error of the two points' difference, fold by fold.
-choose_point <- function(search, loss, foldid, weights, sign) {
+choose_point <- function(run, foldid, weights, sign, has_stages) {
+  search <- run$search
   errors <- sign * search$cvm
   best <- lowest(errors)
   for (cutoff in sort(unique(search$cutoff), decreasing = TRUE)) {
     point <- lowest(ifelse(search$cutoff == cutoff, errors, Inf))
     margin <- search$cvsd[best]
-    if (any(search$relax > 0 | search$concave > 0)) {
-      margin <- standard_errors(cbind(loss[, point] - loss[, best]), foldid, weights, TRUE)
+    if (has_stages) {
+      margin <- standard_errors(cbind(run$loss[, point] - run$loss[, best]), foldid, weights, TRUE)
     }
     if (errors[point] <= errors[best] + margin) break
   }
