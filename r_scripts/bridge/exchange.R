@@ -116,10 +116,9 @@ check_fit <- function(fit, cv) {
   }
   if (identical(fit$family, "binomial") || !is.null(fit$classnames)) sizes["classnames"] <- 2
   if (identical(fit$family, "cox")) sizes["log.hazard"] <- k * length(fit$event.times)
-  if (fit$format == 4) sizes["background.beta"] <- p * k
   if (!is.null(fit$xnames)) sizes["xnames"] <- p
   if (length(fit$level.effects) > 0) sizes["level.effects"] <- length(fit$level.effects)
-  check_fields(fit, sizes)
+  check_fields(fit, c(sizes, c(background.beta = p * k)[fit$format == 4]))
   if (!is.matrix(fit$beta) || !is.numeric(fit$beta)) stop("its beta is no matrix of numbers")
   adjusted <- c(fit$covariates, names(fit$level.effects))
   if (anyNA(positions(adjusted, fit)) || !all(names(fit$level.effects) %in% fit$covariates)) {
