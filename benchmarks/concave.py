@@ -40,9 +40,7 @@ def scores(make, seed):
 
 
 def main():
-    header(
-        "design", *METHODS, "auto over concave", "auto over the best rival"
-    )
+    header("design", *METHODS, "auto over concave", "auto over the best rival")
     for name, make in DESIGNS.items():
         errors, exact = each(scores, ((make, s) for s in SEEDS)).mean(axis=0).T
         cells = (f"{error:.2f}, {share:.0%}" for error, share in zip(errors, exact))

@@ -82,3 +82,27 @@ spectra <- function(name) {
     meats = list(as.matrix(modeldata::meats[1:100]), modeldata::meats$fat)
   )
 }
+
+# Any intercept, and the coefficients, of glmnet's best relaxed Lasso of at most k columns.
+relaxed_lasso <- function(x, y, foldid, family, k) {
+  if (family == "cox") colnames(y) <- c("time", "status")
+  cv <- suppressWarnings(glmnet::cv.glmnet(
+    x, y, family = family, foldid = foldid, relax = TRUE, dfmax = k, pmax = ncol(x)
+  ))
+  errors <- sapply(cv$relaxed$statlist, function(s) replace(s$cvm, s$nzero > k, Inf))
+  best <- arrayInd(which.min(errors), dim(errors))
+  lambda <- cv$relaxed$statlist[[1]]$lambda[best[1]]
+  as.numeric(stats::coef(cv, s = lambda, gamma = cv$relaxed$gamma[best[2]]))
+}
+
+# The columns that ncvreg's tuned MCP selects with a local false discovery rate of at most 0.1.
+ncvreg_discoveries <- function(x, y, family) {
+  colnames(x) <- seq_len(ncol(x))
+  cv <- suppressWarnings(if (family == "cox") {
+    ncvreg::cv.ncvsurv(x, y, nfolds = 5, seed = 1)
+  } else {
+    ncvreg::cv.ncvreg(x, y, family = family, nfolds = 5, seed = 1)
+  })
+  rates <- ncvreg::local_mfdr(cv$fit, cv$lambda.min, X = x, y = y, method = "kernel")
+  as.numeric(rownames(rates)[rates$mfdr <= 0.1 & rates$Estimate != 0])
+}

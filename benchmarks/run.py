@@ -10,6 +10,8 @@ import cores
 import families
 import footprint
 import intervals
+import panels
+import q_values
 import reading
 import real_data
 import search_margins
@@ -48,6 +50,9 @@ LONG = {
     "margins": search_margins.main,
     "real": real_data.main,
     "background": speed.background,
+    "q_values": q_values.main,
+    "panels": panels.main,
+    "panel_speed": panels.speed,
     "concave": concave.main,
     "binary": binary.main,
     "family_speed": families.speed,

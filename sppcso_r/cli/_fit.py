@@ -69,6 +69,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "deviance (default), auc or error_rate for two classes, mse or mae for counts, "
         "and concordance for survival",
     )
+    add(
+        "--max-features",
+        type=int,
+        metavar="K",
+        help="keep a panel of at most K predictors, beside the covariates",
+    )
     add("--folds", type=int, metavar="N", help="cross-validation folds (default 5)")
     add("--seed", type=int, default=0, help="seed of the folds (default 0)")
     add(

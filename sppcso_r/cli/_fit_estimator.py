@@ -14,7 +14,7 @@ from ._numbers import extensions_of
 
 _ONLY_FOR_SPPCSO = ["theta", "cutoff", "auto", "paper", "solver"]
 _ONLY_FOR_SPPCSO += [setting.name for setting in EXTENSIONS]
-_ONLY_FOR_TUNING = ["auto", "paper", "rule", "scoring", "folds"]
+_ONLY_FOR_TUNING = ["auto", "paper", "rule", "scoring", "max_features", "folds"]
 
 
 def method_name(args: argparse.Namespace) -> str:
@@ -27,10 +27,13 @@ def method_name(args: argparse.Namespace) -> str:
     for flag, value in vars(args).items():
         if value is None or value is False:
             continue
+        name = flag.replace("_", "-")
+        if flag == "max_features" and method not in ("SPPCSO", "Lasso"):
+            raise ValueError(f"--{name} belongs to SPPCSO and Lasso, not to {method}")
         if flag in _ONLY_FOR_SPPCSO and method != "SPPCSO":
             raise ValueError(f"--{flag} belongs to SPPCSO, not to {method}")
         if flag in _ONLY_FOR_TUNING and args.lam is not None:
-            raise ValueError(f"--lam skips tuning, so it cannot go with --{flag}")
+            raise ValueError(f"--lam skips tuning, so it cannot go with --{name}")
     if args.background is True and args.lam is not None:
         raise ValueError("--lam skips tuning, so --background needs its number")
     return method
@@ -73,6 +76,7 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
         thetas=args.theta and [args.theta],
         cutoffs=args.cutoff and [args.cutoff],
         scoring=args.scoring,
+        max_features=args.max_features,
         cv=args.folds,
         rule=args.rule,
         random_state=args.seed,

@@ -6,9 +6,11 @@ from typing import Any
 
 from .._util._terminal import printable
 from ..estimators._fitting import Estimator
+from ..report._report import model_verdicts
 from ..tables._write_table import table_to_text
 from ..tables.dataset._dataset import Dataset
 
+_MOST_SHOWN = 20
 _ONLY_BACKGROUND = (
     "No predictor stands out: any signal is spread thinly over them all. The model\n"
     "gives each a small effect, and needs them all to predict."
@@ -38,23 +40,35 @@ def as_json(method: str, model: Estimator, data: Dataset) -> str:
     }
     if (others := model._used & ~model.support_).any():
         result["other_coef"] = dict(zip(data.X.columns[others], model.coef_[others]))
+    if model._is_rated:
+        result["q_value"] = model._by_evidence()["q_value"].to_dict()
+    if "panel_errors_" in vars(model):
+        errors = model.panel_errors_.dropna(axis="columns")
+        result["panel_errors"] = errors.to_dict("records")
     if data.aliases:
         result["labels"] = {name: data.aliases[name] for name in result["coef"]}
     return json.dumps(result)
 
 
 def as_text(method: str, model: Estimator, data: Dataset) -> str:
-    selected = with_aliases(model, data)[0].summary().rename_axis("predictor")
+    table = with_aliases(model, data)[0]._by_evidence().rename_axis("predictor")
+    count = int(model.support_.sum())
     lines = [
-        f"{method} selected {len(selected):,} of {_candidates(model):,} predictors of "
+        f"{method} selected {count:,} of {_candidates(model):,} predictors of "
         f"{data.target} in {model.n_samples_:,} samples.",
         *(f"{name + ':':<11} {fact}" for name, fact in _facts(model, data).items()),
     ]
     parts = ["\n".join(map(printable, lines))]
     if (model._used & ~model.support_).any():
-        parts.append(_BESIDE_BACKGROUND if len(selected) else _ONLY_BACKGROUND)
-    if len(selected):
-        parts.append(table_to_text(selected))
+        parts.append(_BESIDE_BACKGROUND if count else _ONLY_BACKGROUND)
+    parts += model_verdicts(model)
+    if len(table):
+        parts.append(table_to_text(table.iloc[:_MOST_SHOWN]))
+    if len(table) > _MOST_SHOWN:
+        parts[-1] += (
+            f"\nand {len(table) - _MOST_SHOWN:,} more, which --json, --report and the "
+            "saved model's summary() list."
+        )
     if model.covariates_:
         covariates = table_to_text(model.covariate_coef_.to_frame())
         parts.append(f"Adjusted for these, which are not selected:\n{covariates}")

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from inspect import isgenerator, signature
+from itertools import compress
 from statistics import fmean
 from typing import Any, ClassVar, TypeVar
 
@@ -17,7 +18,7 @@ from sklearn.utils import validation
 from sklearn.utils.validation import check_is_fitted
 
 from .._util._files import write_atomically
-from .._util._types import Columns, Floats, Mask, Words
+from .._util._types import Columns, Floats, Indices, Mask, Words
 from ..families._family import Family
 from ..inputs._arrays import check_matrix, table_shape
 from ..inputs._columns import column_name
@@ -31,7 +32,7 @@ from ..inputs._labels import (
     with_covariates_in_place,
 )
 from ..inputs._parameters import check_choice
-from ..inputs._preprocess import prepare_rows
+from ..inputs._preprocess import need_whole_rows, prepare_rows
 from ..inputs._settings import SETTINGS, Setting
 from ..matrix._background import BackgroundDesign
 from ..matrix._storage import as_dense, blocks
@@ -52,6 +53,7 @@ from ._range import RangeCheck
 Model = TypeVar("Model", bound="LinearModel")
 
 _OURS = "sppcso_r.estimators."
+_BEST_FEW = 5
 _L1_THRESHOLD = 1e-5  # SelectFromModel's, for an L1 penalty
 
 
@@ -153,6 +155,17 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         return used
 
     @property
+    def _needed(self) -> Mask:
+        """The same with the covariates, and with those that `preprocess` reads."""
+        needed = self._used | need_whole_rows(self.preprocess_)
+        needed[list(self.covariates_)] = True
+        return needed
+
+    @property
+    def _is_rated(self) -> bool:
+        return "q_values_" in vars(self)
+
+    @property
     def _was_tuned(self) -> bool:
         return "cv_results_" in vars(self)
 
@@ -189,17 +202,29 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             deviation. Where they are the logarithms of ratios, those follow. SPPCSO
             adds `in_lasso`: whether its first Lasso selected the column too. If not,
             the column entered in the second, and escaped the eigenvalues' penalty.
+            If it was tuned, it adds each column's `q_value` too.
         """
         check_is_fitted(self, "coef_")
-        chosen, names = np.flatnonzero(self.support_), as_names(fitted_labels(self))
+        return self._table_of(np.flatnonzero(self.support_)).sort_values(
+            "standardized_coef", key=lambda c: -c.abs(), kind="stable"
+        )
+
+    def _by_evidence(self) -> pd.DataFrame:
+        """`summary` from the best evidence down, or if it is empty the best few."""
+        if not self._is_rated:
+            return self.summary()
+        sizes = np.abs(self.z_scores_)
+        order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 0)]
+        selected = order[self.support_[order]]
+        return self._table_of(selected if len(selected) else order[:_BEST_FEW])
+
+    def _table_of(self, chosen: Indices) -> pd.DataFrame:
+        names = as_names(fitted_labels(self))
         labels = [column_name(names, position) for position in chosen.tolist()]
         columns = self._for_reading()._summary_columns()
-        table = pd.DataFrame(
+        return pd.DataFrame(
             {name: values[chosen] for name, values in columns.items()},
             index=pd.Index(labels, name="feature", tupleize_cols=False),
-        )
-        return table.sort_values(
-            "standardized_coef", key=lambda c: -c.abs(), kind="stable"
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -277,7 +302,7 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     def _new_rows(self, X: Any) -> tuple[Any, list[pd.Series]]:
         """Check new rows, and return their prepared numbers and their covariates."""
         check_is_fitted(self, "coef_")
-        X = with_covariates_in_place(self, as_table(X))
+        X = with_covariates_in_place(self, self._with_unneeded(as_table(X)))
         table_shape(X)
         labelled = match_columns(self, X)
         if hasattr(validation, "validate_data"):  # from scikit-learn 1.6 on
@@ -288,6 +313,15 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         rest, covariates = set_aside(X, self.covariates_)
         matrix = check_matrix(rest, self.missing)
         return prepare_rows(matrix, self.preprocess_, self.covariates_, X), covariates
+
+    def _with_unneeded(self, X: Any) -> Any:
+        """A panel's new rows may be a DataFrame of just the columns that it needs."""
+        names = vars(self).get("max_features") and as_names(fitted_labels(self))
+        if not (names and isinstance(X, pd.DataFrame)):
+            return X
+        given, needed = set(X.columns), set(compress(names, self._needed))
+        is_part = X.columns.is_unique and needed <= given < set(names)
+        return X.reindex(columns=names, fill_value=0.0) if is_part else X
 
     def _linear_predictor(self, X: Any) -> Floats:
         matrix, covariates = self._new_rows(X)

@@ -154,8 +154,8 @@ class Classifier(ClassifierMixin, Estimator):  # type: ignore[misc]
         self.classes_, self.case_index_ = self.classes_[::-1], 1 - self.case_index_
         self.coef_: Floats = 0.0 - self.coef_  # so that no zero becomes -0.0
         self.intercept_: float = 0.0 - self.intercept_
-        if "background_coef_" in vars(self):
-            self.background_coef_: Floats = 0.0 - self.background_coef_
+        for name in vars(self).keys() & {"background_coef_", "z_scores_"}:
+            setattr(self, name, 0.0 - getattr(self, name))
         self.level_effects_ = [
             effects and {level: 0.0 - effect for level, effect in effects.items()}
             for effects in self.level_effects_

@@ -20,7 +20,7 @@ from ._base import once_fitted
 from ._fitting import Estimator
 from ._sppcso_base import FixedSPPCSO
 from ._sppcso_tuned import TunedSPPCSO
-from .baselines._base import GlmnetElasticNet, GlmnetLasso, GlmnetRidge
+from .baselines._base import GlmnetElasticNet, GlmnetRidge, SizedLasso
 
 
 @dataclass(repr=False, eq=False)
@@ -145,7 +145,7 @@ class SPPCSOCoxCV(SurvivalModel, TunedSPPCSO):
 
 @documented
 @dataclass(repr=False, eq=False)
-class CoxLassoCV(SurvivalModel, GlmnetLasso):
+class CoxLassoCV(SurvivalModel, SizedLasso):
     """Cox's model with the Lasso, from glmnet."""
 
 

@@ -32,7 +32,7 @@ from ..inputs._parameters import POSITIVE, check_choice, check_flag
 from ..inputs._preprocess import check_steps
 from ..inputs._settings import LAM, Setting
 from ..matrix._design import Design
-from ..methods._method import Fit, Method, Point, TrainingSet
+from ..methods._method import Fit, Method, Point, Settings, TrainingSet
 from ..r.session._bridge import require, versions
 from ..tuning._criterion import Criterion
 from ..tuning._curves import Curves
@@ -126,11 +126,13 @@ class Estimator(LinearModel):
         method: Method,
         data: Data,
         whole: TrainingSet,
+        tuning: Tuning | None = None,
     ) -> None:
         """Fit all rows, and replace whatever was learnt before."""
         fit, package = method.fit(whole, lambdas, point), method.package
-        self._store(data, whole.design, fit)
-        for name, value in {**point.settings, **fit.learnt}.items():
+        design, fit = self._finished(whole.design, fit, point.settings, tuning)
+        self._store(data, design, fit)
+        for name, value in point.settings.items():
             setattr(self, f"{name}_", value)
         self.solver_ = f"{package} {require(package)}" if package else "closed form"
         self.versions_ = {"sppcso-r": __version__, "numpy": np.__version__}
@@ -138,10 +140,18 @@ class Estimator(LinearModel):
             self.versions_ |= {k: versions()[k] for k in ("R", "rpy2", package)}
         warn_if_uncertified(fit.solution.violation, "The model")
 
+    def _finished(
+        self, design: Design, fit: Fit, settings: Settings, tuning: Tuning | None
+    ) -> tuple[Design, Fit]:
+        """A last step from the method's model to the one that is kept."""
+        return design, fit
+
     def _store(self, data: Data, design: Design, fit: Fit) -> None:
         coef, covariate_coef, intercept, background = design.in_user_units(fit.solution)
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
+        for name, value in fit.learnt.items():
+            setattr(self, f"{name}_", value)
         self.coef_, self.intercept_ = coef, intercept
         self.support_: Mask = coef != (0 if background is None else background)
         if background is not None:
@@ -248,9 +258,11 @@ class TunedEstimator(Estimator):
                 tuning, tried = self._tune(
                     method, CrossValidation(whole, splits, workers), criterion
                 )
-            point, curves = tuning.chosen, tuning.curves
-            lambdas = curves.grid.lambdas[point.settings]
-            self._fit_at(point, lambdas, curves.folds.method, data, tuning.whole)
+            for search in (*tried, tuning.panel or tuning):
+                search.curves.folds.close()
+            point, method = tuning.chosen, tuning.curves.folds.method
+            lambdas = tuning.curves.grid.lambdas[point.settings]
+            self._fit_at(point, lambdas, method, data, tuning.whole, tuning)
         self._store_tuning(tuning, tried)
         self._report_edge(*tuning.edge())
         return self

@@ -20,7 +20,7 @@ from ._fitting import Estimator, TunedEstimator
 from ._range import warn_if_offset_outside
 from ._sppcso_base import FixedSPPCSO
 from ._sppcso_tuned import TunedSPPCSO
-from .baselines._base import GlmnetElasticNet, GlmnetLasso, GlmnetRidge
+from .baselines._base import GlmnetElasticNet, GlmnetRidge, SizedLasso
 
 Self = TypeVar("Self", bound="_CountModel")
 
@@ -171,7 +171,7 @@ class SPPCSOPoissonCV(_TunedCountModel, TunedSPPCSO):
 
 
 @documented
-class PoissonLassoCV(_TunedCountModel, GlmnetLasso):
+class PoissonLassoCV(_TunedCountModel, SizedLasso):
     """The Poisson Lasso, from glmnet."""
 
 

@@ -11,7 +11,7 @@ from .._util._types import Floats, Indices
 from ..inputs._columns import column_name
 from ..inputs._covariates import set_aside
 from ..inputs._labels import as_names, fitted_labels
-from ..inputs._preprocess import need_whole_rows, prepare_rows
+from ..inputs._preprocess import prepare_rows
 from ..tables._options import ReadOptions
 from ..tables.dataset._new_samples import read_new_samples
 from ._base import LinearModel
@@ -46,9 +46,7 @@ def predict_file(
     if times and not isinstance(model, SurvivalModel):
         raise ValueError("--times is for a model of survival times")
     width = None if interval is None else half_width(model, interval)
-    missing, needed = missing or model.missing, model._used
-    needed[list(model.covariates_)] = True
-    needed |= need_whole_rows(model.preprocess_)
+    missing, needed = missing or model.missing, model._needed
     X, row_names, notes = read_new_samples(
         path,
         options,

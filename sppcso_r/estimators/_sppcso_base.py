@@ -53,7 +53,8 @@ class SPPCSOModel(Estimator):
             raise Refusal(f"These data are too large for a background: {reason}.")
 
     def _summary_columns(self) -> dict[str, Any]:
-        return {**super()._summary_columns(), "in_lasso": self.lasso_support_}
+        columns = {**super()._summary_columns(), "in_lasso": self.lasso_support_}
+        return columns | ({"q_value": self.q_values_} if self._is_rated else {})
 
 
 @dataclass(repr=False, eq=False)

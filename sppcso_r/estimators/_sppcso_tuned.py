@@ -11,14 +11,17 @@ from ..inputs._parameters import BELOW_ONE, check_choice
 from ..inputs._settings import BACKGROUND, CUTOFF, THETA
 from ..matrix._components import why_too_large
 from ..matrix._design import Design
-from ..methods._method import Method, Settings, TrainingSet
+from ..methods._method import Fit, Method, Settings, TrainingSet
+from ..methods.sppcso._panel import panel_of
 from ..methods.sppcso._sppcso import SPPCSOMethod
+from ..methods.sppcso._z_scores import q_values, z_scores
 from ..tuning._adaptive import search_adaptively
 from ..tuning._background import background_candidates, choose_background
 from ..tuning._criterion import Criterion
 from ..tuning._curves import Curves
 from ..tuning._folds import CrossValidation, Folds
 from ..tuning._grid import Grid
+from ..tuning._panel import panel_errors, tune_panel
 from ..tuning._search import search_grid
 from ..tuning._tuning import Tuning
 from ..tuning._walk import STEPS_PER_DECADE, walk
@@ -52,13 +55,26 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
         True is 0 and 1/3. That finds a few strong signals much more exactly.
     background : bool, "auto", float or sequence of floats
         The candidates for a background, which gives every column a small ridge effect.
-        True finds two from the data, and tries them beside having none.
+        True finds two from the data, and takes one if it clearly beats having none.
         "auto" is the same, but goes without where the data are too large. Unless they
         are given, theta is 0.99 and the cutoff 1 beside a background.
     n_lambdas : int
         Fixes the grid at so many values. With `lambda_min_ratio` alone, it is 100.
     lambda_min_ratio : float in (0, 1)
         Fixes the grid's smallest lam over its largest. With `n_lambdas` alone, 0.001.
+    max_features : int
+        Keep a panel of at most so many columns, beside the covariates: those that best
+        imitate the tuned model. A model that is so small already is left as it is.
+
+    Attributes
+    ----------
+    z_scores_, q_values_ : ndarrays of shape (p,)
+        How far each column stands out from noise; NaN if it cannot be selected. Of the
+        selected with q of 0.1 or less, about a tenth at most are there by chance. That
+        is approximate, and a column that only follows a true one is not chance.
+    panel_errors_ : DataFrame
+        With `max_features`, the out-of-fold error at each `n_features`, to a little
+        beyond it. The settings and `cv_results_` are those of the imitated model.
     """
 
     lambdas: Numbers | None = None
@@ -75,6 +91,7 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
     _: KW_ONLY
     n_lambdas: int | None = None
     lambda_min_ratio: float | None = None
+    max_features: int | None = None
 
     _usual_seconds = 0.3
 
@@ -86,12 +103,14 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
         argument of the class may be given by name, and replaces that value.
         """
         own = {"thetas": 0.99, "search": "walk", "concave": True, "background": "auto"}
-        overrides = own | overrides
-        return cls(**overrides)
+        arguments: dict[str, Any] = {**own, **overrides}
+        return cls(**arguments)
 
     def _method(self, design: Design) -> SPPCSOMethod:
         """The method without a background, or else at the first one that is given."""
         check_choice("search", self.search, ("adaptive", "grid", "walk"))
+        if self.max_features is not None:
+            check_count("max_features", self.max_features)
         given = self._given_backgrounds()
         if any(given) or not given and not isinstance(self.background, str):
             self._check_size(design)
@@ -153,7 +172,10 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
             backgrounds = [0.0, *([] if reason else background_candidates(cv))]
         has_any = any(backgrounds)
         tunings = [self._search(h, cv, criterion, has_any) for h in backgrounds]
-        return choose_background(tunings), tunings
+        chosen = choose_background(tunings)
+        if self.max_features:
+            chosen.panel = tune_panel(chosen, cv, int(self.max_features))
+        return chosen, tunings
 
     def _search(
         self, h: float, cv: CrossValidation, criterion: Criterion, stays_sparse: bool
@@ -176,3 +198,22 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
         else:
             search_grid(curves)
         return Tuning(whole, curves, criterion)
+
+    def _finished(
+        self, design: Design, fit: Fit, settings: Settings, tuning: Tuning | None
+    ) -> tuple[Design, Fit]:
+        """Cut the model down to a panel, if it must be, and rate every column."""
+        learnt, panel = dict(fit.learnt), tuning and tuning.panel
+        if panel:
+            learnt["panel_errors"] = panel_errors(panel)
+        size = self.max_features and int(self.max_features)
+        if size and len((source := design.flattened(fit.solution)).support) > size:
+            design, settings, factor = design.plain, Settings(), 1.0
+            if tuning and panel:
+                factor = panel.curves.grid.lam(panel.chosen)
+                tuning.held_out = panel.held_out
+            fit = fit._replace(solution=panel_of(design, source, size, factor))
+        if tuning:
+            z = z_scores(design, fit.solution, settings, tuning.held_out)
+            learnt |= {"z_scores": z, "q_values": q_values(z)}
+        return design, fit._replace(learnt=learnt)

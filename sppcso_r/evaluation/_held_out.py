@@ -17,7 +17,7 @@ from ._options import Options, UnsupportedOption, fresh_copy, with_options
 from ._paired import COVARIATES_ALONE, paired_differences
 from .compare._compare import run_comparison
 from .compare._summary import summarize
-from .stability._settings import at_tuned_settings
+from .stability._settings import at_tuned_settings, is_panel
 
 RIVALS = ("Lasso", "Ridge", "PLS")
 _LEAST_SECONDS, _TIMES_THE_MODEL = 60, 3  # a rival may take the larger of the two
@@ -55,6 +55,9 @@ def held_out_errors(
     refit = (
         _quiet_copy(model, method) if retune else at_tuned_settings(model, model.lam_)
     )
+    if is_panel(model):
+        refit.set_params(cv=5)  # its factor is always tuned
+        rivals = [name for name in rivals if name == "Lasso"]
     own = {method: refit}
     if names := [covariate.name for covariate in data.covariates]:
         own[COVARIATES_ALONE] = _estimator("Mean", data, Options(covariates=names))
@@ -73,6 +76,9 @@ def held_out_errors(
         and (name != method or not model._was_tuned)
     }
     others, left_out = _rivals(labels, data, model.preprocess)
+    if is_panel(model) and others:
+        lasso = others["Lasso"].set_params(max_features=model.max_features)
+        others = {f"Lasso of at most {model.max_features}": lasso}
     if others:
         limit = max(_LEAST_SECONDS, round(_TIMES_THE_MODEL * runs[0]["seconds"].sum()))
         runs.append(run(others, time_limit=limit))

@@ -44,6 +44,10 @@ class Loss(ABC):
     def expand(self, eta: Floats) -> Expansion:
         ...
 
+    @abstractmethod
+    def total_curvature(self, eta: Floats) -> float:
+        """The trace of the expansion's Hessian."""
+
     @property
     def size(self) -> float:
         """The size of the loss's numbers, to which its rounding is proportional."""
@@ -111,6 +115,10 @@ class RowLoss(Loss):
 
     def value(self, eta: Floats) -> float:
         return float(self.shares @ self.of_rows(self.y, eta))
+
+    def total_curvature(self, eta: Floats) -> float:
+        curvature = np.maximum(self.derivatives(eta)[1], _LEAST_CURVATURE)
+        return float(self.shares @ curvature)
 
     def expand(self, eta: Floats) -> Expansion:
         residual, curvature = self.derivatives(eta)

@@ -62,6 +62,15 @@ class PartialLikelihood(Loss):
         last = (sets.is_start & (sets.event == 1))[::-1]
         return sets.time[::-1][last], np.logaddexp.accumulate(hazards)[last]
 
+    def total_curvature(self, eta: Floats) -> float:
+        """Each event adds 1 minus the sum of its risk set's squared shares."""
+        sets, risks = self.sets, _Risks(self.sets, eta)
+        blocks = np.logaddexp.reduceat(2 * risks.rows, sets.starts)
+        before = np.append(-np.inf, np.logaddexp.accumulate(blocks)[:-1])
+        own = blocks[sets.block] + 2 * np.log(sets.left)
+        squares = np.exp(np.logaddexp(before[sets.block], own) - 2 * risks.at_risk)
+        return float(sets.deaths @ (1 - squares) + self.shares @ self.shares)
+
     def expand(self, eta: Floats) -> Expansion:
         """The Hessian is a sum of variances over nested sets, so it has an exact root.
 

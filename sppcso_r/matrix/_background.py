@@ -59,22 +59,26 @@ class BackgroundDesign(Design):
             coef[:, len(self.plain.null_coef) :] -= path.values @ fits.T
         return coef
 
+    def flattened(self, solution: Solution) -> Solution:
+        return self._whole_and_background(solution)[0]
+
     def in_user_units(self, solution: Solution) -> Coefficients:
+        whole, own = map(self.plain.in_user_units, self._whole_and_background(solution))
+        return whole._replace(background=own.coef)
+
+    def _whole_and_background(self, solution: Solution) -> tuple[Solution, Solution]:
         plain, components = self.plain, self._components
         free = self.free_coef(Path.of([solution]))[0]
         free, own = np.split(free, [len(plain.null_coef)])
         by_row = plain.weighted(components.basis @ (own / components.sizes))
-        used = np.flatnonzero(plain.x_scale)
-        delta = np.empty(len(used))
+        delta = np.empty(len(used := np.flatnonzero(plain.x_scale)))
         for some in blocks(len(used), self.n):
             delta[some] = by_row @ plain.standardized(used[some]) / np.sqrt(self.n)
-        background = plain.in_user_units(Solution(used, delta)).coef
-
-        support, values = solution.support, solution.values
+        whole, support = delta.copy(), solution.support
         scales = plain.x_scale[support] / self.x_scale[support]
-        delta[used.searchsorted(support)] += values * scales
-        whole = plain.in_user_units(Solution(used, delta, shift=free - plain.null_coef))
-        return whole._replace(background=background)
+        whole[used.searchsorted(support)] += solution.values * scales
+        shift = free - plain.null_coef
+        return Solution(used, whole, solution.violation, shift), Solution(used, delta)
 
     def _ridges(self, h: float) -> Floats:
         own = np.full(len(self._components.sizes), self.loss.penalty_scale / h)

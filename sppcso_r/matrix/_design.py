@@ -142,6 +142,10 @@ class Design:
             eta[:, some] += free @ self.free_columns(rows[some]).T
         return eta
 
+    def flattened(self, solution: Solution) -> Solution:
+        """The same model on the `plain` design."""
+        return solution
+
     def in_user_units(self, solution: Solution) -> Coefficients:
         support, values = solution.support, solution.values
         coef, scale = np.zeros(self.p), self.x_scale[support]

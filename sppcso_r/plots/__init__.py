@@ -2,7 +2,7 @@
 
 from ._binary import plot_calibration, plot_roc
 from ._coefficients import plot_coefficients, plot_eigenvalues, plot_path
-from ._cv import plot_cv
+from ._cv import plot_cv, plot_panel
 from ._held_out import plot_comparison, plot_predictions
 from ._selection import plot_sets, plot_spectrum, plot_stability
 from ._survival import plot_survival
@@ -13,6 +13,7 @@ __all__ = [
     "plot_comparison",
     "plot_cv",
     "plot_eigenvalues",
+    "plot_panel",
     "plot_path",
     "plot_predictions",
     "plot_roc",

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from .._util._docstrings import documented_like
 from ..estimators._fitting import TunedEstimator
 from ..inputs._settings import COMPONENTS
-from ._style import GREY, axes, fitted, lam_axis, legend, title
+from ._style import BLUE, GREY, axes, fitted, lam_axis, legend, title
 
 _MOST_CURVES = 6
 
@@ -90,6 +90,45 @@ def plot_cv(model: TunedEstimator, ax: Any = None, *, zoom: bool = True) -> Any:
     elif chosen["error"].max() > 30 * chosen["error"].min() > 0:
         ax.set_yscale("log")
     ax.set_ylabel(f"cross-validated {measure.words}")
+    return ax
+
+
+@documented_like(axes)
+def plot_panel(model: TunedEstimator, ax: Any = None) -> Any:
+    """Plot a panel's out-of-fold error against its size, beside the whole model's.
+
+    Parameters
+    ----------
+    model : estimator
+        A tuned SPPCSO model with `max_features`, fitted or loaded.
+
+    Returns
+    -------
+    matplotlib axes
+
+    See Also
+    --------
+    plot_cv : The errors that chose the whole model.
+
+    Examples
+    --------
+    >>> from sppcso_r import SPPCSOCV, datasets
+    >>> ax = plot_panel(SPPCSOCV.auto(max_features=5).fit(*datasets.load_eye()))
+    """
+    table = fitted(model, "panel_errors_", "a model tuned with max_features")
+    error, ax = model._family.measures[0], axes(ax)
+    curve = table[["n_features", f"mean_{error.name}", f"se_{error.name}"]].to_numpy().T
+    whole = model.cv_results_[f"mean_{error.name}"].iloc[model.best_index_]
+    handles = [
+        ax.errorbar(*curve, color="black", ecolor=GREY, elinewidth=0.7, marker="."),
+        ax.axhline(whole, color=BLUE),
+        ax.axvline(model.support_.sum(), color="black", linestyle=":"),
+    ]
+    legend(ax, handles, ["panel ± standard error", "whole model", "this panel"])
+    if curve[1].max() > 10 * whole > 0:
+        ax.set_yscale("log")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="predictors in the panel", ylabel=f"cross-validated {error.words}")
     return ax
 
 

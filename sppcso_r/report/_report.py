@@ -21,6 +21,7 @@ from ._selection import Selection
 from ._templates import draw, macros, number, render
 
 _MOST_LISTED = 500
+_SURE = 0.1  # the largest q-value that counts as evidence
 _WIDTH = 88
 
 
@@ -87,7 +88,7 @@ def report_page(
 def _findings(evidence: Evidence) -> dict[str, Any]:
     """All that the templates may speak of."""
     selection = {"stability": evidence.stability, "selection": Selection(evidence)}
-    return _error_findings(evidence) | selection
+    return _error_findings(evidence) | selection | _model_findings(evidence.model)
 
 
 def _error_findings(evidence: ErrorEvidence) -> dict[str, Any]:
@@ -125,6 +126,23 @@ def terminal_summary(evidence: Evidence) -> str:
 def no_model_verdict(evidence: ErrorEvidence) -> str:
     """Say so if the model does not clearly beat having none. Else return nothing."""
     return "".join(_as_text(_error_findings(evidence), "no_model"))
+
+
+def model_verdicts(model: Estimator) -> list[str]:
+    """What the model says of itself, without any refit."""
+    return list(filter(None, _as_text(_model_findings(model), "panel", "q_values")))
+
+
+def _model_findings(model: Estimator) -> dict[str, Any]:
+    q_values = model.q_values_[model.support_] if model._is_rated else np.empty(0)
+    return {
+        "model": model,
+        "n_selected": int(model.support_.sum()),
+        "by_evidence": model._by_evidence(),
+        "is_panel": "panel_errors_" in vars(model),
+        "n_sure": int(np.sum(q_values <= _SURE)),
+        "sure": _SURE,
+    }
 
 
 def _as_text(found: dict[str, Any], *verdicts: str) -> list[str]:

@@ -20,6 +20,8 @@ class Selection:
         if stability is not None:
             columns["frequency"] = stability.frequencies[model.support_]
             sets["stable"] = sets["frequency"] >= stability.threshold
+        if model._is_rated:
+            columns = columns.sort_values("q_value", kind="stable")
         self.size = len(columns)
         self.n_candidates = model.n_features_in_ - len(model.covariates_)
         self.columns, self.sets = list(columns.itertuples()), list(sets.itertuples())

@@ -14,9 +14,7 @@ from ._tuning import Tuning
 
 _SPENT = 0.01  # of the error without a background
 _PLATEAU = 0.001  # errors that differ by a smaller share are as good as each other
-# The standard errors by which a background must beat the sparse model. With more
-# columns than rows a selection wins by luck so often that the burden is reversed.
-_LEAST_GAIN, _LEAST_GAIN_IF_WIDE = 0.5, -1.0
+_LEAST_GAIN = 0.5  # standard errors, by which a background must beat the sparse model
 
 
 def background_candidates(cv: CrossValidation) -> list[float]:
@@ -41,19 +39,15 @@ def background_candidates(cv: CrossValidation) -> list[float]:
 
 
 def choose_background(tunings: Sequence[Tuning]) -> Tuning:
-    """Choose between the best tuning with a background, and the one without any."""
+    """Of tunings with different backgrounds, prefer the one without any."""
 
     def error(tuning: Tuning) -> float:
         return tuning.curves.error(tuning.best)
 
-    others = [t for t in tunings if t.best.settings.get("background")]
-    if len(others) in (0, len(tunings)):
-        return min(tunings, key=error)
-    best, (sparse,) = min(others, key=error), set(tunings) - set(others)
+    best = min(tunings, key=error)
+    sparse = next((t for t in tunings if not t.best.settings.get("background")), best)
     gaps = sparse.curves.fold_errors(sparse.best) - best.curves.fold_errors(best.best)
-    shares, design = best.curves.folds.shares, sparse.whole.design
+    shares = best.curves.folds.shares
     se = paired_se(gaps, shares) if len(gaps) > 1 else best.curves.se(best.best)
-    is_wide = np.count_nonzero(design.x_scale) > design.n
-    least = se * (_LEAST_GAIN_IF_WIDE if is_wide else _LEAST_GAIN)
-    is_enough = error(sparse) - error(best) > least + 1e-9 * abs(error(best))
-    return best if is_enough else sparse
+    is_clear = error(sparse) - error(best) > _LEAST_GAIN * se + 1e-9 * abs(error(best))
+    return best if is_clear else sparse

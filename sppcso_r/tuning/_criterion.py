@@ -22,9 +22,10 @@ class Criterion(NamedTuple):
     rule: str = "min"
     preferred: Sequence[Settings] = ()
     is_paired: bool = False
+    among: Sequence[Settings] = ()  # the candidates that may win, if not all
 
     def best(self, curves: Curves) -> Point:
-        lowest = curves.lowest(curves.candidates)
+        lowest = curves.lowest(self.among or curves.candidates)
         for settings in self.preferred:
             if np.isnan(curves.errors(settings)).all():
                 continue

@@ -151,6 +151,12 @@ class Folds:
         rows, first = np.unique(rows, return_index=True)
         return rows, np.concatenate(parts)[first]
 
+    def models(self, lambdas: Lambdas, point: Point) -> list[Solution]:
+        """Each fold's model at a point, on its plain design."""
+        trainings = [fold.training for fold in self._folds]
+        paths = self.method.paths(trainings, lambdas, [point])
+        return [trainings[k].design.flattened(path.last()) for k, _, path in paths]
+
     def close(self) -> None:
         """Free the folds' memory, for the fit on all rows."""
         self._folds.clear()

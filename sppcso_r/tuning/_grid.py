@@ -49,6 +49,14 @@ class Grid(NamedTuple):
         distinct = np.unique(lambdas)[::-1]
         return cls(dict.fromkeys(method.candidates, distinct), len(distinct), **ends)
 
+    def cut(self, count: int) -> "Grid":
+        """Its first steps alone, if there are more. That end is meant."""
+        if count >= self.n_steps:
+            return self
+        lambdas = {settings: own[:count] for settings, own in self.lambdas.items()}
+        first = min(self.first, count)
+        return self._replace(lambdas=lambdas, first=first, has_bottom=True)
+
     def from_top(self, top: float) -> "Grid":
         """The same grid, raised to start at `top` if that is higher."""
         lambdas = {s: v / v[0] * max(v[0], top) for s, v in self.lambdas.items()}

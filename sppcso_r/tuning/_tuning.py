@@ -16,13 +16,14 @@ class Tuning:
     `held_out` has the rows that were held out, and their linear predictors.
     """
 
+    panel: "Tuning | None" = None  # that imitates the chosen model
+
     def __init__(self, whole: TrainingSet, curves: Curves, criterion: Criterion):
         self.whole = whole
         self.curves, self.chosen = curves, criterion.choose(curves)
         self.best, self.cautious = criterion.best(curves), criterion.cautious(curves)
         lambdas, scores = curves.grid.lambdas, curves.scores[self.chosen]
         self.held_out = curves.folds.held_out(lambdas, self.chosen, scores)
-        curves.folds.close()
         self.points = [
             Point(settings, step)
             for settings in curves.candidates

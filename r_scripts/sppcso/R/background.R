@@ -101,18 +101,13 @@ background_candidates <- function(given, data, folds) {
   h[which(means <= 1.001 * means[best])[1]] / c(1, 3)
 }
 
-# The best search with a background must beat the one without by half the standard error of their
-# difference. With more columns than rows, it may instead lose by up to one.
-choose_background <- function(runs, data, foldid, weights, sign) {
+# Of searches with different backgrounds, the one without any stands unless it is beaten by half the
+# standard error of the difference.
+choose_background <- function(runs, foldid, weights, sign) {
   errors <- sign * vapply(runs, function(run) run$search$cvm[run$best], 0)
-  is_sparse <- vapply(runs, function(run) run$search$background[1], 0) == 0
-  if (all(is_sparse) || !any(is_sparse)) {
-    return(runs[[which.min(errors)]])
-  }
-  sparse <- which(is_sparse)
-  best <- which.min(replace(errors, sparse, Inf))
+  best <- which.min(errors)
+  sparse <- c(which(vapply(runs, function(run) run$search$background[1], 0) == 0), best)[1]
   losses <- lapply(runs, function(run) run$loss[, run$best, drop = FALSE])
-  least <- standard_errors(losses[[sparse]] - losses[[best]], foldid, weights, TRUE) *
-    if (sum(data$usable) > length(data$shares)) -1 else 0.5
-  runs[[if (errors[sparse] - errors[best] > least + 1e-9 * abs(errors[best])) best else sparse]]
+  margin <- standard_errors(losses[[sparse]] - losses[[best]], foldid, weights, TRUE) / 2
+  runs[[if (errors[sparse] - errors[best] > margin + 1e-9 * abs(errors[best])) best else sparse]]
 }

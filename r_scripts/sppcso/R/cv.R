@@ -22,7 +22,7 @@ cv.sppcso <- function(x, y, lambda = NULL, theta = c(1:9 / 10, 0.99),
   suppressWarnings(check_covariates(given, data))
 
   runs <- search_backgrounds(given, data, foldid, plan, measure)
-  run <- choose_background(runs, data, foldid, given$weights, measure$sign)
+  run <- choose_background(runs, foldid, given$weights, measure$sign)
   search <- run$search
   chosen <- search[run$best, ]
   alike <- search$relax == chosen$relax & search$concave == chosen$concave &

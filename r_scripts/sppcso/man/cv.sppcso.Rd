@@ -30,8 +30,8 @@ Python package: it adds the cutoffs 0.3, 0.1, 0.03 and 0.003 at theta 0.99, and 
 \code{lambda} go down while the error falls. \code{"auto"} is the one that we recommend, and
 Python's \code{auto()}: it tunes \code{concave}, the \code{background} and those five cutoffs, at
 theta 0.99. The paper's cutoff of 1 alone can be far worse than the Lasso.}
-\item{background}{The candidates. \code{TRUE} finds two from the data, and tries them beside
-having none. \code{"auto"} is the same, but goes without where the data are too large.}
+\item{background}{The candidates. \code{TRUE} finds two from the data, and takes one if it clearly
+beats having none. \code{"auto"} is the same, but goes without where the data are too large.}
 }
 \value{
 A list of class \code{"cv.sppcso"}:

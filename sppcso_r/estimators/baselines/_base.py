@@ -9,10 +9,11 @@ from ..._util._types import Factors, Numbers, Seed, Splits
 from ...inputs._parameters import POSITIVE
 from ...inputs._settings import MIXING
 from ...matrix._design import Design
-from ...methods._method import Method, Settings
-from ...methods.baselines._glmnet import GlmnetMethod, GlmnetRidgeMethod
+from ...methods._method import Method, Settings, TrainingSet
+from ...methods.baselines._glmnet import GlmnetMethod, GlmnetRidgeMethod, steps_within
 from ...methods.baselines._path_method import Limits
 from ...r.session._bridge import require
+from ...tuning._grid import Grid
 from .._fitting import TunedEstimator
 
 Self = TypeVar("Self", bound="Baseline")
@@ -83,6 +84,29 @@ class FromGlmnet(Baseline):
 @dataclass(repr=False, eq=False, kw_only=True)
 class GlmnetLasso(FromGlmnet):
     penalty_factor: Factors | None = None
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class SizedLasso(GlmnetLasso):
+    """The Lasso itself.
+
+    Parameters
+    ----------
+    max_features : int
+        End the grid before the first model of more columns, as glmnet's ``dfmax`` does.
+    """
+
+    max_features: int | None = None
+
+    def _grid(self, method: Method, whole: TrainingSet) -> Grid:
+        grid = super()._grid(method, whole)
+        if self.max_features is None:
+            return grid
+        most = check_count("max_features", self.max_features)
+        (lambdas,) = grid.lambdas.values()
+        if not (count := steps_within(most, whole, lambdas)):
+            raise ValueError(f"Every lam selects over max_features={most} columns.")
+        return grid.cut(count)
 
 
 @dataclass(repr=False, eq=False, kw_only=True)

@@ -12,7 +12,7 @@ from ...methods._method import Method, TrainingSet
 from ...methods.baselines._ncvreg import LogisticNcvregMethod
 from ...tuning._grid import Grid
 from .._classifier import Classifier, WeightedClassifier
-from ._base import Baseline, GlmnetElasticNet, GlmnetLasso, GlmnetRidge
+from ._base import Baseline, GlmnetElasticNet, GlmnetRidge, SizedLasso
 
 Self = TypeVar("Self", bound="_FromNcvreg")
 
@@ -47,17 +47,12 @@ class _FromNcvreg(Classifier, Baseline):
         grid = super()._grid(method, whole)
         if self.cv is False:
             return grid
-        count = max(method.path_length(whole.design, grid.lambdas), 1)
-        if count == grid.n_steps:
-            return grid
-        lambdas = {settings: own[:count] for settings, own in grid.lambdas.items()}
-        first = min(grid.first, count)
-        return grid._replace(lambdas=lambdas, first=first, has_bottom=True)
+        return grid.cut(max(method.path_length(whole.design, grid.lambdas), 1))
 
 
 @documented
 @dataclass(repr=False, eq=False, kw_only=True)
-class LogisticLassoCV(WeightedClassifier, GlmnetLasso):
+class LogisticLassoCV(WeightedClassifier, SizedLasso):
     """The logistic Lasso, from glmnet."""
 
 

@@ -21,7 +21,7 @@ from ...methods.baselines._sace import GSACEMethod, SACEMethod
 from ...r._lasso import SOLVERS, choose_solver
 from ...tuning._grid import Grid
 from .._regressor import TunedRegressor
-from ._base import MIXINGS, Baseline, GlmnetElasticNet, GlmnetLasso
+from ._base import MIXINGS, Baseline, GlmnetElasticNet, GlmnetLasso, SizedLasso
 
 _DS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
@@ -39,7 +39,7 @@ class _FromNcvreg(TunedRegressor, Baseline):
 
 
 @documented
-class LassoCV(TunedRegressor, GlmnetLasso):
+class LassoCV(TunedRegressor, SizedLasso):
     """The Lasso, from glmnet."""
 
 

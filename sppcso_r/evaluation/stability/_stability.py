@@ -27,7 +27,14 @@ from .._setup import set_up
 from ..compare._compare import compare
 from ._selections import Refit, selections
 from ._sets import find_sets, standardized_coef
-from ._settings import at_tuned_settings, is_tuned, lam_of, refit_lam, stricter
+from ._settings import (
+    at_tuned_settings,
+    is_panel,
+    is_tuned,
+    lam_of,
+    refit_lam,
+    stricter,
+)
 
 FEWEST_FOR_HALVES = 4
 _THRESHOLD = Range(lambda value: 0.5 < value <= 1, "above 0.5 and at most 1")
@@ -181,9 +188,11 @@ def stability_selection(
     estimator = estimators[label]
     if max_false is not None:
         max_false = POSITIVE.one("max_false", max_false)
-        if retune or not (isinstance(estimator, Estimator) and estimator._selects):
+        is_sparse = isinstance(estimator, Estimator) and estimator._selects
+        if retune or not is_sparse or is_panel(estimator):
             raise ValueError(
-                "max_false needs one of this package's sparse methods, without retune."
+                "max_false needs one of this package's sparse methods, without retune "
+                "or max_features."
             )
     resampler = Resampler(data, random_state)
     halves = _HalfSamples(data, resampler, n_pairs, cv, threshold, n_jobs, progress)

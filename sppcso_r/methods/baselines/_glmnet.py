@@ -8,7 +8,7 @@ import numpy as np
 from ..._util._types import Floats
 from ...core._certificate import kkt_violation, rounding_error
 from ...matrix._design import Design
-from ...matrix._solution import Path
+from ...matrix._solution import EMPTY, Path
 from ...matrix._working_set import WorkingSet
 from ...r.session._bridge import call
 from ...solver._batch import run_alone
@@ -52,6 +52,16 @@ class GlmnetMethod(PathMethod):
         problem = Problem(WorkingSet(matrix), lam * mixing, ridge)
         steps = minimize(problem, matrix.duplicates.merge(start), solve_from)
         return Fit(lam, matrix.duplicates.share(run_alone("glmnet", steps)))
+
+
+def steps_within(most: int, whole: TrainingSet, lambdas: Floats) -> int:
+    """How many of the lambdas come before the Lasso first has over `most` columns."""
+    working, fit = WorkingSet(whole.matrix), EMPTY
+    for step, lam in enumerate(lambdas):
+        fit = run_alone("glmnet", minimize(Problem(working, lam), fit, solve_from))
+        if whole.matrix.duplicates.counts(fit.support).sum() > most:
+            return step
+    return len(lambdas)
 
 
 def _spread(training: TrainingSet) -> float:

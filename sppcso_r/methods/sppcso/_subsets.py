@@ -1,0 +1,111 @@
+"""Search for the few columns whose least-squares fit comes closest to a target."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..._util._types import Floats
+from ...matrix._design import Design
+from ...matrix._forms import InPlaceMatrix
+
+_NOVEL = 1e-10  # the share of its variance that the others must leave of a new column
+_TIE = 1e-11  # of the target's variance
+
+
+class _Fit(NamedTuple):
+    """`inverse` is that of the Gram matrix's Cholesky factor, so it orthonormalizes."""
+
+    inverse: Floats
+    target: Floats  # in those coordinates
+
+
+class SubsetSearch:
+    """A subset is a list of columns. Each column costs one pass over X."""
+
+    def __init__(self, design: Design, target: Floats, most: int) -> None:
+        matrix = InPlaceMatrix(design)
+        self._design, size = design, np.linalg.norm(target) or 1.0
+        self._xty = matrix.correlate(target / size)
+        self._gram_row = lru_cache(4 * most + 20)(
+            lambda column: matrix.correlate(matrix.columns(np.array([column]))[0])
+        )
+
+    def best(self, size: int) -> list[int]:
+        """The better of two starts: forward to the size, and forward far and back."""
+        far = self.resized([], 3 * size)
+        starts = far[:size], self.resized(far, size)
+        first, second = map(self.swapped, starts)
+        is_better = self._explained(second) > self._explained(first) + _TIE
+        return second if is_better else first
+
+    def resized(self, subset: list[int], size: int) -> list[int]:
+        """Drop the columns that are least missed, or add those that help most."""
+        subset = list(subset)
+        while len(subset) > size:
+            losses = (self._own_directions(fit := self._fit(subset)) @ fit.target) ** 2
+            del subset[int(np.argmax(losses <= losses.min() + _TIE))]
+        while len(subset) < size:
+            gains = self._gains(*self._left(subset)[1:])
+            if gains.max() <= _TIE:
+                break
+            subset.append(self._winner(gains))
+        return subset
+
+    def swapped(self, subset: list[int]) -> list[int]:
+        """Replace each column in turn by the best for its place, until none changes."""
+        place, unchanged = 0, 0
+        while unchanged < len(subset):
+            if not unchanged:
+                fit, (along, slopes, lengths) = self._fit(subset), self._left(subset)
+                directions = self._own_directions(fit)
+            # Without its column, the subset lacks that column's own direction.
+            freed, loss = directions[place] @ along, directions[place] @ fit.target
+            gains = self._gains(slopes + loss * freed, lengths + freed**2)
+            unchanged += 1
+            if gains.max() > loss**2 + _TIE:
+                other = [*subset[:place], self._winner(gains), *subset[place + 1 :]]
+                if self._explained(other) > fit.target @ fit.target + _TIE:
+                    subset, unchanged = other, 0
+            place = (place + 1) % len(subset)
+        return subset
+
+    def _fit(self, subset: list[int]) -> _Fit:
+        gram = np.array([self._gram_row(column)[subset] for column in subset])
+        factor, is_singular = lapack.dpotrf(gram, lower=1)
+        inverse = 0 * gram if is_singular else lapack.dtrtri(factor, lower=1)[0]
+        return _Fit(inverse, inverse @ self._xty[subset])
+
+    def _explained(self, subset: list[int]) -> float:
+        return float(np.sum(self._fit(subset).target ** 2)) if subset else 0.0
+
+    def _left(self, subset: list[int]) -> tuple[Floats, Floats, Floats]:
+        """Every column's coordinates in the subset's span; and of what is left of it,
+        the product with the target and the squared length.
+        """
+        lengths = 1.0 * (self._design.x_scale > 0)
+        if not subset:
+            return np.empty((0, len(lengths))), self._xty, lengths
+        fit = self._fit(subset)
+        along = fit.inverse @ np.array(list(map(self._gram_row, subset)))
+        lengths -= np.einsum("kj,kj->j", along, along)
+        lengths[subset] = 0.0
+        return along, self._xty - fit.target @ along, lengths
+
+    def _own_directions(self, fit: _Fit) -> Floats:
+        """For each column, the unit vector that only it adds to the span."""
+        directions: Floats = (fit.inverse / np.linalg.norm(fit.inverse, axis=0)).T
+        return directions
+
+    def _gains(self, slopes: Floats, lengths: Floats) -> Floats:
+        gains: Floats = slopes**2 / np.where(lengths > _NOVEL, lengths, np.inf)
+        return gains
+
+    def _winner(self, gains: Floats) -> int:
+        """Ties go by the columns' own values, so that their order does not matter."""
+        design, tied = self._design, np.flatnonzero(gains >= gains.max() - _TIE)
+        if len(tied) > 1:
+            values = design.regression.X.block(design.rows[:100], tied)
+            tied = tied[np.lexsort(values)]
+        return int(tied[0])
