@@ -53,12 +53,15 @@ DESIGNS = {
     "eye data": partial(planted, "eye"),
     "brain ageing": partial(planted, "brain ageing"),
 }
+PANELS = ("no signal, 60 rows", "two classes, 100 rows, a study", "eye data")
 
 
-def one_run(design, seed):
+def one_run(design, seed, size=None):
     family, X, y, n_true, options = DESIGNS[design](np.random.default_rng(seed))
     weights, spent = options.pop("sample_weight", None), []
-    model = ESTIMATORS[FAMILIES[family]].tuned["SPPCSO"].auto(**options)
+    model = (
+        ESTIMATORS[FAMILIES[family]].tuned["SPPCSO"].auto(max_features=size, **options)
+    )
 
     def timed(*arguments):
         spent.append(seconds(lambda: z_scores(*arguments)))
@@ -79,8 +82,9 @@ def one_run(design, seed):
 
 def main():
     header("design", "all selected", "q ≤ 0.1", "ncvreg", "share of the time")
-    for design in DESIGNS:
-        *means, share = each(one_run, ((design, s) for s in range(100))).mean(axis=0)
+    for design, size in [*((d, None) for d in DESIGNS), *((d, 8) for d in PANELS)]:
+        runs = ((design, seed, size) for seed in range(100))
+        *means, share = each(one_run, runs).mean(axis=0)
         pairs = zip(means[::2], means[1::2])
         cells = (f"{noise:.2f} ({true:.1f})" for noise, true in pairs)
-        row(design, *cells, f"{share:.1%}")
+        row(design + "; a panel of 8" * bool(size), *cells, f"{share:.1%}")

@@ -107,6 +107,13 @@ def _facts(model: Estimator, data: Dataset) -> dict[str, str]:
             f"{mean:.4g} (standard error {se:.2g}); optimistic, as it chose the "
             "settings"
         )
+    if "panel_errors_" in vars(model):
+        name, errors = family.error_name, model.panel_errors_
+        own = errors[errors["n_features"] <= model.max_features].iloc[-1]
+        facts["Panel"] = (
+            f"{name} {own[f'mean_{name}']:.4g} in the same folds; the lines above are "
+            "of the whole model"
+        )
     if model.intercept_:
         facts["Intercept"] = f"{model.intercept_:.5g}"
     return facts

@@ -133,7 +133,7 @@ def plot_panel(model: TunedEstimator, ax: Any = None) -> Any:
 
 
 def _setting(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:g}"
+    return value if isinstance(value, str) else f"{value:.4g}"
 
 
 def _zoom(ax: Any, curves: list[Any], ceiling: float) -> None:

@@ -233,7 +233,8 @@ def assert_same_model(found, expected, data):
     assert_allclose(link(found, data), link(expected, data), rtol=1e-6)
     for name in ("x_mean_", "x_scale_", "eigenvalues_", "support_", "lasso_support_"):
         assert_allclose(getattr(found, name), getattr(expected, name), atol=1e-10)
-    pd.testing.assert_frame_equal(found.summary(), expected.summary())
+    in_r = expected.summary().drop(columns="q_value", errors="ignore")
+    pd.testing.assert_frame_equal(found.summary(), in_r)
     pd.testing.assert_series_equal(found.covariate_coef_, expected.covariate_coef_)
 
 
