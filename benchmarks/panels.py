@@ -1,7 +1,7 @@
 """Panels on the real data sets, beside the Lasso and the relaxed Lasso at that size."""
 
 import numpy as np
-from designs import sparse_model
+from designs import rat, sparse_model
 from real_data import held_out
 from real_sets import SETS
 from scipy.special import expit
@@ -71,8 +71,12 @@ def main():
 
 
 def speed():
-    X, y = sparse_model(0, 100, 20_000, 0.9, size=0.2)
-    models = [SPPCSOCV.auto(), SPPCSOCV.auto(max_features=10)]
-    plain, panel = medians([timer(model, X, y) for model in models], 3)
-    header("auto() at 100 × 20,000, seconds", "the share that a panel of ten adds")
-    row(plain, panel / plain - 1)
+    header("data", "auto(), seconds", "the share that a panel of ten adds")
+    for name, (X, y) in {
+        "rat, 100 × 18,975": [part[:100] for part in rat(18_975)],
+        "strong signals, 100 × 20,000": sparse_model(0, 100, 20_000, 0.9, False),
+        "hardly any signal, 100 × 20,000": sparse_model(0, 100, 20_000, 0.9, size=0.2),
+    }.items():
+        models = [SPPCSOCV.auto(), SPPCSOCV.auto(max_features=10)]
+        plain, panel = medians([timer(model, X, y) for model in models], 3)
+        row(name, plain, panel / plain - 1)

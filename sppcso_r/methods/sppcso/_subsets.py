@@ -46,12 +46,7 @@ class SubsetSearch:
         while len(subset) > size:
             losses = (self._own_directions(fit := self._fit(subset)) @ fit.target) ** 2
             del subset[int(np.argmax(losses <= losses.min() + _TIE))]
-        while len(subset) < size:
-            gains = self._gains(*self._left(subset)[1:])
-            if gains.max() <= _TIE:
-                break
-            subset.append(self._winner(gains))
-        return subset
+        return subset if len(subset) == size else self._grown(subset, size)
 
     def swapped(self, subset: list[int]) -> list[int]:
         """Replace each column in turn by the best for its place, until none changes."""
@@ -69,6 +64,22 @@ class SubsetSearch:
                 if self._explained(other) > fit.target @ fit.target + _TIE:
                     subset, unchanged = other, 0
             place = (place + 1) % len(subset)
+        return subset
+
+    def _grown(self, subset: list[int], size: int) -> list[int]:
+        """Forward selection. Each new column adds a coordinate to `_left`'s."""
+        known, slopes, lengths = self._left(subset)
+        along = np.empty((min(size, self._design.n + 1), len(slopes)))
+        along[: len(subset)] = known
+        for count in range(len(subset), len(along)):
+            if (gains := self._gains(slopes, lengths)).max() <= _TIE:
+                break
+            subset = [*subset, new := self._winner(gains)]
+            own = self._gram_row(new) - along[:count, new] @ along[:count]
+            along[count] = own = own / np.sqrt(lengths[new])
+            slopes = slopes - slopes[new] / np.sqrt(lengths[new]) * own
+            lengths -= own**2
+            lengths[new] = 0.0
         return subset
 
     def _fit(self, subset: list[int]) -> _Fit:
@@ -99,7 +110,8 @@ class SubsetSearch:
         return directions
 
     def _gains(self, slopes: Floats, lengths: Floats) -> Floats:
-        gains: Floats = slopes**2 / np.where(lengths > _NOVEL, lengths, np.inf)
+        gains: Floats = np.square(slopes)
+        gains /= np.where(lengths > _NOVEL, lengths, np.inf)
         return gains
 
     def _winner(self, gains: Floats) -> int:
