@@ -4,10 +4,13 @@ import argparse
 import shlex
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._util._errors import RUnavailableError
 from .._util._terminal import aligned
+
+if TYPE_CHECKING:
+    from ..estimators._sppcso import SPPCSOCV
 
 _N_TRAIN = 100
 
@@ -39,6 +42,7 @@ def run(args: argparse.Namespace) -> int:
     jobs = usual_workers(X.size)
     evidence = Refits(model, X, y, n_jobs=jobs, progress=True).evidence(splits=5)
     print(terminal_summary(evidence))
+    _show_a_panel(model, X, y)
     if args.report is not None:
         command = shlex.join(["sppcso", *args.argv])
         write_atomically(args.report, report_page(evidence, [source], command))
@@ -67,6 +71,16 @@ def _show_a_known_truth() -> None:
         counts = f"{found[truth != 0].sum()} of 15", str(found[truth == 0].sum())
         rows.append([name, *counts, *(f"{error:.2f}" for error in errors)])
     print(aligned(rows, flush_right=range(1, 5)), end="\n\n", flush=True)
+
+
+def _show_a_panel(model: "SPPCSOCV", X: Any, y: Any) -> None:
+    from sklearn.base import clone
+
+    from ..tables._write_table import table_to_text
+
+    panel = clone(model).set_params(max_features=5).fit(X, y)
+    table = panel._by_evidence()[["coef", "q_value"]].rename_axis("predictor")
+    print(f"\nA panel of five that imitates this model:\n{table_to_text(table)}")
 
 
 def _say(paragraph: str) -> None:

@@ -36,7 +36,9 @@ class RangeCheck:
         # Among thousands of columns some value is always wild. In the background it
         # counts only if it moves the prediction as much as all columns usually do.
         sizes, scales = np.abs(model.coef_[used]), model.x_scale_[used]
-        self._harmless = np.linalg.norm(sizes * scales) / sizes * ~model.support_[used]
+        with np.errstate(all="ignore"):
+            far = np.hypot.reduce(sizes * scales, initial=0.0) / sizes
+        self._harmless = np.where(model.support_[used], 0.0, far)
         self._shares: list[float] = []  # of each row's values, that lie outside
         self._is_far: list[bool] = []
 

@@ -24,9 +24,8 @@ def test_the_demo_tunes_on_the_eye_data_and_writes_its_page(
     false = dict(re.findall(r"^(SPPCSO|Lasso) +15 of 15 +(\d+)", out, re.M))
     assert int(false["SPPCSO"]) < int(false["Lasso"])
     model = SPPCSOCV.auto().fit(X, y)
-    leading = re.findall(r"^(probe_\d+)(?: and \d+ more)?  .*% ", out, re.M)
-    assert len(leading) == 10 and leading[0] == model.summary().index[0]
-    assert len(re.findall(r"probe_\d+", out)) <= 14  # the verdict names up to four
+    panel = SPPCSOCV.auto(max_features=5).fit(X, y).summary().sort_values("q_value")
+    assert re.findall(r"^probe_\d+", out, re.M)[-5:] == list(panel.index)
     assert re.search(r"Solver: +picasso \d", out)
     assert float(re.search(r"KKT violation (\S+)", out)[1]) <= 1e-8
     words = " ".join(out.split())

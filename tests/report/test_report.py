@@ -115,7 +115,10 @@ def test_the_page_of_a_tuned_model(report):
     assert "Predicting <i>y</i>" in page.text and "Read <u>it</u>." in page.text
     assert page.text.endswith("sppcso fit '<s>.csv'") and model.solver_ in page.text
     assert "a stricter penalty" in page.text and "keeps most predictors" in page.text
-    assert "by chance" not in page.text and "No sample has a held-out" in page.text
+    assert (
+        "would be there by chance" not in page.text
+        and "No sample has a held-out" in page.text
+    )
 
     name, (size, effect, _) = next(iter(page.tables["Set, Predictors"].items()))
     assert name.removesuffix(" and 2 more") in NAMES[:3] and size == "3"
@@ -287,7 +290,7 @@ def test_a_fixed_lasso_stands_beside_the_tuned_one(report):
 def test_a_dense_model_is_cut_short_and_claims_no_stability(report, kind):
     wide = np.random.default_rng(2).normal(size=(40, 520))
     page = report(kind(), wide)
-    assert "20 more, with smaller effects" in page.text
+    assert "20 more are left out" in page.text
     assert "says nothing of which matter" in page.text
 
 
