@@ -470,7 +470,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     labels <- c("", given$labels, sprintf("%s = %s", owners, unlist(given$levels)))[given$places]
     if (length(data$fixed$repeated) > 0) {
       warning(
-        "these covariates are constant or repeat earlier ones, and get coefficient 0: ",
+        "these covariates are constant or repeat earlier ones or the strata, and get coefficient 0: ",
         toString(labels[data$fixed$repeated]),
         call. = FALSE
       )
@@ -725,7 +725,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   binomial_family <- function() {
     list(
       format = 2L, mean = stats::plogis, read = read_classes,
-      strata = function(y) y[, 1],
+      balance = function(y) y[, 1],
       needed = function(classnames) stats::setNames(0:1, paste("the class", classnames)),
       finite = function(y, level) has_any(y[, 1] == 0, level) & has_any(y[, 1] == 1, level),
       loss = function(y, shares) {
@@ -768,40 +768,45 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
 
   # family-cox.R ----
 
-  # y holds the time, and 1 for an event. Ties and weights are treated as in survival::coxph.
+  # y holds the time, and 1 for an event; spells.R has its further columns. Ties and weights are
+  # treated as in survival::coxph.
   cox_family <- function() {
     list(
-      has_intercept = FALSE, read = read_survival, loss = partial_likelihood,
+      has_intercept = FALSE, read = read_survival, loss = cox_likelihood,
       finite = comparable_levels,
-      strata = function(y) y[, 2],
+      balance = function(y) y[, 2],
       needed = function(classnames) c(`the group with events` = 1),
       measures = list(
         # What the test rows add to the deviance (Verweij and van Houwelingen).
         deviance = new_measure("Partial likelihood deviance", function(y, eta, weights, test) {
           total <- function(rows) {
-            loss <- partial_likelihood(y[rows, , drop = FALSE], weights[rows])
+            loss <- cox_likelihood(y[rows, , drop = FALSE], weights[rows])
             2 * apply(eta[rows, , drop = FALSE], 2, loss$value)
           }
           added <- (total(weights > 0) - total(weights > 0 & !test)) / sum(weights[test])
           matrix(added, sum(test), ncol(eta), byrow = TRUE)
         }),
         C = order_measure("C-index", function(y, i) {
-          y[i, 2] == 1 & (y[, 1] > y[i, 1] | y[, 1] == y[i, 1] & y[, 2] == 0)
+          y <- with_spells(y)
+          outlives <- y[, 1] > y[i, 1] | y[, 1] == y[i, 1] & y[, 2] == 0
+          y[i, 2] == 1 & outlives & y[, 3] < y[i, 1] & y[, 4] == y[i, 4]
         })
       )
     )
   }
 
+  cox_likelihood <- function(y, shares) {
+    if (ncol(y) == 2) partial_likelihood(y, shares) else spell_likelihood(y, shares)
+  }
+
   read_survival <- function(y, counted) {
     need(
-      NCOL(y) == 2 && (!inherits(y, "Surv") || identical(attr(y, "type"), "right")),
-      "y must have two columns, time and event, or be a Surv of right-censored times"
+      NCOL(y) %in% 2:3 && (!inherits(y, "Surv") || attr(y, "type") %in% c("right", "counting")),
+      "y must have two columns, time and event, or three with an entry time first, or be a Surv of ",
+      "right-censored times"
     )
-    need(
-      !inherits(y, "stratifySurv") && is.null(attr(y, "strata")),
-      "y has strata, which cannot be fitted yet. Give them as a covariate"
-    )
-    name <- c(colnames(y)[2], "")[1]
+    strata <- attr(y, "strata")
+    name <- c(colnames(y)[ncol(y)], "")[1]
     if (may_mark_no_event(name)) {
       warning(
         "in y's column ", name, ", 1 is taken for an event. If it marks the censored rows, invert ",
@@ -809,13 +814,30 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
         call. = FALSE
       )
     }
-    y <- unname(as_numbers(if (inherits(y, "Surv")) unclass(y)[, 1:2] else y, "y"))
+    y <- unname(as_numbers(if (inherits(y, "Surv")) unclass(y)[, , drop = FALSE] else y, "y"))
     refuse_rows(rowSums(!is.finite(y)) > 0, "y has missing or infinite values, first")
-    need(all(y[, 2] %in% 0:1) || !all(y[, 1] %in% 0:1), "time and event seem to be swapped")
-    refuse_rows(!y[, 2] %in% 0:1, "the event must be 1, or 0 if censored, and is not")
-    refuse_rows(y[, 1] < 0, "y has negative times, first")
-    need(any(y[counted, 2] == 1), "y has no events")
-    list(y = cbind(with_ties(y[, 1]), y[, 2]))
+    event <- y[, ncol(y)]
+    times <- matrix(with_ties(y[, -ncol(y)]), nrow(y))
+    time <- times[, ncol(times)]
+    need(all(event %in% 0:1) || !all(time %in% 0:1), "time and event seem to be swapped")
+    refuse_rows(!event %in% 0:1, "the event must be 1, or 0 if censored, and is not")
+    refuse_rows(time < 0, "y has negative times, first")
+    need(any(event[counted] == 1), "y has no events")
+    entry <- if (ncol(y) == 3) times[, 1] else -Inf
+    refuse_rows(entry >= time, "a row must enter before its time, and does not")
+    if (is.null(strata)) {
+      return(list(y = unname(if (ncol(y) == 2) cbind(time, event) else cbind(time, event, entry, 1))))
+    }
+    strata <- stratum_names(strata, nrow(y), "the strata of y")
+    known <- sorted_values(strata[counted])
+    need(length(known) < sum(counted), "each row is a stratum of its own, so none can be compared")
+    list(y = unname(cbind(time, event, entry, match(strata, known, 1))), strata = known)
+  }
+
+  stratum_names <- function(strata, n, argument) {
+    need(is.atomic(strata) && length(strata) == n, argument, " must label each row")
+    refuse_rows(is.na(strata), argument, " has missing labels, first")
+    if (is.numeric(strata)) sprintf("%.15g", strata) else as.character(strata)
   }
 
   may_mark_no_event <- function(name) {
@@ -826,19 +848,10 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   same_time <- 1.5e-8 # times that differ by a smaller share are tied, as in coxph
 
   with_ties <- function(times) {
-    distinct <- sort(unique(times))
-    first <- distinct[diff(c(-Inf, distinct)) > same_time * pmax(distinct, stats::median(distinct))]
+    distinct <- sort(unique(c(times)))
+    sizes <- pmax(abs(distinct), stats::median(abs(distinct)))
+    first <- distinct[diff(c(-Inf, distinct)) > same_time * sizes]
     first[findInterval(times, first)]
-  }
-
-  # Two levels can be compared if each is still at risk at the other's first event. Of the chains
-  # of such levels, the one with the most events counts.
-  comparable_levels <- function(y, level) {
-    first <- c(tapply(ifelse(y[, 2] == 1, y[, 1], Inf), level, min, default = Inf))
-    last <- c(tapply(y[, 1], level, max, default = 0))
-    at <- order(first)
-    chain <- replace(at, at, cumsum(first[at] > c(-Inf, cummax(last[at]))[seq_along(at)]))
-    chain == which.max(tabulate(chain[level][y[, 2] == 1])) & is.finite(first)
   }
 
   # Rows go by falling time, so a risk set is a run of rows from the first. A block is the events
@@ -939,7 +952,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
         need(any(y[counted] > 0), "every count in y is zero")
         list(y = cbind(y))
       },
-      strata = function(y) as.numeric(y[, 1] > 0),
+      balance = function(y) as.numeric(y[, 1] > 0),
       needed = function(classnames) c(`the group with counts above zero` = 1),
       finite = function(y, level) has_any(y[, 1] > 0, level),
       loss = function(y, shares) {
@@ -1015,7 +1028,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   #   loss(y, shares)    the mean loss of some rows, as functions of the linear predictor `eta`:
   #                      its `value`, its downhill `slope` and its `hessian` on some columns; also
   #                      `kappa`, which multiplies the second penalty, and a first `guess` of eta
-  #   strata(y)          the 0s and 1s on which to balance folds, with names for the `needed` ones
+  #   balance(y)         the 0s and 1s on which to balance folds, with names for the `needed` ones
   #   finite(y, level)   for each level of a factor, whether these rows give it a finite effect
   #   measures           held-out scores, the default first; each gives a value for every test row
   #   mean(eta)          the prediction of type "response"
@@ -1037,7 +1050,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     need(family %in% names(known), "family must be one of ", toString(dQuote(names(known), FALSE)))
     usual <- list(
       name = family, is_quadratic = FALSE, has_intercept = TRUE, has_offset = FALSE, format = 3L,
-      strata = function(y) NULL, needed = function(classnames) NULL, mean = exp,
+      balance = function(y) NULL, needed = function(classnames) NULL, mean = exp,
       finite = function(y, level) TRUE
     )
     utils::modifyList(usual, known[[family]]())
@@ -1095,39 +1108,39 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     need(length(foldid) == nrow(given$y) && !anyNA(foldid), "foldid must label every row")
     foldid <- factor(foldid)
     counted <- given$weights > 0
-    strata <- given$family$strata(given$y)
+    balance <- given$family$balance(given$y)
     needed <- given$family$needed(given$classnames)
     for (fold in levels(foldid)) {
       train <- counted & foldid != fold
       need(any(counted & foldid == fold), "the rows of fold ", fold, " have no weight")
       need(sum(train) > 1, "each fold must leave two rows to train")
-      lacking <- names(needed)[!needed %in% strata[train]]
+      lacking <- names(needed)[!needed %in% balance[train]]
       need(length(lacking) == 0, "fold ", fold, " holds every row of ", lacking[1])
     }
     as.integer(foldid)
   }
 
-  # cv.glmnet's folds, unless that leaves one without weight. With strata, each is dealt out in turn.
+  # cv.glmnet's folds, unless that leaves one without weight. With a balance, each kind is dealt out in turn.
   draw_folds <- function(nfolds, given) {
     n <- nrow(given$y)
     counted <- given$weights > 0
     need(nfolds %in% 2:sum(counted), "nfolds must be from 2 to the number of rows that have weight")
     foldid <- rep(seq_len(nfolds), length.out = n)
-    strata <- given$family$strata(given$y)
-    if (is.null(strata)) {
+    balance <- given$family$balance(given$y)
+    if (is.null(balance)) {
       drawn <- sample(foldid)
       if (all(foldid %in% drawn[counted])) {
         return(drawn)
       }
-      strata <- numeric(n)
+      balance <- numeric(n)
     }
     needed <- given$family$needed(given$classnames)
-    sizes <- tabulate(1 + strata[counted], 2)[1 + needed]
+    sizes <- tabulate(1 + balance[counted], 2)[1 + needed]
     need(
       all(sizes >= nfolds), names(needed)[which.min(sizes)], " has too few rows for ", nfolds,
       " folds: ", min(sizes)
     )
-    replace(foldid, order(!counted, strata, sample(n)), foldid)
+    replace(foldid, order(!counted, balance, sample(n)), foldid)
   }
 
   # lambda.R ----
@@ -1339,9 +1352,9 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   # predict.R ----
 
   predict.sppcso <- function(object, newx, s = NULL, type = "link", ..., newoffset = NULL,
-                             times = NULL) {
+                             times = NULL, newstrata = NULL) {
     type <- match.arg(
-      type, c("link", "response", "class", "survival", "coefficients", "nonzero", "effects")
+      type, c("link", "response", "class", "survival", "median", "coefficients", "nonzero", "effects")
     )
     need(is.null(times) == (type != "survival"), "type = \"survival\" and times go together")
     model <- model_at(object, s, ...)
@@ -1351,7 +1364,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       return(coefficients_of(model))
     }
     if (type == "nonzero") {
-      background <- if (model$format < 4) 0 else cbind(model$background.beta)[, model$at]
+      background <- if (is.null(model$background.beta)) 0 else cbind(model$background.beta)[, model$at]
       selected <- model$all[1 + seq_len(p), , drop = FALSE] != c(background) & is_penalized(model)
       return(lapply(asplit(selected, 2), which))
     }
@@ -1359,14 +1372,15 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       return(lapply(level_places(levels, p), function(rows) model$all[rows, , drop = FALSE]))
     }
     need(!missing(newx), "give the rows to predict as newx")
-    check_row_names(newx, newoffset = newoffset)
+    check_row_names(newx, newoffset = newoffset, newstrata = newstrata)
     link <- new_link(model, newx, levels)
     link <- link + check_new_offset(model, newoffset, nrow(link))
     switch(type,
       link = link,
       response = replace(link, TRUE, family_of(model)$mean(link)),
       class = predicted_classes(model, link),
-      survival = survival_curves(model, link, times)
+      survival = survival_curves(model, link, times, newstrata),
+      median = median_times(model, link, newstrata)
     )
   }
 
@@ -1380,22 +1394,6 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   predicted_classes <- function(model, link) {
     need(!is.null(model$classnames), "type = \"class\" needs a binomial model")
     array(model$classnames[1 + (link > 0)], dim(link), dimnames(link))
-  }
-
-  survival_curves <- function(model, link, times) {
-    need(!is.null(model$event.times), "type = \"survival\" needs a Cox model")
-    need(ncol(link) == 1, "survival curves are for one lambda: give s")
-    need(is.numeric(times) && all(times >= 0), "times must be numbers of 0 or more")
-    if (any(times > c(model$follow.up, Inf)[1] * (1 + same_time))) {
-      warning(
-        "the time ", max(times), " is after the follow-up ended, at ", signif(model$follow.up, 6),
-        ", so the last value is repeated. Check that the times have the unit of y",
-        call. = FALSE
-      )
-    }
-    steps <- 1 + findInterval(times * (1 + same_time), model$event.times)
-    baseline <- c(-Inf, as.matrix(model$log.hazard)[, model$at])[steps]
-    exp(-exp(outer(link[, 1], stats::setNames(baseline, times), "+")))
   }
 
   # A missing value spoils only the predictions that use its column.
@@ -1923,6 +1921,127 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
   }
 
+  # spells.R ----
+
+  # Cox's model with strata or entry times, whose risk sets are not nested. y goes on from the time
+  # and the event with the entry time, which is -Inf where there is none, and the stratum's number.
+
+  with_spells <- function(y) if (ncol(y) == 2) cbind(y, -Inf, 1) else y
+
+  # A slot is a time at which a stratum has events. They go stratum by stratum, and so each row is at
+  # risk in one run of them: in those after its `first`, up to its `end`.
+  spells <- function(y) {
+    y <- with_spells(y)
+    events <- which(y[, 2] == 1)
+    times <- sort(unique(y[events, 1]))
+    key <- function(values) y[, 4] * (length(times) + 1) + findInterval(values, times)
+    keys <- sort(unique(key(y[, 1])[events]))
+    end <- findInterval(key(y[, 1]), keys)
+    list(
+      events = events, first = findInterval(key(y[, 3]), keys), end = end, slot = end[events],
+      times = times[keys %% (length(times) + 1)], strata = keys %/% (length(times) + 1)
+    )
+  }
+
+  # A binary tree stands over the slots. A row's spell is a few of its nodes, and a risk set is the
+  # nodes above one slot. So no sum needs a subtraction. The events of a slot form a further node.
+  spell_tree <- function(spans, left) {
+    depth <- ceiling(log2(length(spans$times) + 1))
+    low <- spans$first + 2^depth
+    high <- spans$end + 2^depth - (seq_along(low) %in% spans$events)
+    nodes <- tied <- 2^(depth + 1) + spans$slot
+    rows <- spans$events
+    for (level in 0:depth) {
+      at_low <- which(low < high & low %% 2 == 1)
+      at_high <- which(low < high & high %% 2 == 1)
+      nodes <- c(nodes, low[at_low], high[at_high] - 1)
+      rows <- c(rows, at_low, at_high)
+      low <- (low + 1) %/% 2
+      high <- high %/% 2
+    }
+    used <- unique(nodes)
+    above <- cbind(tied, outer(2^depth + spans$slot - 1, 2^(0:depth), "%/%"))
+    is_used <- above %in% used
+    list(
+      nodes = list(to = match(nodes, used), from = rows, factor = 0),
+      sets = list(
+        to = row(above)[is_used], from = match(above[is_used], used),
+        factor = ifelse(col(above) == 1, log(left), 0)[is_used]
+      )
+    )
+  }
+
+  # The logarithms of the sums that `links` make of exp(logs), and each link's share of its sum.
+  log_sums <- function(links, logs) {
+    terms <- logs[links$from] + links$factor
+    rising <- order(terms)
+    top <- replace(numeric(), links$to[rising], terms[rising])
+    terms <- exp(terms - top[links$to])
+    sums <- c(rowsum(terms, links$to))
+    list(total = log(sums) + top, shares = terms / sums[links$to])
+  }
+
+  spell_likelihood <- function(y, shares) {
+    spans <- spells(y)
+    ties <- tabulate(spans$slot)[spans$slot]
+    tied_weight <- c(rowsum(shares[spans$events], spans$slot))[spans$slot]
+    deaths <- tied_weight / ties
+    turn <- rank(spans$slot, ties.method = "first") - rank(spans$slot, ties.method = "min")
+    left <- 1 - turn / ties
+    tree <- spell_tree(spans, left)
+
+    risk_sets <- function(eta) {
+      nodes <- log_sums(tree$nodes, eta + log(shares))
+      c(log_sums(tree$sets, nodes$total), list(in_nodes = nodes$shares))
+    }
+    expected <- function(sets) {
+      by_node <- rowsum(sets$shares * deaths[tree$sets$to], tree$sets$from)
+      by_piece <- sets$in_nodes * by_node[tree$nodes$to]
+      c(rowsum(c(by_piece, 0 * shares), c(tree$nodes$from, seq_along(shares))))
+    }
+    list(
+      kappa = sum(shares * y[, 2]), guess = 0,
+      value = function(eta) {
+        sum(deaths * (risk_sets(eta)$total - log(left * tied_weight))) - sum(shares * y[, 2] * eta)
+      },
+      slope = function(eta) shares * y[, 2] - expected(risk_sets(eta)),
+      hessian = function(eta, x) {
+        sets <- risk_sets(eta)
+        means <- rowsum(sets$in_nodes * x[tree$nodes$from, , drop = FALSE], tree$nodes$to)
+        means <- rowsum(sets$shares * means[tree$sets$from, , drop = FALSE], tree$sets$to)
+        crossprod(sqrt(pmax(expected(sets), 1e-12 * shares)) * x) - crossprod(sqrt(deaths) * means)
+      },
+      # The logarithm of each stratum's cumulative hazard, at each of its slots.
+      baseline = function(eta) {
+        in_slots <- list(to = spans$slot, from = seq_along(deaths), factor = log(deaths))
+        steps <- log_sums(in_slots, -risk_sets(eta)$total)$total
+        stats::ave(steps, spans$strata, FUN = function(logs) {
+          running <- running_sums(logs, matrix(1, length(logs)))
+          log(running$sums[, 1]) + running$level
+        })
+      }
+    )
+  }
+
+  # Two levels can be compared if each is at risk at an event of the other, or if a chain of levels
+  # makes them so. Of such sets that meet, that with the most events counts.
+  comparable_levels <- function(y, level) {
+    spans <- spells(y)
+    slots <- seq_along(spans$times)
+    count <- function(rows, values) unclass(table(factor(values, c(0, slots)), level[rows]))
+    events <- count(spans$events, spans$slot)[-1, , drop = FALSE]
+    at_risk <- apply(count(TRUE, spans$first) - count(TRUE, spans$end), 2, cumsum)
+    closure <- function(links) {
+      for (turn in 0:log2(nrow(links))) links <- links %*% links > 0
+      links
+    }
+    meets <- crossprod(events, at_risk[slots, , drop = FALSE]) + diag(nlevels(level)) > 0
+    strong <- closure(meets) & t(closure(meets))
+    sizes <- drop(strong %*% colSums(events))
+    leader <- max.col(t(closure(meets | t(meets)) * (1 + sizes)), "first")
+    strong[cbind(seq_along(sizes), leader)] & sizes > 0
+  }
+
   # sppcso.R ----
 
   # Fit at each lambda, largest first. As lm does, the fit keeps its data, so that coef and
@@ -2009,18 +2128,21 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       return(NULL)
     }
     link <- link_of(found, given$x, given$fixed)[given$weights > 0, , drop = FALSE]
-    times <- sort(unique(data$y[data$y[, 2] == 1, 1]))
-    list(
-      event.times = times, log.hazard = matrix(apply(link, 2, data$loss$baseline), length(times)),
-      follow.up = max(data$y[, 1])
+    slots <- spells(data$y)
+    found <- list(
+      event.times = slots$times, follow.up = c(tapply(data$y[, 1], with_spells(data$y)[, 4], max)),
+      log.hazard = matrix(apply(link, 2, data$loss$baseline), length(slots$times))
     )
+    strata <- if (!is.null(given$strata)) list(strata = given$strata, event.strata = slots$strata)
+    lapply(c(found, strata), unname)
   }
 
   # The format and the data, laid out so that no earlier release can misread them.
   stored_fields <- function(fit, given, x, y, options) {
     # Release 0.1.0 would refit from data$x and data$y without the options, so a fit that has any
     # keeps its data one level down.
-    format <- max(given$family$format, 2L * (length(given$levels) > 0), 4L * (fit$background > 0))
+    is_newest <- fit$background > 0 || !is.null(given$strata)
+    format <- max(given$family$format, 2L * (length(given$levels) > 0), 4L * is_newest)
     data <- if (format == 1 && all(lengths(options) == 0) && fit$relax == 0) {
       list(x = given$x, y = given$y[, 1])
     } else {
@@ -2045,8 +2167,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     data <- c(read(x, shares, fixed$q, given$intercept, given$penalized), list(
       shares = shares, fixed = fixed, family = given$family, factors = given$factors,
       total_weight = sum(given$weights[rows]), always_picasso = always_picasso,
-      # Cox's model has no intercept, though its columns are centred.
-      free = if (given$family$has_intercept) fixed$q else fixed$q[, -1, drop = FALSE]
+      free = fixed$q[, seq_len(ncol(fixed$q)) > fixed$absorbed, drop = FALSE]
     ))
     # What a background changes.
     data[c("lengths", "longest", "ridge")] <- list(rep(1, ncol(x)), 1, numeric(ncol(data$free)))
@@ -2066,10 +2187,18 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   # `q` is an orthonormal basis of the intercept and the covariates, and `inverse` turns its
   # coefficients into those of the columns of `given$fixed`. A text covariate brings the levels in
   # these rows except the first, its reference. Without an intercept, the first one brings them all.
+  # In Cox's model the intercept and any strata are `absorbed` by the baselines: they come first in
+  # q, and have no coefficients.
   fixed_basis <- function(given, rows, shares) {
     x <- given$fixed[rows, , drop = FALSE]
     used <- if (given$intercept) 1L else integer()
     has_baseline <- given$intercept
+    if (!is.null(given$strata)) {
+      strata <- outer(given$y[rows, 4], unique(given$y[rows, 4])[-1], "==")
+      used <- c(used, ncol(x) + seq_len(ncol(strata)))
+      x <- cbind(x, strata)
+    }
+    absorbed <- if (given$family$has_intercept) 0 else length(used)
     for (name in names(given$covariates)) {
       columns <- given$covariates[[name]]
       if (name %in% names(given$levels)) {
@@ -2091,7 +2220,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
     q <- centred %*% inverse
     inverse[1, ] <- inverse[1, ] - centre %*% inverse
-    list(q = q, inverse = inverse, repeated = setdiff(used, kept))
+    inverse <- inverse[seq_len(ncol(given$fixed)), , drop = FALSE]
+    list(q = q, inverse = inverse, repeated = setdiff(used, kept), absorbed = absorbed)
   }
 
   # A standardized column is (x - centre - q loadings) / scale. One that is not `usable` is 0.
@@ -2223,7 +2353,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
     own <- matrix(unlist(lapply(fits, `[[`, "own")), ncol = length(fits))
     own <- own[seq_along(data$base), , drop = FALSE] + data$base
-    if (!data$family$has_intercept) own <- rbind(0, own)
+    own <- rbind(matrix(0, data$fixed$absorbed, ncol(own)), own)
     fixed <- data$fixed$inverse %*% (own - data$loadings[, at, drop = FALSE] %*% beta)
     fixed[1, ] <- (fixed[1, ] - data$centre[at] %*% beta) * data$family$has_intercept
     c(found, list(at = at, beta = beta, fixed = fixed))
@@ -2232,6 +2362,61 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   # The linear predictor of such fits, without any offset.
   link_of <- function(coefficients, x, fixed) {
     as.matrix(x[, coefficients$at, drop = FALSE] %*% coefficients$beta) + fixed %*% coefficients$fixed
+  }
+
+  # survival-curves.R ----
+
+  # What a Cox model says of new rows beyond their `link`.
+
+  # The place of each row's stratum among the model's.
+  new_strata <- function(model, link, newstrata) {
+    need(!is.null(model$event.times), "survival curves and medians need a Cox model")
+    need(ncol(link) == 1, "survival curves and medians are for one lambda: give s")
+    known <- model[["strata"]]
+    need(!is.null(known) || is.null(newstrata), "this model has no strata: leave out newstrata")
+    if (is.null(known)) {
+      return(rep(1, nrow(link)))
+    }
+    need(!is.null(newstrata), "this model has strata, so give each row's as newstrata")
+    labels <- stratum_names(newstrata, nrow(link), "newstrata")
+    unseen <- !labels %in% known
+    refuse_rows(unseen, "newstrata has \"", labels[unseen][1], "\", unseen in training,")
+    match(labels, known)
+  }
+
+  stratum_baseline <- function(model, stratum) {
+    own <- if (is.null(model$event.strata)) TRUE else model$event.strata == stratum
+    list(times = model$event.times[own], logs = as.matrix(model$log.hazard)[own, model$at])
+  }
+
+  survival_curves <- function(model, link, times, newstrata) {
+    strata <- new_strata(model, link, newstrata)
+    need(is.numeric(times) && all(times >= 0), "times must be numbers of 0 or more")
+    ended <- min(model$follow.up[strata], Inf)
+    if (any(times > ended * (1 + same_time))) {
+      warning(
+        "the time ", max(times), " is after the follow-up ended, at ", signif(ended, 6),
+        ", so the last value is repeated. Check that the times have the unit of y",
+        call. = FALSE
+      )
+    }
+    logs <- outer(link[, 1], stats::setNames(0 * seq_along(times), times), "+")
+    for (stratum in unique(strata)) {
+      own <- stratum_baseline(model, stratum)
+      baseline <- c(-Inf, own$logs)[1 + findInterval(times * (1 + same_time), own$times)]
+      logs[strata == stratum, ] <- outer(link[strata == stratum, 1], baseline, "+")
+    }
+    exp(-exp(logs))
+  }
+
+  median_times <- function(model, link, newstrata) {
+    strata <- new_strata(model, link, newstrata)
+    for (stratum in unique(strata)) {
+      own <- stratum_baseline(model, stratum)
+      before <- findInterval(log(log(2)) - link[strata == stratum], own$logs, left.open = TRUE)
+      link[strata == stratum] <- own$times[1 + before]
+    }
+    link
   }
 
   # walk.R ----

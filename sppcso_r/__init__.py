@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         stability_selection as stability_selection,
     )
     from .r._folds import glmnet_folds as glmnet_folds
+    from .report._evaluate import evaluate as evaluate
     from .report._report import write_report as write_report
     from .tables._read_table import read_table as read_table
 
@@ -59,6 +60,7 @@ _HOMES = {
     "SolverFallbackWarning": "._util._errors",
     "augment": ".estimators._functions",
     "compare": ".evaluation.compare._compare",
+    "evaluate": ".report._evaluate",
     "glmnet_folds": ".r._folds",
     "load": ".estimators._load",
     "r_script_path": "._util._files",

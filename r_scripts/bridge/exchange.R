@@ -11,7 +11,7 @@ build_model <- function(fields) {
   p <- length(fields$beta)
   labels <- if (is.null(fields$xnames)) paste0("V", seq_len(p)) else fields$xnames
   fields$beta <- matrix(fields$beta, dimnames = list(labels, "s0"))
-  background <- if (fields$format < 4) 0 else fields$background.beta
+  background <- if (is.null(fields$background.beta)) 0 else fields$background.beta
   fields$df <- length(setdiff(which(fields$beta != background), fields$covariates))
   fields$covariates <- labels[fields$covariates]
   fields$level.effects <- stats::setNames(
@@ -97,7 +97,8 @@ describe_model <- function(saved, s, script) {
     list(
       event.times = fit$event.times, log.hazard = fit$log.hazard[, at],
       follow.up = fit$follow.up, offset.range = fit$offset.range,
-      background.beta = fit$background.beta[, at]
+      background.beta = fit$background.beta[, at], strata = fit[["strata"]],
+      event.strata = fit$event.strata
     ),
     describe_options(fit)
   )
@@ -118,7 +119,9 @@ check_fit <- function(fit, cv) {
   if (identical(fit$family, "cox")) sizes["log.hazard"] <- k * length(fit$event.times)
   if (!is.null(fit$xnames)) sizes["xnames"] <- p
   if (length(fit$level.effects) > 0) sizes["level.effects"] <- length(fit$level.effects)
-  check_fields(fit, c(sizes, c(background.beta = p * k)[fit$format == 4]))
+  if (!is.null(fit[["strata"]])) sizes["event.strata"] <- length(fit$event.times)
+  if (isTRUE(fit[["background"]] > 0)) sizes["background.beta"] <- p * k
+  check_fields(fit, sizes)
   if (!is.matrix(fit$beta) || !is.numeric(fit$beta)) stop("its beta is no matrix of numbers")
   adjusted <- c(fit$covariates, names(fit$level.effects))
   if (anyNA(positions(adjusted, fit)) || !all(names(fit$level.effects) %in% fit$covariates)) {

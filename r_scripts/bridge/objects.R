@@ -73,11 +73,11 @@ describe_frame <- function(x) {
 is_s4 <- function(x, class) isS4(x) && methods::is(x, class)
 
 check_censoring <- function(x) {
-  if (inherits(x, "Surv") && !identical(attr(x, "type"), "right")) {
+  if (inherits(x, "Surv") && !attr(x, "type") %in% c("right", "counting")) {
     stop("only right-censored times can be fitted, and this Surv has the type ", attr(x, "type"))
   }
   if (inherits(x, "Surv") && !is.null(attr(x, "strata"))) {
-    stop("this Surv has strata, which cannot be fitted yet. Give them as a covariate")
+    stop("this Surv has strata. In Python, give the plain Surv as y, and those as strata=")
   }
 }
 

@@ -4,6 +4,10 @@
 arguments <- commandArgs(trailingOnly = TRUE)
 source(arguments[1])
 folder <- arguments[2]
+# Where the minimum lies has no bearing on whether the two sides agree.
+globalCallingHandlers(warning = function(condition) {
+  if (grepl("edge of the grid", conditionMessage(condition))) invokeRestart("muffleWarning")
+})
 
 read_input <- function(name) {
   path <- file.path(folder, paste0(name, ".in"))
@@ -26,6 +30,10 @@ problem <- list(
   family = arguments[3]
 )
 if (problem$family == "poisson") problem[c("y", "offset")] <- list(y[, 1], y[, 2])
+if (problem$family == "cox" && ncol(y) > 2) {
+  strata <- if (ncol(y) == 4) y[, 4]
+  y <- structure(y[, c(if (is.finite(y[1, 3])) 3, 1, 2)], strata = strata)
+}
 stages <- read_settings("tuned")
 cv <- do.call("cv.sppcso", c(problem, stages, list(
   theta = read_input("thetas"), nlambda = read_input("n_lambdas"), foldid = folds

@@ -22,3 +22,8 @@ def check_n_jobs(n_jobs: Any) -> int | None:
     if n_jobs is not None and not (is_whole(n_jobs) and n_jobs):
         raise ValueError(f"n_jobs must be None or a non-zero integer, not {n_jobs!r}.")
     return None if n_jobs is None else int(n_jobs)
+
+
+def level_name(value: Any) -> str:
+    """Batch 2 is one level, whether it comes as 2, 2.0 or "2"."""
+    return str(int(value) if is_whole(value) else value)

@@ -11,6 +11,7 @@ class PerRow(NamedTuple):
     sample_weight: ArrayLike | None = None
     groups: ArrayLike | None = None
     offset: ArrayLike | None = None
+    strata: ArrayLike | None = None
 
     def given(self) -> dict[str, Any]:
         """Those that are not None, as keyword arguments."""

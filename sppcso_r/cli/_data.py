@@ -13,6 +13,7 @@ from ._numbers import number_type
 
 if TYPE_CHECKING:
     from ..tables.dataset._dataset import Dataset
+    from ..tables.dataset._variables import Files
 
 
 def comma_list(text: str) -> list[str]:
@@ -104,12 +105,23 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         choices=["gaussian", "binomial", "poisson", "cox"],
         help="the kind of target (default: gaussian, and binomial for text)",
     )
+    add_target_arguments(study)
+
+
+def add_target_arguments(group: Any) -> None:
+    """Add the flags that complete a target of times, counts or classes."""
+    add = group.add_argument
     add(
         "--event",
         metavar="COLUMN",
         help="the status that makes the target a survival time",
     )
-    add_offset_arguments(study)
+    add(
+        "--entry",
+        metavar="COLUMN",
+        help="for survival: when a sample came to be at risk",
+    )
+    add_per_row_arguments(group)
     add("--classes", help="use only the samples of these classes", **_LIST)
     add(
         "--positive",
@@ -119,8 +131,13 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_offset_arguments(group: Any) -> None:
-    """Add --exposure and --offset, of which one may be given."""
+def add_per_row_arguments(group: Any) -> None:
+    """Add the flags for what a prediction may need beside the predictors."""
+    group.add_argument(
+        "--strata",
+        metavar="COLUMN",
+        help="for survival: a baseline hazard for each value",
+    )
     add = group.add_mutually_exclusive_group().add_argument
     add("--exposure", metavar="COLUMN", help="for counts: the time or size at risk")
     add("--offset", metavar="COLUMN", help="for counts: the logarithm of the exposure")
@@ -159,6 +176,19 @@ def read_options(args: argparse.Namespace, prefix: str = "") -> ReadOptions:
     return replace(options, by_row=args.by_row, labels=getattr(args, "labels", None))
 
 
+def files_of(args: argparse.Namespace) -> "Files":
+    from ..tables.dataset._variables import Files
+
+    second = read_options(args, "response_")
+    return Files(args.file, read_options(args), args.response, second)
+
+
+def beside_target(args: argparse.Namespace) -> dict[str, str]:
+    """The columns that were named to complete the target, by their flag."""
+    flags = "offset", "exposure", "event", "entry", "strata"
+    return {flag: vars(args)[flag] for flag in flags if vars(args).get(flag)}
+
+
 def read_data(args: argparse.Namespace) -> "Dataset":
     """Read the data that the arguments name, and tell standard error how.
 
@@ -181,7 +211,7 @@ def read_data(args: argparse.Namespace) -> "Dataset":
         weights=args.weights,
         covariates=args.covariates,
         allow_labels=family in (None, "binomial"),
-        beside={role: vars(args)[role] for role in ("offset", "exposure", "event")},
+        beside=beside_target(args),
         classes=args.classes,
         least_share=args.drop_sparse,
     )

@@ -19,6 +19,7 @@ from .._util._terminal import printable
 _COMMANDS = {
     "fit": "fit or tune SPPCSO on a table",
     "predict": "predict with a saved model",
+    "evaluate": "score a saved model on new samples",
     "compare": "compare SPPCSO with other methods on a table",
     "validate": "check that Python and plain R agree",
     "reproduce": "rerun the paper's studies",

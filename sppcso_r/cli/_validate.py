@@ -11,7 +11,7 @@ from ._numbers import add_extension_arguments, extensions_of
 
 _ABOUT_FILE = (
     *("target", "weights", "covariates", "family", "positive", "offset", "exposure"),
-    *("event", "classes", "drop_sparse", "preprocess", "auto"),
+    *("event", "entry", "strata", "classes", "drop_sparse", "preprocess", "auto"),
 )
 
 

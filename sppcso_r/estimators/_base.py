@@ -3,11 +3,12 @@
 import os
 import warnings
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from inspect import isgenerator, signature
 from itertools import compress
 from statistics import fmean
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._util._files import write_atomically
 from .._util._types import Columns, Floats, Indices, Mask, Words
+from ..families._cohort import Cohort
 from ..families._family import Family
 from ..inputs._arrays import check_matrix, table_shape
 from ..inputs._columns import column_name
@@ -55,6 +57,13 @@ Model = TypeVar("Model", bound="LinearModel")
 _OURS = "sppcso_r.estimators."
 _BEST_FEW = 5
 _L1_THRESHOLD = 1e-5  # SelectFromModel's, for an L1 penalty
+
+
+class UsedColumns(NamedTuple):
+    """New rows: the prepared numbers of the columns in use, and the covariates."""
+
+    values: Any
+    covariates: list[pd.Series]
 
 
 class _OnceFitted:
@@ -105,6 +114,9 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         The selected columns. No covariate is among them.
     selected_min_, selected_max_ : ndarrays
         The training range of each column that `predict` uses. Far outside, it warns.
+    training_scores_, covariates_alone_ : ndarray, dict
+        For `evaluate`: the training rows' linear predictors, in sorted order, and the
+        model of the covariates without any other column.
     kkt_violation_ : float
         The miss in the optimality conditions, over lam. Above 1e-8, `fit` warns.
     solver_ : str
@@ -160,6 +172,11 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         needed = self._used | need_whole_rows(self.preprocess_)
         needed[list(self.covariates_)] = True
         return needed
+
+    @property
+    def _margin(self) -> float | None:
+        """Half the width of a 90% prediction interval, if the model has one."""
+        return None
 
     @property
     def _is_rated(self) -> bool:
@@ -245,7 +262,7 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             for name, value in super().__getstate__().items()
         }
         # A release that would mispredict lacks what it needs, and so cannot unpickle.
-        if "background_coef_" in state:
+        if state.keys() & {"background_coef_", "strata_"}:
             return {**state, "_needs": BackgroundDesign}
         return {**state, "_needs": prepare_rows} if state.get("preprocess_") else state
 
@@ -323,14 +340,15 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         is_part = X.columns.is_unique and needed <= given < set(names)
         return X.reindex(columns=names, fill_value=0.0) if is_part else X
 
-    def _linear_predictor(self, X: Any) -> Floats:
+    def _used_columns(self, X: Any) -> UsedColumns:
         matrix, covariates = self._new_rows(X)
-        return self._predict_used(matrix[:, np.flatnonzero(self._used)], covariates)
+        return UsedColumns(matrix[:, np.flatnonzero(self._used)], covariates)
+
+    def _linear_predictor(self, X: Any) -> Floats:
+        return self._predict_used(*self._used_columns(X))
 
     def _predict_used(self, columns: Any, covariates: Sequence[pd.Series]) -> Floats:
-        used, names = self._used, as_names(fitted_labels(self))
-        unseen = check_choice("unseen", self.unseen, UNSEEN)
-        total, ranges = np.empty(columns.shape[0]), RangeCheck(self)
+        used, total, ranges = self._used, np.empty(columns.shape[0]), RangeCheck(self)
         for some in blocks(*columns.shape):
             # One memory layout gives one rounding, whichever way the data came.
             values = np.array(as_dense(columns[some]), dtype=float, order="C")
@@ -338,16 +356,39 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             np.copyto(values, self.x_mean_[used], where=np.isnan(values))
             total[some] = (values * self.coef_[used]).sum(axis=1) + self.intercept_
         ranges.warn()
+        return self._plus_covariates(total, covariates, self.missing)
+
+    def _plus_covariates(
+        self, total: Floats, covariates: Sequence[pd.Series], missing: str
+    ) -> Floats:
+        names = as_names(fitted_labels(self))
+        unseen = check_choice("unseen", self.unseen, UNSEEN)
         both = zip(self.level_effects_, self._finite_effects())
         given = zip(self.covariates_, both, covariates, strict=True)
         for at, (effects, finite), column in given:
             if effects is None or finite is None:
-                numbers = covariate_numbers(column, self.missing)
-                total += np.nan_to_num(numbers, nan=self.x_mean_[at]) * self.coef_[at]
+                numbers = covariate_numbers(column, missing)
+                term = np.nan_to_num(numbers, nan=self.x_mean_[at]) * self.coef_[at]
             else:
                 average = fmean(finite.values()) if unseen == "average" else None
-                total += level_terms(column, column_name(names, at), effects, average)
+                term = level_terms(column, column_name(names, at), effects, average)
+            total = total + term
         return total
+
+    def _covariates_alone(self: Model) -> Model | None:
+        """That small model, for reading, if it was stored."""
+        if (stored := vars(self).get("covariates_alone_")) is None:
+            return None
+        alone, coef = copy(self._for_reading()), np.zeros(self.n_features_in_)
+        coef[self.covariates_] = stored["coef"]
+        vars(alone).update({f"{k}_": v for k, v in stored.items()}, coef_=coef)
+        return alone
+
+    def _cohort(self, new: Cohort, family: Family, times: Any) -> Cohort:
+        """Add what the model says of new rows beyond their eta. `family` read them."""
+        if times is not None:
+            raise ValueError("times is for a model of survival times.")
+        return new._replace(margin=self._margin)
 
     def _finite_effects(self) -> list[LevelEffects]:
         """`level_effects_`, with the average of the others for an infinite effect."""

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from math import ceil
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -31,7 +32,8 @@ from ..inputs._labels import remember_labels
 from ..inputs._parameters import POSITIVE, check_choice, check_flag
 from ..inputs._preprocess import check_steps
 from ..inputs._settings import LAM, Setting
-from ..matrix._design import Design
+from ..matrix._design import Coefficients, Design
+from ..matrix._solution import EMPTY
 from ..methods._method import Fit, Method, Point, Settings, TrainingSet
 from ..r.session._bridge import require, versions
 from ..tuning._criterion import Criterion
@@ -46,6 +48,8 @@ from ._covariate_effects import UNSEEN, place_coefficients
 from ._range import column_ranges
 
 Self = TypeVar("Self", bound="Estimator")
+
+_MOST_SCORES = 10_000  # of the training rows, that a model keeps
 
 
 class Estimator(LinearModel):
@@ -75,7 +79,8 @@ class Estimator(LinearModel):
         X : array, sparse matrix, DataFrame, or R matrix or data frame, of shape (n, p)
             The predictors. They are standardized inside.
         y : array, Series or R vector, of shape (n,)
-            The response. For survival it has two columns, the time and the event.
+            The response. For survival its columns are (time, event) or (entry, time,
+            event).
         sample_weight : sequence of n numbers
             They weight every mean, scale and loss, held-out errors too. Whole numbers
             equal repeated rows, except in a Cox model, where repeats would be ties.
@@ -147,12 +152,14 @@ class Estimator(LinearModel):
         return design, fit
 
     def _store(self, data: Data, design: Design, fit: Fit) -> None:
-        coef, covariate_coef, intercept, background = design.in_user_units(fit.solution)
+        coef, _, _, background = model = design.in_user_units(fit.solution)
+        scores, constant = design.fitted(model), self._constant_part(design, model)
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
-        for name, value in fit.learnt.items():
+        for name, value in {**fit.learnt, **constant, "coef": coef}.items():
             setattr(self, f"{name}_", value)
-        self.coef_, self.intercept_ = coef, intercept
+        scores = np.sort(scores + self.intercept_)
+        self.training_scores_ = scores[:: ceil(len(scores) / _MOST_SCORES)]
         self.support_: Mask = coef != (0 if background is None else background)
         if background is not None:
             self.background_coef_ = background
@@ -166,7 +173,11 @@ class Estimator(LinearModel):
         if steps := check_steps(self.preprocess):
             self.preprocess_ = steps
         if data.covariates:
-            self._store_covariates(data.covariates, covariate_coef, design)
+            self._store_covariates(data.covariates, model.covariate_coef, design)
+
+    def _constant_part(self, design: Design, model: Coefficients) -> dict[str, Any]:
+        """The fitted attributes that all rows' predictions share."""
+        return {"intercept": model.intercept}
 
     def _store_covariates(
         self, covariates: list[Covariate], coef: Floats, design: Design
@@ -179,6 +190,12 @@ class Estimator(LinearModel):
         means = split_by_covariate(covariates, design.covariates.mean)
         for covariate, mean in zip(covariates, means):
             self.x_mean_[covariate.position] = 0.0 if covariate.levels else mean[0]
+        alone, own = design.plain.in_user_units(EMPTY), np.zeros(design.p)
+        self.covariates_alone_ = {
+            "level_effects": place_coefficients(covariates, alone.covariate_coef, own),
+            "coef": own[self.covariates_],
+            **self._constant_part(design.plain, alone),
+        }
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -281,7 +298,7 @@ class TunedEstimator(Estimator):
 
     def _splits(self, data: Data) -> list[Split]:
         family, y, cv = data.family, data.y_for_splitters, as_values(self.cv)
-        stratify = family.strata(data.y) is not None
+        stratify = family.balanced_on(data.y) is not None
         splits = make_splits(
             cv, data.X, y, data.groups, self.random_state, data.weights, stratify
         )

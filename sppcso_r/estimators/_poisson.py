@@ -9,6 +9,8 @@ from sklearn.base import RegressorMixin
 from .._util._docstrings import documented, documented_like
 from .._util._per_row import PerRow
 from .._util._types import Floats
+from ..families._cohort import Cohort
+from ..families._family import Family
 from ..families._poisson import Poisson, PoissonLoss, check_counts, check_offset
 from ..inputs._containers import as_values
 from ..inputs._data import Data, check_weights
@@ -92,6 +94,12 @@ class _CountModel(RegressorMixin, Estimator):  # type: ignore[misc]
     def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
         offset = self._offset(options.get("offset"), len(eta))
         return {"prediction": np.exp(eta + offset)}
+
+    def _cohort(self, new: Cohort, family: Family, times: Any) -> Cohort:
+        self._offset(
+            new.y[:, 1] if cast(Poisson, family).has_offset else None, len(new.y)
+        )
+        return super()._cohort(new, family, times)
 
     def _offset(self, given: Any, n: int) -> Floats:
         """Check the offset of new rows against what the model was fitted with."""

@@ -75,6 +75,13 @@ class TunedRegressor(Regressor, TunedEstimator):
         predictions: Floats = self.predict(X)[:, None]
         return predictions + half_width(self, level) * np.array([-1.0, 1.0])
 
+    @property
+    def _margin(self) -> float | None:
+        try:
+            return half_width(self, 0.9)
+        except ValueError:  # it has no residuals, or too few
+            return None
+
     def _store_tuning(self, tuning: Tuning, tried: list[Tuning]) -> None:
         super()._store_tuning(tuning, tried)
         regression, (rows, eta) = tuning.whole.design.regression, tuning.held_out

@@ -32,6 +32,7 @@ from .stability._sets import (
     with_directions,
 )
 from .stability._stability import Stability, stability_of_model
+from .unseen._unseen import Unseen, pool_splits
 
 SPLITS, PAIRS = 10, 50
 _MOST_CELLS = 20_000_000  # of an X that several workers may each take parts of
@@ -49,6 +50,7 @@ class ErrorEvidence:
     covariates: list[Any]
     n_groups: int | None
     held_out: HeldOut | None
+    unseen: Unseen | None
     refusals: dict[str, str]  # why, by the name of the field that is None
 
     @property
@@ -96,7 +98,7 @@ class Refits:
         self._model, self._y = model._for_reading(), as_values(y)
         self._raw = self._model._check_data(X, self._y, per_row)
         self._data = self._raw.prepared(self._model.preprocess)
-        _check_fitted_on(self._model, self._data, per_row.offset)
+        _check_fitted_on(self._model, self._data, per_row)
         # The classes' weights are in the rows' by now, so all methods are scored alike.
         self._plain = copy(self._model)
         if "class_weight" in vars(self._plain):
@@ -149,15 +151,20 @@ class Refits:
                 self._n_jobs,
                 self._progress,
             )
+        y, unseen = _labelled_response(data, self._y), None
+        if held_out and not held_out.table.loc[method, "failed"]:
+            own = held_out.per_split[held_out.per_split["method"] == method]
+            unseen = pool_splits(self._model, data, y, own)
         return ErrorEvidence(
             model=self._model,
             method=method,
             response=data.response,
-            y=_labelled_response(data, self._y),
+            y=y,
             weights=data.weights,
             covariates=[covariate.name for covariate in data.covariates],
             n_groups=None if data.groups is None else count_groups(data),
             held_out=held_out,
+            unseen=unseen,
             refusals=refusals,
         )
 
@@ -170,20 +177,26 @@ def _noting_refusal(refusals: dict[str, str], field: str) -> Iterator[None]:
         refusals[field] = str(refusal)
 
 
-def _check_fitted_on(model: Estimator, data: Data, offset: object) -> None:
+def _check_fitted_on(model: Estimator, data: Data, per_row: PerRow) -> None:
     names = column_names(data)
     shape = (model.n_samples_, model.n_features_in_)
     if data.X.shape != shape or names != list(
         getattr(model, "feature_names_in_", names)
     ):
         raise ValueError("X must be the table that the model was fitted on.")
-    if (had := getattr(model, "has_offset_", False)) != (offset is not None):
-        raise ValueError(f"The model was fitted with{'' if had else 'out'} an offset.")
+    for name, field, given in [
+        ("an offset", "has_offset_", per_row.offset),
+        ("strata", "strata_", per_row.strata),
+    ]:
+        if (had := bool(getattr(model, field, False))) != (given is not None):
+            raise ValueError(f"The model was fitted with{'' if had else 'out'} {name}.")
 
 
 def _labelled_response(data: Data, y: Any) -> pd.Series:
     labelled = [v for v in (data.table, y) if isinstance(v, (pd.DataFrame, pd.Series))]
-    name = y.columns[0] if isinstance(y, pd.DataFrame) else getattr(y, "name", None)
+    name = (
+        y.columns[-2:][0] if isinstance(y, pd.DataFrame) else getattr(y, "name", None)
+    )
     index = labelled[0].index if labelled else None
     return pd.Series(data.family.observed(data.y), index, name=name)
 

@@ -32,7 +32,7 @@ class Resampler:
         n, self._data, groups = len(data.y), data, data.groups
         self._codes = group_codes(groups, n)
         self._rng = random_generator(random_state)
-        self._strata = data.family.strata(data.y)
+        self._balanced_on = data.family.balanced_on(data.y)
         has_weight = np.ones(n) if data.weights is None else data.weights
         self.rows = np.flatnonzero(has_weight)
         self._group_of = pd.factorize(self._codes[self.rows])[0]
@@ -47,8 +47,8 @@ class Resampler:
     def folds(self, rows: Indices, n_folds: int) -> list[Split]:
         """Divide some rows. The folds hold positions in `rows`."""
         codes = self._codes[rows]
-        if self._strata is not None:
-            return deal_classes(codes, self._strata[rows], n_folds, self._rng)
+        if self._balanced_on is not None:
+            return deal_classes(codes, self._balanced_on[rows], n_folds, self._rng)
         return deal_groups(codes, n_folds, self._rng)
 
     def outer_splits(self, splits: Any, n_folds: int) -> list[Split]:
@@ -65,8 +65,10 @@ class Resampler:
         size = self.n_groups // 2
         rank = self._rng.permutation(self.n_groups)
         half_of = rank // size
-        if self._strata is not None:  # deal in turn: 0s, then mixed groups, then 1s
-            y = self._strata[self.rows]
+        if (
+            self._balanced_on is not None
+        ):  # deal in turn: 0s, then mixed groups, then 1s
+            y = self._balanced_on[self.rows]
             controls, cases = (np.bincount(self._group_of, y == k) > 0 for k in (0, 1))
             order = np.lexsort((rank, cases.astype(int) - controls))
             half_of[order[rank[order] < 2 * size]] = np.arange(2 * size) % 2
@@ -79,7 +81,7 @@ class Resampler:
         while len(folds) < count and self.n_groups > n_folds:
             more = self.folds(self.rows, n_folds)
             # Balancing the classes of unequal groups may leave nothing to chance.
-            if self._strata is not None and _test_sets(more) <= _test_sets(folds):
+            if self._balanced_on is not None and _test_sets(more) <= _test_sets(folds):
                 break
             folds += more
         return [(self.rows[train], self.rows[test]) for train, test in folds[:count]]

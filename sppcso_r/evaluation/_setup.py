@@ -12,7 +12,7 @@ from ..families._family import Family, is_a
 from ..families._gaussian import Gaussian
 from ..inputs._arrays import table_shape
 from ..inputs._containers import as_table, as_values
-from ..inputs._data import Data, check_data
+from ..inputs._data import Data, check_data, own_options
 from ..inputs._labels import column_labels
 from ..inputs._parameters import check_choice
 from ._methods import Methods, default_methods, make_estimator
@@ -39,6 +39,7 @@ def set_up(
     options = options._replace(covariates=as_keys(options.covariates))
     given = {**options.per_row._asdict(), "positive": positive}
     kind = _family_of(y, methods or {}, family, given)
+    own_options(kind, options.per_row, positive)
     for method in (methods or {}).values():  # a listed classifier may name the case
         positive = getattr(method, "positive", None) if positive is None else positive
     estimators, refusals = {}, []
@@ -61,7 +62,7 @@ def set_up(
         covariates=options.covariates,
         penalty_factor=factors,
         family=kind,
-        positive=positive,
+        positive=positive if "positive" in kind.options else None,
         splits=splits,
     )
     data.prepared(options.preprocess)  # a fault shows once, and not in every split
@@ -74,18 +75,14 @@ def _family_of(
     y: Any, methods: Methods, name: str | None, given: dict[str, Any]
 ) -> type[Family]:
     """The named family, else the one that an option, a listed method or y points to."""
-    asked = {
-        o: f for f in FAMILIES.values() for o in f.options if given.get(o) is not None
-    }
+    kinds = FAMILIES.values()
     hints: list[type[Family]] = [
-        *asked.values(),
+        *(f for f in kinds for option in f.options if given[option] is not None),
         *(Binomial for method in methods.values() if is_a("classifier", method)),
         *(getattr(method, "_family_type", Gaussian) for method in methods.values()),
-        *(family for family in FAMILIES.values() if family.claims(y)),
+        *(family for family in kinds if family.claims(y)),
     ]
     family = next((hint for hint in hints if hint is not Gaussian), Gaussian)
     if name is not None:
         family = FAMILIES[check_choice("family", name, list(FAMILIES))]
-    for option in asked.keys() - family.options:
-        raise ValueError(f"{option} does not go with a {family.description} response.")
     return family

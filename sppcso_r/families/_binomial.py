@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 from sklearn.dummy import DummyClassifier
+from sklearn.metrics import brier_score_loss
 
 from .._util._errors import Refusal
+from .._util._integers import level_name
 from .._util._numbers import as_vector, is_r_na, place, refuse_non_finite
 from .._util._types import Floats, Mask
+from ._cohort import Cohort, Statistic
 from ._family import Family, Response, is_a
 from ._loss import RowLoss
 from ._measures import Measure, ScoredRows, of_whole_fold
@@ -44,7 +47,7 @@ def _wrong_calls(rows: ScoredRows, etas: Floats) -> Floats:
     return np.where((etas > 0) == rows.y, 0.0, 1.0)
 
 
-def _auc(y: Floats, scores: Floats, weights: Floats) -> float:
+def auc(y: Floats, scores: Floats, weights: Floats) -> float:
     """The chance that a case scores above a control; NaN if either is absent.
 
     scikit-learn's takes fifty times as long, which is longer than a fit.
@@ -56,6 +59,19 @@ def _auc(y: Floats, scores: Floats, weights: Floats) -> float:
     return float(cases @ (controls.cumsum() - controls / 2) / pairs)
 
 
+def _brier(new: Cohort) -> float:
+    chances = expit(new.eta)
+    return float(brier_score_loss(new.y, chances, sample_weight=new.weights))
+
+
+def _calibration_intercept(new: Cohort) -> float:
+    """What must be added to all the log odds, to expect as many cases as there are."""
+    if not np.ptp(new.y):
+        return np.nan
+    loss, ones = LogisticLoss(new.y, new.weights), np.ones((len(new.y), 1))
+    return float(loss.minimize(ones, new.eta, tolerance=1e-10)[0])
+
+
 class Binomial(Family):
     """`classes` holds the control's label, and then the case's."""
 
@@ -63,7 +79,7 @@ class Binomial(Family):
     options = ("positive",)
     measures = (
         Measure("deviance", "deviance", _deviances),
-        Measure("auc", "area under the ROC curve", partial(of_whole_fold, _auc), -1),
+        Measure("auc", "area under the ROC curve", partial(of_whole_fold, auc), -1),
         Measure("error_rate", "share of wrong calls", _wrong_calls),
     )
     compared = in_cv_results = ("deviance", "auc", "error_rate")
@@ -80,14 +96,7 @@ class Binomial(Family):
     @classmethod
     def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
         """The case is `positive`, else the last in y's own or in sorted order."""
-        if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
-            y = pd.Series(as_vector(y.to_numpy()), y.index, y.dtypes.iloc[0])
-        values = as_vector(np.asarray(y))
-        if values.dtype.kind == "f":
-            refuse_non_finite(values, y, "y", allow_nan=False)
-        if values.dtype.kind == "U":  # a list's NaN has become text
-            _refuse_missing(np.asarray(y, dtype=object).ravel(), y)
-        _refuse_missing(values, y)
+        y, values = _labels(y)
         found = pd.unique(values if weights is None else values[weights > 0]).tolist()
         _refuse_other_counts(
             found, "" if weights is None else " among the rows with weight"
@@ -104,6 +113,20 @@ class Binomial(Family):
         classes = np.array(found, dtype=values.dtype)
         return Response((values == classes[1]).astype(float), cls(classes))
 
+    def read_new(self, y: Any, weights: Floats | None, **options: Any) -> Response:
+        """A label may be spelt as a file would: "1" is the class 1."""
+        (y, values), known = _labels(y), self.classes.tolist()
+        codes = {level_name(label): code for code, label in enumerate(known)}
+        codes |= {label: code for code, label in enumerate(known)}
+        found = [codes.get(v, codes.get(level_name(v))) for v in values.tolist()]
+        if None in found:
+            row = found.index(None)
+            raise ValueError(
+                f"y has the label {values.tolist()[row]!r}{place(y, (row,))}, but the "
+                f"model's classes are {known[0]!r} and {known[1]!r}."
+            )
+        return Response(np.array(found, float), self)
+
     @classmethod
     def claims(cls, y: Any) -> bool:
         types = y.dtypes if isinstance(y, pd.DataFrame) else [getattr(y, "dtype", None)]
@@ -119,7 +142,7 @@ class Binomial(Family):
     def observed(self, y: Floats) -> Any:
         return pd.Categorical.from_codes(y.astype(int), self.classes)
 
-    def strata(self, y: Floats) -> Floats:
+    def balanced_on(self, y: Floats) -> Floats:
         return y
 
     def needed_rows(self, y: Floats) -> dict[str, Mask]:
@@ -139,7 +162,20 @@ class Binomial(Family):
         cells = 2 * y.astype(int) + (chances > 0.5)
         counts = np.bincount(cells, minlength=4).reshape(2, 2)
         totals = np.bincount(cells, weights, minlength=4).reshape(2, 2)
-        return list(zip(counts, totals.diagonal() / totals.sum(axis=1)))
+        with np.errstate(invalid="ignore"):  # a new cohort may lack a class
+            return list(zip(counts, totals.diagonal() / totals.sum(axis=1)))
+
+    def statistics(self, cohort: Cohort) -> list[Statistic]:
+        return [
+            Statistic("auc", lambda new: auc(new.y, new.eta, new.weights), better=1),
+            Statistic("brier", _brier, better=-1),
+            Statistic("calibration_intercept", _calibration_intercept),
+            self._calibration_slope,
+        ]
+
+    def mean(self, y: Floats, eta: Floats) -> Floats:
+        chances: Floats = expit(eta)
+        return chances
 
     def glmnet_arguments(self, y: Floats) -> dict[str, Any]:
         return {"y": np.column_stack([1 - y, y])}
@@ -170,6 +206,19 @@ def is_sorted(classes: Any) -> bool:
 
 def _sort_key(label: Any) -> Any:
     return isinstance(label, str), label
+
+
+def _labels(y: Any) -> tuple[Any, Any]:
+    """y as one column, and its values."""
+    if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
+        y = pd.Series(as_vector(y.to_numpy()), y.index, y.dtypes.iloc[0])
+    values = as_vector(np.asarray(y))
+    if values.dtype.kind == "f":
+        refuse_non_finite(values, y, "y", allow_nan=False)
+    if values.dtype.kind == "U":  # a list's NaN has become text
+        _refuse_missing(np.asarray(y, dtype=object).ravel(), y)
+    _refuse_missing(values, y)
+    return y, values
 
 
 def _refuse_missing(values: Any, y: Any) -> None:

@@ -1,28 +1,30 @@
-"""Right-censored survival times. y has two columns: the time, and 1 for an event."""
+"""Right-censored survival times. `_spells.py` has the layout of y."""
 
-import warnings
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+from scipy.sparse.csgraph import connected_components
 
 from .._util._errors import Refusal
-from .._util._numbers import as_numbers, place, refuse_non_finite
 from .._util._types import Floats, Indices, Mask
-from ..tables._endpoints import may_mark_no_event
+from ._cohort import Cohort, Statistic, bins_of
 from ._family import Family, Response
 from ._measures import Measure, ScoredRows, of_whole_fold
-from ._partial_likelihood import PartialLikelihood, RiskSets
+from ._partial_likelihood import PartialLikelihood
+from ._spell_likelihood import SpellLikelihood
+from ._spells import Spells, entries_of, strata_of
+from ._survival_curves import Baseline, KaplanMeier
+from ._survival_scores import auc_at, brier_at, concordance, known_to_survive
+from ._survival_tests import log_rank, proportional_hazards
+from ._survival_times import read_times, stratum_names
 
-_FORMS = (
-    "y must have two columns, time and event: an array, a DataFrame, scikit-survival's "
-    "structured array, or R's Surv of right-censored times"
-)
-SAME_TIME = 1.5e-8  # times that differ by a smaller share are tied, as in R's coxph
-# In scikit-survival's own data sets, True in these fields is an event.
-_EVENT_FIELDS = ("cens", "censor")
+
+def _likelihood(y: Floats, weights: Floats) -> PartialLikelihood | SpellLikelihood:
+    return (PartialLikelihood if y.shape[1] == 2 else SpellLikelihood)(y, weights)
 
 
 def _deviances(rows: ScoredRows, etas: Floats) -> Floats:
@@ -30,36 +32,19 @@ def _deviances(rows: ScoredRows, etas: Floats) -> Floats:
     y, weights, n_test = rows
     whole, train = (
         weights[at:].sum()
-        * PartialLikelihood(y[at:], weights[at:]).half_deviances(etas[:, at:])
+        * _likelihood(y[at:], weights[at:]).half_deviances(etas[:, at:])
         for at in (0, n_test)
     )
     return np.outer(2 * (whole - train) / weights[:n_test].sum(), np.ones(n_test))
-
-
-def concordance(y: Floats, risks: Floats, weights: Floats) -> float:
-    """Harrell's C, as survival::concordance gives it; NaN if no pair has an order."""
-    sets = RiskSets(y, weights)
-    events = np.flatnonzero(sets.event)
-    ranks, n = stats.rankdata(risks[sets.order], "dense").astype(int), len(y) + 1
-    outlived_by = sets.starts[sets.block[events]]  # so many rows come before its block
-    lower = np.zeros(len(events))
-    # Those rows are a few runs whose lengths are powers of two, each sorted by risk.
-    for bit in range(n.bit_length()):
-        keys = (np.arange(len(y)) >> bit) * n + ranks
-        order = keys.argsort()
-        keys, sums = keys[order], np.append(0, sets.weights[order].cumsum())
-        run, own = ((outlived_by >> bit) - 1) * n, ranks[events]
-        start, below, through = sums[keys.searchsorted([run, run + own, run + own + 1])]
-        lower += ((outlived_by >> bit) & 1) * ((below + through) / 2 - start)
-    pairs = sets.weights[events] @ np.append(0, sets.weights.cumsum())[outlived_by]
-    return float(sets.weights[events] @ lower / pairs) if pairs else np.nan
 
 
 _C_INDEX = partial(of_whole_fold, concordance)
 
 
 class Cox(Family):
-    name, description, loss = "cox", "survival", PartialLikelihood
+    """`strata` holds their names, if there are any."""
+
+    name, description, loss, options = "cox", "survival", PartialLikelihood, ("strata",)
     measures = (
         Measure("deviance", "deviance", _deviances),
         Measure("concordance", "Harrell's concordance", _C_INDEX, sign=-1),
@@ -68,62 +53,56 @@ class Cox(Family):
     scale, ratio = "log hazard", "hazard"
     level_fault = "has no events, or is not at risk together with the other levels"
 
+    def __init__(self, strata: Sequence[str] = ()) -> None:
+        self.strata = list(strata)
+
     @classmethod
     def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
-        if fields := getattr(getattr(y, "dtype", None), "names", None):
-            is_event = {name: bool(y.dtype[name] == bool) for name in fields}
-            y = pd.DataFrame(y)[sorted(is_event, key=is_event.__getitem__)]
-            y = y.rename(columns=dict.fromkeys(_EVENT_FIELDS, "event"))
-        if len(shape := np.shape(y)) != 2 or shape[1] != 2:
-            raise ValueError(f"{_FORMS}. It has shape {shape}.")
-        values = as_numbers(y, "y").astype(float)
-        refuse_non_finite(values, y, "y", allow_nan=False)
-        time, event = values.T
-        for row in np.flatnonzero(~np.isin(event, (0, 1)))[:1]:
-            if np.isin(time, (0, 1)).all() or len(set(time)) <= 2 < len(set(event)):
-                raise ValueError(
-                    "Time and event seem to be swapped: the time comes first."
-                )
-            raise ValueError(
-                "The event must be 1 or True, and 0 or False for a censored time, but "
-                f"y has {event[row]:g}{place(y, (row, 1))}. Recode it, as in status == "
-                "2."
-            )
-        for row in np.flatnonzero(time < 0)[:1]:
-            raise ValueError(f"A time is negative: {time[row]:g}{place(y, (row, 0))}.")
-        if not (event if weights is None else event * weights).any():
-            raise Refusal("y has no events: every time is censored.")
-        if isinstance(y, pd.DataFrame) and may_mark_no_event(str(y.columns[1])):
-            warnings.warn(
-                f"In y's column {y.columns[1]!r}, 1 or True is taken for an event. If "
-                'it marks the censored rows, invert it. If not, rename it to "event".',
-                stacklevel=6,
-            )
-        return Response(np.column_stack([_with_ties(time), event]), cls())
+        """A stratum is known only if a row with weight has it."""
+        y = read_times(y, weights)
+        if (strata := options.get("strata")) is None:
+            return Response(y, cls())
+        labels = stratum_names(strata, len(y))
+        names, sizes = np.unique(
+            labels if weights is None else labels[weights > 0], return_counts=True
+        )
+        if sizes.max() == 1:
+            raise Refusal("Each row is a stratum of its own, so none can be compared.")
+        codes = np.minimum(names.searchsorted(labels), len(names) - 1)
+        return Response(np.column_stack([y[:, :2], entries_of(y), codes]), cls(names))
 
     @classmethod
     def claims(cls, y: Any) -> bool:
         fields = getattr(getattr(y, "dtype", None), "names", None)
-        return bool(fields) or np.shape(y)[1:] == (2,)
+        return bool(fields) or np.shape(y)[1:] in ((2,), (3,))
 
-    def strata(self, y: Floats) -> Floats:
+    def loss_of(
+        self, y: Floats, weights: Floats
+    ) -> PartialLikelihood | SpellLikelihood:
+        return _likelihood(y, weights)
+
+    def absorbed(self, y: Floats) -> Indices | None:
+        return strata_of(y) if self.strata else None
+
+    def balanced_on(self, y: Floats) -> Floats:
         return y[:, 1]
 
     def needed_rows(self, y: Floats) -> dict[str, Mask]:
         return {"The set of events": y[:, 1] == 1}
 
     def finite_levels(self, y: Floats, codes: Indices, count: int) -> Mask:
-        """Two levels can be compared if each is still at risk at the other's first
-        event. Of the chains of such levels, the one with the most events counts.
+        """Two levels can be compared if each is at risk at an event of the other, or if
+        a chain of levels makes them so. Of such sets that meet, that with the most
+        events counts.
         """
-        (time, event), first, last = y.T, np.full(count, np.inf), np.zeros(count)
-        np.minimum.at(first, codes, np.where(event == 1, time, np.inf))
-        np.maximum.at(last, codes, time)
-        order, chain = first.argsort(), np.zeros(count, int)
-        is_apart = first[order][1:] > np.maximum.accumulate(last[order])[:-1]
-        chain[order[1:]] = is_apart.cumsum()
-        is_longest = chain == np.bincount(chain[codes], event).argmax()
-        finite: Mask = is_longest & np.isfinite(first)
+        events, at_risk = Spells(y).counts(np.ones(len(y)), codes, count)
+        meets = events @ at_risk.T
+        _, weak = connected_components(meets, connection="weak")
+        _, strong = connected_components(meets, connection="strong")
+        sizes = np.bincount(strong, events.sum(axis=1))[strong]
+        order = np.argsort(-sizes, kind="stable")
+        leaders = order[np.unique(weak[order], return_index=True)[1]]
+        finite: Mask = (strong == strong[leaders][weak]) & (sizes > 0)
         return finite
 
     def scored_rows(self, train: Indices, test: Indices) -> Indices:
@@ -131,36 +110,98 @@ class Cox(Family):
 
     def row_errors(self, y: Floats, eta: Floats, weights: Floats) -> Floats:
         """Each event's term in the partial likelihood of the test rows alone."""
-        order = np.argsort(-y[:, 0])
+        loss, errors = SpellLikelihood(y, weights, has_turns=False), 0 * eta
         with np.errstate(invalid="ignore"):  # a failed fit predicts NaN
-            at_risk = np.logaddexp.accumulate((eta + np.log(weights))[order])
-        last = np.searchsorted(-y[order, 0], -y[:, 0], "right") - 1
-        errors: Floats = 2 * y[:, 1] * (at_risk[last] - eta)
+            at_risk = loss.log_at_risk(eta) + np.log(weights.sum())
+        errors[y[:, 1] == 1] = 2 * (at_risk - eta[y[:, 1] == 1])
         return errors
 
-    def risk_groups(self, ranks: Floats) -> Any:
-        names = ["low risk", "middle risk", "high risk"]
-        return pd.Categorical.from_codes((3 * ranks).astype(int), names)
+    def statistics(self, cohort: Cohort) -> list[Statistic]:
+        c_index = Statistic(
+            "concordance", lambda c: concordance(c.y, c.eta, c.weights), 1
+        )
+        return [
+            c_index,
+            self._calibration_slope,
+            *(
+                Statistic(kind, partial(score_at, time), better, time)
+                for time in cohort.survival
+                for kind, score_at, better in [
+                    ("brier", brier_at, -1),
+                    ("auc", auc_at, 1),
+                ]
+            ),
+        ]
 
-    def glmnet_arguments(self, y: Floats) -> dict[str, Any]:
+    def held_out(self, rows: ScoredRows, eta: Floats) -> Cohort:
+        """Splits' models differ in level, so each is centred on its training rows."""
+        (y, weights, n_test), strata = rows, strata_of(rows.y)
+        test, train = slice(n_test), slice(n_test, None)
+        eta, times = eta - np.average(eta[train], weights=weights[train]), usual_times(
+            y
+        )
+        baseline = Baseline.of(y[train], weights[train], eta[train])
+        curves = baseline.survival(eta[test], strata[test], times)
+        curves[~np.isin(strata[test], strata[train])] = np.nan
+        survival = dict(zip(times.tolist(), curves.T))
+        return Cohort(y[test], weights[test], eta[test], survival)
+
+    def as_given(self, y: Floats) -> Floats:
+        """The columns in the order in which users give them, without the strata."""
+        return y[:, [2, 0, 1] if np.isfinite(entries_of(y)).all() else [0, 1]]
+
+    def risk_groups(self, thirds: Indices) -> Any:
+        names = ["low risk", "middle risk", "high risk"]
+        return pd.Categorical.from_codes(thirds, names)
+
+    def log_rank(self, cohort: Cohort, groups: Indices) -> float:
+        return log_rank(cohort.y, cohort.weights, groups)
+
+    def fifths(self, cohort: Cohort, time: float) -> Floats:
+        """For bins of rows: the predicted and the observed risk, and its interval."""
+        chances, table = 1 - cohort.survival[time], []
+        for rows in bins_of(chances, 5):
+            some = cohort.take(rows)
+            weights = some.weights * some.weights.sum() / (some.weights @ some.weights)
+            curve = KaplanMeier(some.y, weights)
+            if known_to_survive(some.y, time).any() or curve.at(time) < 1e-12:
+                observed = 1 - np.append(curve.at(time), curve.interval(time))
+                table.append((some.mean(chances[rows]), *observed))
+        return np.reshape(table, (-1, 4))
+
+    def hazard_checks(
+        self, cohort: Cohort, score: Floats, covariates: dict[Any, Floats]
+    ) -> list[tuple[Any, float, bool]]:
+        """Each term's name, p-value and failure. The `score` has the name None."""
+        varies = np.ptp(score) > 1e-9 * np.abs(cohort.eta).max()
+        terms = {None: score[:, None] * varies, **covariates}
+        found = proportional_hazards(cohort.y, cohort.weights, list(terms.values()))
+        tested = [(name, p) for name, p in zip(terms, found) if not np.isnan(p)]
+        return [(name, p, p < 0.05 / len(tested)) for name, p in tested]
+
+    def glmnet_arguments(self, y: Floats) -> dict[str, Any] | None:
         """Only the order of the times matters, and glmnet refuses a time of 0.
 
         A censored row outlives the events at its time, which glmnet 4 can round away.
+        With strata or entry times, it has neither Efron's ties nor compiled code.
         """
         order = 2 * stats.rankdata(y[:, 0], "dense") - y[:, 1]
-        return {"y": np.column_stack([order, y[:, 1]])}
+        return {"y": np.column_stack([order, y[:, 1]])} if y.shape[1] == 2 else None
 
     def fit_arguments(self, y: Floats, estimator: Any) -> tuple[Any, dict[str, Any]]:
         """scikit-survival's form, which this package takes too."""
-        pairs = np.empty(len(y), [("event", bool), ("time", float)])
-        pairs["time"], pairs["event"] = y.T
-        return pairs, {}
+        fields = {"event": y[:, 1] == 1, "entry": entries_of(y), "time": y[:, 0]}
+        if np.isinf(fields["entry"]).any():
+            del fields["entry"]
+        records = np.empty(len(y), [(name, v.dtype) for name, v in fields.items()])
+        for name, values in fields.items():
+            records[name] = values
+        if not self.strata:
+            return records, {}
+        return records, {"strata": np.array(self.strata, object)[strata_of(y)]}
 
 
-def _with_ties(times: Floats) -> Floats:
-    """Give one value to times that differ by rounding, as exit minus entry ages do."""
-    distinct, place = np.unique(times, return_inverse=True)
-    sizes = np.maximum(distinct, np.median(distinct))
-    is_new = np.diff(distinct, prepend=-np.inf) > SAME_TIME * sizes
-    tied: Floats = distinct[is_new][is_new.cumsum() - 1][place]
-    return tied
+def usual_times(y: Floats) -> Floats:
+    """A round time by which about half the events have come, if a row outlives it."""
+    time = float(f"{np.median(y[y[:, 1] == 1, 0]):.2g}")
+    return np.array([time] * bool(known_to_survive(y, time).any()))

@@ -10,6 +10,7 @@ from sklearn import base
 
 from .._util._errors import Refusal
 from .._util._types import Floats, Indices, Mask
+from ._cohort import Cohort, Statistic, calibration_slope
 from ._loss import Loss
 from ._measures import Measure, ScoredRows
 
@@ -58,6 +59,10 @@ class Family(ABC):
     def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
         """Check the user's y, and turn it into numbers. It gets its own `options`."""
 
+    def read_new(self, y: Any, weights: Floats | None, **options: Any) -> Response:
+        """The same for new rows, whose y must mean what that of a fitted model did."""
+        return self.read(y, weights, **options)
+
     @classmethod
     def claims(cls, y: Any) -> bool:
         """Whether y can only be meant as this kind of response."""
@@ -72,9 +77,18 @@ class Family(ABC):
         """One value for each row, as people know it."""
         return y if y.ndim == 1 else y[:, 0]
 
+    # Fitting
+
+    def loss_of(self, y: Floats, weights: Floats) -> Loss:
+        return self.loss(y, weights)
+
+    def absorbed(self, y: Floats) -> Indices | None:
+        """Each row's stratum, if adding a constant to one leaves the loss as it is."""
+        return None
+
     # Folds
 
-    def strata(self, y: Floats) -> Floats | None:
+    def balanced_on(self, y: Floats) -> Floats | None:
         """A 0 or a 1 for each row, if the folds should be balanced on them."""
         return None
 
@@ -150,9 +164,33 @@ class Family(ABC):
         # A quantile gives the scale as exactly as half the rows would.
         return float(scale * stats.t.isf(_FALSE_ALARMS / (2 * n), df=n / 2))
 
+    # Judging a finished model
+
+    @abstractmethod
+    def statistics(self, cohort: Cohort) -> list[Statistic]:
+        """What `evaluate` and the reports give for it."""
+
+    @property
+    def _calibration_slope(self) -> Statistic:
+        def slope(new: Cohort) -> float:
+            if not all(rows.any() for rows in self.needed_rows(new.y).values()):
+                return np.nan
+            return calibration_slope(self.loss_of(new.y, new.weights), new.eta)
+
+        return Statistic("calibration_slope", slope)
+
+    def held_out(self, rows: ScoredRows, eta: Floats) -> Cohort:
+        """The test rows of one split, in a form that can be pooled with others."""
+        return Cohort(rows.y, rows.weights, eta)
+
+    def mean(self, y: Floats, eta: Floats) -> Floats:
+        """Undo `link`."""
+        return eta
+
     # Other libraries
 
-    def glmnet_arguments(self, y: Floats) -> dict[str, Any]:
+    def glmnet_arguments(self, y: Floats) -> dict[str, Any] | None:
+        """None if glmnet has no quick path for this y."""
         return {"y": y}
 
     def check_estimator(self, label: str, estimator: Any) -> None:

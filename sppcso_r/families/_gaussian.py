@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
+from sklearn import metrics
 from sklearn.dummy import DummyRegressor
 
 from .._util._numbers import finite_vector
 from .._util._types import Floats
 from ..core._standardize import ROUNDING, unit_of
+from ._cohort import Cohort, Statistic
 from ._family import Family, Response
 from ._loss import RowLoss
 from ._measures import Measure, ScoredRows
@@ -46,6 +48,17 @@ def _absolute_errors(rows: ScoredRows, etas: Floats) -> Floats:
     return abs(rows.y - etas)
 
 
+def _rmse(new: Cohort) -> float:
+    mse = metrics.mean_squared_error(new.y, new.eta, sample_weight=new.weights)
+    return float(np.sqrt(mse))
+
+
+def _r_squared(new: Cohort) -> float:
+    if not np.ptp(new.y):
+        return np.nan
+    return float(metrics.r2_score(new.y, new.eta, sample_weight=new.weights))
+
+
 class Gaussian(Family):
     name, description, loss, file_version = "gaussian", "numeric", SquaredError, 1
     measures = (
@@ -67,6 +80,16 @@ class Gaussian(Family):
 
     def residuals(self, y: Floats, predictions: Floats) -> Floats:
         return y - predictions
+
+    def statistics(self, cohort: Cohort) -> list[Statistic]:
+        covered = Statistic("coverage", lambda c: c.mean(abs(c.y - c.eta) <= c.margin))
+        return [
+            Statistic("rmse", _rmse, better=-1),
+            Statistic("r2", _r_squared, better=1),
+            Statistic("bias", lambda new: new.mean(new.eta - new.y)),
+            self._calibration_slope,
+            *[covered] * (cohort.margin is not None),
+        ]
 
     def dummy(self) -> Any:
         return DummyRegressor()

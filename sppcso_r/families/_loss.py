@@ -18,13 +18,19 @@ class Expansion(NamedTuple):
     """Near an eta, the loss at ``eta + d`` is a constant plus ``|target - A d|^2 / 2``.
 
     `whiten` multiplies a vector, or each row of a table, by A. `spread` multiplies a
-    vector by A's transpose.
+    vector by A's transpose. If A's rows have `signs`, some of the squares are taken off
+    the sum, and `spread` applies the signs first.
     """
 
     gradient: Floats  # downhill
     target: Floats
     whiten: Callable[[Floats], Floats]
     spread: Callable[[Floats], Floats]
+    signs: Floats | None = None
+
+    def hessian(self, whitened: Floats) -> Floats:
+        """The Hessian on some columns, which were whitened as rows."""
+        return (whitened if self.signs is None else whitened * self.signs) @ whitened.T
 
 
 class Loss(ABC):
@@ -89,8 +95,7 @@ class Loss(ABC):
             gradient = quadratic.gradient @ columns - ridges * coef
             if np.abs(gradient).max(initial=0) < tolerance * self.size:
                 break
-            whitened = quadratic.whiten(columns.T)
-            hessian = whitened @ whitened.T + np.diag(ridges)
+            hessian = quadratic.hessian(quadratic.whiten(columns.T)) + np.diag(ridges)
             _, step, is_singular = lapack.dposv(hessian, gradient)
             if is_singular or not ridges.any():  # then columns may be dependent
                 step = np.linalg.lstsq(hessian, gradient, rcond=1e-15)[0]

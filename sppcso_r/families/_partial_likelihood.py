@@ -1,4 +1,4 @@
-"""Cox's partial likelihood, with Efron's ties and weights as in R's coxph.
+"""Cox's partial likelihood without strata or entry times, whose risk sets are nested.
 
 Rows are put in order of falling time, so that each risk set is a run of rows from the
 first. All sums of risks are kept as logarithms, since a column that orders the events
@@ -19,9 +19,9 @@ class RiskSets:
 
     def __init__(self, y: Floats, weights: Floats) -> None:
         self.order = np.lexsort((y[:, 1], -y[:, 0]))
-        self.time, self.event = y[self.order].T
+        time, self.event = y[self.order].T
         self.weights = weights[self.order]
-        is_tied = (np.diff(self.time) == 0) & (self.event[:-1] == 1)
+        is_tied = (np.diff(time) == 0) & (self.event[:-1] == 1)
         self.is_start = np.append(True, ~is_tied)
         self.starts = np.flatnonzero(self.is_start)
         self.block = self.is_start.cumsum() - 1
@@ -39,6 +39,8 @@ class RiskSets:
 
 
 class PartialLikelihood(Loss):
+    """With Efron's ties and weights as in R's coxph."""
+
     def __init__(self, y: Floats, weights: Floats) -> None:
         super().__init__(y, weights)
         self.sets = RiskSets(y, self.shares)
@@ -54,13 +56,6 @@ class PartialLikelihood(Loss):
         own = etas[..., sets.order] @ (sets.weights * sets.event)
         values: Floats = (risks.at_risk - at_best) @ sets.deaths - own
         return values
-
-    def log_cumulative_hazard(self, eta: Floats) -> tuple[Floats, Floats]:
-        """The times of events, and the baseline that survfit gives for an Efron fit."""
-        sets = self.sets
-        hazards = _Risks(sets, eta).hazards()[::-1]
-        last = (sets.is_start & (sets.event == 1))[::-1]
-        return sets.time[::-1][last], np.logaddexp.accumulate(hazards)[last]
 
     def total_curvature(self, eta: Floats) -> float:
         """Each event adds 1 minus the sum of its risk set's squared shares."""

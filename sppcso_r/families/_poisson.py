@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 from .._util._errors import Refusal
 from .._util._numbers import finite_vector, place
 from .._util._types import Floats, Mask
+from ._cohort import Cohort, Statistic, bins_of
 from ._family import Family, Response
 from ._loss import RowLoss
 from ._measures import Measure, ScoredRows
@@ -77,7 +78,7 @@ class Poisson(Family):
         _warn_if_not_logged(counts, offsets, weights)
         return Response(np.column_stack([counts, offsets]), cls(offset is not None))
 
-    def strata(self, y: Floats) -> Floats:
+    def balanced_on(self, y: Floats) -> Floats:
         return (y[:, 0] > 0).astype(float)
 
     def needed_rows(self, y: Floats) -> dict[str, Mask]:
@@ -94,6 +95,35 @@ class Poisson(Family):
         """Pearson's estimate of the variance over the mean: 1 for a Poisson."""
         squares = (y[:, 0] - predictions) ** 2 / np.maximum(predictions, 1e-300)
         return float(np.average(squares, weights=weights))
+
+    def statistics(self, cohort: Cohort) -> list[Statistic]:
+        def deviance(new: Cohort) -> float:
+            return new.mean(2 * PoissonLoss.of_rows(new.y, new.eta))
+
+        def ratio(new: Cohort) -> float:
+            return new.mean(new.y[:, 0]) / new.mean(self.mean(new.y, new.eta))
+
+        return [
+            Statistic("deviance", deviance, better=-1),
+            Statistic("observed_over_expected", ratio),
+        ]
+
+    def tenths(self, cohort: Cohort) -> Floats:
+        """For bins of rows: the expected mean, the observed one, and its interval."""
+        expected, table = self.mean(cohort.y, cohort.eta), []
+        for rows in bins_of(expected, min(10, len(expected) // 3 + 1)):
+            some, counts = cohort.take(rows), cohort.y[rows, 0]
+            observed, shares = some.mean(counts), some.weights / some.weights.sum()
+            # The counts' own spread, or a Poisson's if that is larger.
+            variance = max(some.mean((counts - observed) ** 2), observed)
+            margin = 1.96 * np.sqrt(variance * shares @ shares)
+            ends = max(observed - margin, 0), observed + margin
+            table.append((some.mean(expected[rows]), observed, *ends))
+        return np.array(table)
+
+    def mean(self, y: Floats, eta: Floats) -> Floats:
+        means: Floats = np.exp(np.minimum(eta + y[:, 1], _LARGEST_LOG))
+        return means
 
     def glmnet_arguments(self, y: Floats) -> dict[str, Any]:
         return {"y": y[:, 0], "offset": y[:, 1]}

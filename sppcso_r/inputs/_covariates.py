@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._util._errors import Refusal
-from .._util._integers import is_whole
+from .._util._integers import level_name
 from .._util._numbers import as_numbers, place, refuse_non_finite
 from .._util._types import Floats, Indices, Mask
 from ..matrix._design import Design
@@ -36,7 +36,7 @@ class Covariate(NamedTuple):
             return self.levels
         numbers = np.unique(self.values)
         is_binary = len(numbers) == 2 and not np.isnan(numbers).any()
-        return list(map(_level, numbers)) if is_binary else []
+        return list(map(level_name, numbers)) if is_binary else []
 
 
 def set_aside(X: Any, positions: Sequence[int]) -> tuple[Any, list[pd.Series]]:
@@ -81,7 +81,9 @@ def read_covariate(
         return Covariate(position, name, covariate_numbers(column, missing)[:, None])
     values = covariate_texts(column, name)
     present = set(values[counted])
-    order = map(_level, column.cat.categories) if is_categorical else sorted(present)
+    order = (
+        map(level_name, column.cat.categories) if is_categorical else sorted(present)
+    )
     levels = [level for level in order if level in present][::-1]
     indicators = values[:, None] == np.array(levels, dtype=object)
     return Covariate(position, name, indicators.astype(float), levels)
@@ -101,12 +103,7 @@ def covariate_texts(column: pd.Series, name: Any) -> Any:
             f"The covariate {name!r} has a missing value in row {row!r}. Drop the row, "
             'or give it a level of its own, such as "unknown".'
         )
-    return np.array([_level(value) for value in column], dtype=object)
-
-
-def _level(value: Any) -> str:
-    """Batch 2 is one level, whether it comes as 2, 2.0 or "2"."""
-    return str(int(value) if is_whole(value) else value)
+    return np.array([level_name(value) for value in column], dtype=object)
 
 
 def split_by_covariate(covariates: Sequence[Covariate], joined: Any) -> list[Any]:
@@ -145,8 +142,8 @@ def warn_of_repeats(
         if dropped.all() or dropped.sum() > has_reference:
             warnings.warn(
                 f"The covariate {covariate.name!r} repeats the intercept or earlier "
-                "covariates, wholly or in some levels. What it repeats gets "
-                "coefficient 0; the selected columns are not affected.",
+                "covariates, or any strata, wholly or in some levels. What it repeats "
+                "gets coefficient 0; the selected columns are not affected.",
                 stacklevel=4,
             )
 

@@ -65,8 +65,8 @@ class Data:
 
     @property
     def y_for_splitters(self) -> Floats:
-        strata = self.family.strata(self.y)
-        return self.y if strata is None else strata
+        classes = self.family.balanced_on(self.y)
+        return self.y if classes is None else classes
 
     @property
     def names(self) -> Labels:
@@ -142,12 +142,8 @@ def check_data(
     matrix, weights = check_matrix(rest, missing), check_weights(
         per_row.sample_weight, n
     )
-    if (shape := shape_of(y, "y")) and shape[0] != n:
-        raise ValueError(f"X has {n} rows, but y has {shape[0]} values.")
-    options = {**per_row._asdict(), "positive": positive}
-    own = {name: as_values(options[name]) for name in family.options}
-    if per_row.offset is not None and "offset" not in own:
-        raise ValueError(f"offset does not go with a {family.description} response.")
+    _check_length(y, n)
+    own = own_options(family, per_row, positive)
     response = family.read(y, weights, **own)
     check_aligned(X=table, y=y, **per_row._asdict(), **folds)
     by_name = {"sample_weight": weights, "offset": own.get("offset", ())}
@@ -162,6 +158,32 @@ def check_data(
     return Data(
         table, matrix, response, labels, weights, adjusted, factors, rounding, groups
     )
+
+
+def check_response(
+    family: Family, y: Any, n: int, weights: Floats | None, per_row: PerRow
+) -> Response:
+    """The y of `n` new rows, for a model that was fitted with this `family`."""
+    _check_length(y, n)
+    return family.read_new(y, weights, **own_options(type(family), per_row))
+
+
+def _check_length(y: Any, n: int) -> None:
+    if (shape := shape_of(y, "y")) and shape[0] != n:
+        raise ValueError(f"X has {n} rows, but y has {shape[0]} values.")
+
+
+def own_options(
+    family: type[Family], per_row: PerRow, positive: object = None
+) -> dict[str, Any]:
+    """The arguments that `family` reads with y. One of another family's is an error."""
+    given = {"offset": per_row.offset, "strata": per_row.strata, "positive": positive}
+    for name, value in given.items():
+        if value is not None and name not in family.options:
+            raise ValueError(
+                f"{name} does not go with a {family.description} response."
+            )
+    return {name: as_values(given[name]) for name in family.options}
 
 
 def _warn_of_misplaced(groups: Any, absent: list[str]) -> None:

@@ -22,6 +22,9 @@ class Covariates:
     and gets coefficient 0. `levels` pairs the columns of each covariate that has levels
     with what the training rows tell of them. Any other row whose level is not known is
     put at the average of those that are.
+
+    The basis begins with `n_absorbed` columns for any `strata`. They are taken out of X
+    as covariates are, but the loss ignores them, so they have no coefficients.
     """
 
     def __init__(
@@ -31,20 +34,32 @@ class Covariates:
         weights: Floats,
         intercept: bool,
         levels: Sequence[tuple[Indices, Levels]] = (),
+        strata: Indices | None = None,
     ) -> None:
         self._intercept, self._values = intercept, values
         self.mean, scale = moments(values[rows], weights, intercept)
         self._scale = scale if intercept else unit_of(values[rows])
         known, self._moved = _with_known_levels(values, rows, levels)
         standard = standardize(known, self.mean, self._scale, intercept)
+        if strata is not None:
+            indicators = strata[:, None] == np.unique(strata[rows])[1:]
+            centred = indicators - np.average(indicators[rows], 0, weights)
+            standard = np.hstack([centred, standard])
+        self.n_absorbed = first = standard.shape[1] - values.shape[1]
         weighted = standard[rows] * np.sqrt(weights / len(rows))[:, None]
-        self._kept, self._inverse = _orthonormalize(weighted)
-        self.basis: Floats = standard[:, self._kept] @ self._inverse
+        kept, inverse = _orthonormalize(weighted)
+        self.basis: Floats = standard[:, kept] @ inverse
+        self._kept, self._inverse = kept[first:] - first, inverse[first:, first:]
         self.redundant = np.setdiff1d(np.arange(values.shape[1]), self._kept)
 
-    def with_intercept(self, rows: Indices) -> Floats:
+    def with_intercept(self, rows: Indices, first: int = 0) -> Floats:
         """Some rows of the basis, after a column of ones if there is an intercept."""
-        return np.hstack([np.ones((len(rows), int(self._intercept))), self.basis[rows]])
+        ones = np.ones((len(rows), int(self._intercept)))
+        return np.hstack([ones, self.basis[rows, first:]])
+
+    def free(self, rows: Indices) -> Floats:
+        """Those of these columns that have coefficients."""
+        return self.with_intercept(rows, self.n_absorbed)
 
     def unknown_directions(self, train: Indices, test: Indices) -> Floats:
         """Columns that span what covariates do in `test`, but `train` cannot show.
@@ -64,7 +79,7 @@ class Covariates:
         return new
 
     def in_user_units(self, coef: Floats) -> tuple[Floats, float]:
-        """Turn the coefficients of `with_intercept` into the covariates' and its."""
+        """Turn the coefficients of `free` into the covariates' and the intercept."""
         own = np.zeros(len(self.mean))
         standard = self._inverse @ coef[int(self._intercept) :]
         own[self._kept] = standard / self._scale[self._kept]

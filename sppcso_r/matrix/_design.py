@@ -70,12 +70,14 @@ class Design:
         self.weights = weights = weights if given is None else weights / weights.mean()
 
         found = [(at, Levels(covariates[:, at], rows, family, y)) for at in levels]
-        self.covariates = Covariates(covariates, rows, weights, intercept, found)
+        self.covariates = Covariates(
+            covariates, rows, weights, intercept, found, family.absorbed(y)
+        )
         self.x_mean, self.x_scale, self.loadings = column_moments(
             X, rows, weights, self.covariates.basis[rows], intercept
         )
         self._penalize(penalty_factor)
-        self.loss = family.loss(y[rows], weights)
+        self.loss = family.loss_of(y[rows], weights)
         self.null_coef, self.y = self.loss.null_model(self.unpenalized())
         self.y_unit = self.loss.unit(self.y)
 
@@ -106,10 +108,10 @@ class Design:
 
     def unpenalized(self) -> Floats:
         """The intercept and the covariates' basis, on the training rows."""
-        return self.covariates.with_intercept(self.rows)
+        return self.covariates.free(self.rows)
 
     def free_columns(self, rows: Indices) -> Floats:
-        return self.covariates.with_intercept(rows)
+        return self.covariates.free(rows)
 
     def free_coef(self, path: Path) -> Floats:
         """Their coefficients, with a row for each model of the path."""
@@ -142,6 +144,16 @@ class Design:
             eta[:, some] += free @ self.free_columns(rows[some]).T
         return eta
 
+    def fitted(self, model: Coefficients) -> Floats:
+        """What the columns and covariates add up to on the training rows."""
+        given, used = self.regression.covariates[self.rows], np.flatnonzero(model.coef)
+        filled = np.where(np.isnan(given), self.covariates.mean, given)
+        total: Floats = filled @ model.covariate_coef
+        for some in blocks(len(used), self.n):
+            raw = self.regression.X.block(self.rows, at := used[some])
+            total += np.where(np.isnan(raw), self.x_mean[at], raw) @ model.coef[at]
+        return total
+
     def flattened(self, solution: Solution) -> Solution:
         """The same model on the `plain` design."""
         return solution
@@ -157,9 +169,8 @@ class Design:
                 "Rescale one of them."
             )
         unpenalized = self.null_coef + solution.shift
-        unpenalized[len(unpenalized) - len(self.loadings) :] -= (
-            self.loadings[:, support] @ values
-        )
+        loadings = self.loadings[self.covariates.n_absorbed :, support]
+        unpenalized[len(unpenalized) - len(loadings) :] -= loadings @ values
         covariate_coef, intercept = self.covariates.in_user_units(unpenalized)
         if self.regression.intercept:
             intercept -= float(self.x_mean[support] @ coef[support])

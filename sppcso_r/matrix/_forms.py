@@ -89,7 +89,7 @@ class InPlaceMatrix(Matrix):
     def before_pass(self, residual: Floats) -> Floats:
         """Adjusting the residual does the work of adjusting every column."""
         design = self.design
-        basis = design.weighted(design.unpenalized())
+        basis = design.weighted(design.covariates.with_intercept(design.rows))
         adjusted = residual / design.y_unit
         adjusted -= basis @ (adjusted @ basis / design.n)
         # Held-out rows get 0, which costs less than copying the others.

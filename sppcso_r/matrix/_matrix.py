@@ -19,6 +19,8 @@ class Matrix(ABC):
     on one storage, such as the folds of a large X, can share their passes.
     """
 
+    signs: Floats | None = None  # of the rows, if some count against an inner product
+
     def __init__(self, design: Design, storage: Storage, y: Floats) -> None:
         self.design, self.storage, self.y = design, storage, y
         self.gains_from_sharing = storage.size > BLOCK
@@ -28,6 +30,10 @@ class Matrix(ABC):
     @abstractmethod
     def columns(self, chosen: Indices) -> Floats:
         """The chosen columns, transposed."""
+
+    def signed(self, vectors: Floats) -> Floats:
+        """One side of an inner product."""
+        return vectors if self.signs is None else vectors * self.signs
 
     def before_pass(self, residual: Floats) -> Floats:
         """The vector to multiply the storage by."""

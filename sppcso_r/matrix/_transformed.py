@@ -53,11 +53,16 @@ class ReweightedMatrix(_Transformed):
     def __init__(
         self, base: Matrix, free: Floats, eta: Floats, quadratic: Expansion
     ) -> None:
-        self._quadratic, self._n = quadratic, len(eta)
+        self._quadratic, self._n = quadratic, len(quadratic.target)
         self._root = np.sqrt(base.design.loss.shares)  # `base` has it in its rows
         roots = np.sqrt(base.design.ridges + np.zeros(free.shape[1]))
         stacked = np.vstack([quadratic.whiten(free.T).T, np.diag(roots)[roots > 0]])
         self._basis, self._triangle = np.linalg.qr(stacked)
+        self._dual = self._basis  # gives a vector's coordinates in the basis
+        if quadratic.signs is not None:
+            self.signs = np.append(quadratic.signs, np.ones(len(stacked) - self._n))
+            signed = self.signed(self._basis.T)
+            self._dual = np.linalg.solve(signed @ self._basis, signed).T
         self._response = quadratic.whiten(eta) + quadratic.target
         super().__init__(base, self._projected(self._response))
 
@@ -68,7 +73,7 @@ class ReweightedMatrix(_Transformed):
     def free_coef(self, sparse_eta: Floats) -> Floats:
         """The fit of the free columns to what the others leave."""
         left = self._response - self._quadratic.whiten(sparse_eta)
-        coef: Floats = left @ self._basis[: self._n]
+        coef: Floats = left @ self._dual[: self._n]
         if len(coef):
             coef = lapack.dtrtrs(self._triangle, coef)[0]
         return coef
@@ -78,6 +83,6 @@ class ReweightedMatrix(_Transformed):
         return on_base
 
     def _projected(self, vectors: Floats) -> Floats:
-        left: Floats = -(vectors @ self._basis[: self._n]) @ self._basis.T
+        left: Floats = -(vectors @ self._dual[: self._n]) @ self._basis.T
         left[..., : self._n] += vectors
         return left

@@ -58,8 +58,8 @@ class WorkingSet:
 
     def correlate(self, wanted: Indices, residual: Floats) -> Floats:
         """X'r on the wanted columns."""
-        slots = self._slots(wanted)
-        return (self._vectors[: len(self._held)] @ residual).take(slots)
+        slots, signed = self._slots(wanted), self.matrix.signed(residual)
+        return (self._vectors[: len(self._held)] @ signed).take(slots)
 
     def _slots(self, wanted: Indices) -> Indices:
         if wanted is self._last[0]:
@@ -89,10 +89,9 @@ class WorkingSet:
         self._held = np.concatenate([self._held, new])
         self._slot[new] = np.arange(start, end)
         self._vectors[start:end] = self.matrix.columns(new)
-        self._xty = np.concatenate(
-            [self._xty, self._vectors[start:end] @ self.matrix.y]
-        )
-        products = self._vectors[start:end] @ self._vectors[:end].T
+        signed = self.matrix.signed(self._vectors[start:end])
+        self._xty = np.concatenate([self._xty, signed @ self.matrix.y])
+        products = signed @ self._vectors[:end].T
         self._gram[start:end, :end] = products
         self._gram[:start, start:end] = products[:, :start].T
 

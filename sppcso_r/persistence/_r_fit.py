@@ -113,6 +113,9 @@ def _learnt(fit: Fields) -> Fields:
         learnt["offset_range"] = fit["offset.range"]
     if fit["follow.up"] is not None:
         learnt["follow_up"] = float(fit["follow.up"][0])
+    if fit["strata"] is not None:
+        learnt |= {"strata": fit["strata"], "follow_up": fit["follow.up"]}
+        learnt["event_strata"] = fit["event.strata"].astype(int) - 1
     if fit["event.times"] is not None:
         learnt |= {
             "event_times": fit["event.times"],

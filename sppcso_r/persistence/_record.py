@@ -22,7 +22,7 @@ class ModelRecord(NamedTuple):
     def version(self) -> int:
         """The oldest format that can hold the model. Format 1 is a plain sum."""
         own = 3 if self.fitted.get("preprocess") else 2 if self.text_covariates() else 1
-        own = 4 if "background_coef" in self.fitted else own
+        own = 4 if self.fitted.keys() & {"background_coef", "strata"} else own
         return max(self.family.file_version, own)
 
     def text_covariates(self) -> dict[int, dict[str, float]]:

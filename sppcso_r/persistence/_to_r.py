@@ -29,6 +29,7 @@ _R_NAMES = {
     "follow_up": "follow.up",
     "event_times": "event.times",
     "log_baseline_hazard": "log.hazard",
+    "strata": "strata",
 }
 
 
@@ -52,6 +53,7 @@ def _fields(record: ModelRecord, shown: ModelRecord) -> dict[str, Any]:
     fills = record.parameters.get("missing") == "mean"
     return {
         **{in_r: fitted[name] for name, in_r in _R_NAMES.items() if name in fitted},
+        **({"event.strata": fitted["event_strata"] + 1} if "strata" in fitted else {}),
         "method": record.estimator,
         "family": record.family.name,
         "format": record.version,

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.ticker import FixedLocator
 
 from .._util._docstrings import documented_like
+from .._util._types import Floats
 from ..evaluation.compare._scoring import is_too_slow
 from ..evaluation.compare._summary import measures_of
 from ..inputs._containers import as_values
@@ -56,6 +57,15 @@ def plot_predictions(observed: Any, predicted: Any, ax: Any = None) -> Any:
     ax.set_xlabel(f"observed{suffix}", **PLAIN)
     ax.set_ylabel(f"predicted{suffix}", **PLAIN)
     return ax
+
+
+def plot_bins(bins: Floats, what: str, ax: Any) -> None:
+    """Each row of `bins` has a prediction, what was observed, and its two ends."""
+    ends = [0, 1.05 * np.nanmax(bins, initial=0.01)]
+    ax.plot(ends, ends, color=GREY, linewidth=1, zorder=1)
+    ax.vlines(bins[:, 0], bins[:, 2], bins[:, 3], color=BLUE, linewidth=1)
+    ax.plot(bins[:, 0], bins[:, 1], "o", color=BLUE)
+    ax.set(xlabel=f"predicted {what}", ylabel=f"observed {what}", aspect="equal")
 
 
 @documented_like(axes)

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from ..evaluation._evidence import ErrorEvidence
 from ..evaluation._held_out import HeldOut
 from ..evaluation._paired import BASELINES, RIVAL_LEVEL
 from ..evaluation.compare._scoring import is_too_slow
+from ..evaluation.unseen._unseen import Unseen
 from ..families._family import Family
 
 _WIDE_GAP = 1.3  # a ratio of errors that nobody would call alike
@@ -18,7 +18,7 @@ class Errors:
     """How the model, its rivals and the baseline predict rows that they never saw."""
 
     def __init__(self, evidence: ErrorEvidence, held_out: HeldOut) -> None:
-        self._evidence, method = evidence, evidence.method
+        method = evidence.method
         table, per_split, baseline, self.left_out = held_out
         family = evidence.response.family
         loss = family.error_name
@@ -42,26 +42,14 @@ class Errors:
         self.is_doubtful = self.measured and self.baseline["standing"] != "better"
         splits = per_split[per_split["method"] == method]
         self.n_splits, self.n_test = len(splits), splits["n_test"].mean()
-        self._keep_one_prediction_a_row(splits)
+        if evidence.unseen:
+            self._find_extremes(evidence.unseen)
 
-    def _keep_one_prediction_a_row(self, splits: Any) -> None:
-        """Take each row's first: a mean over repeats would flatter the model."""
-        rows, first = np.unique(np.concatenate(list(splits["test_rows"])), True)
-        y, weights = self._evidence.y, self._evidence.weights
-        if weights is not None:
-            rows, first = rows[weights[rows] > 0], first[weights[rows] > 0]
-        self.observed, self.y = y.iloc[rows], self._evidence.response.y[rows]
-        self.predicted = np.concatenate(list(splits["predictions"]))[first]
-        # The splits' models differ in level, so a row is ranked within its own split.
-        ranks = [(stats.rankdata(p) - 0.5) / len(p) for p in splits["predictions"]]
-        self.ranks = np.concatenate(ranks)[first]
-        self.weights = None if weights is None else weights[rows]
-
-        family = self._evidence.response.family
-        residuals = family.residuals(self.y, self.predicted)
-        self.residual_limit = family.outlier_limit(residuals)
-        table = self.observed.to_frame("observed")
-        table = table.assign(predicted=self.predicted, residual=residuals)
+    def _find_extremes(self, unseen: Unseen) -> None:
+        residuals = unseen.family.residuals(unseen.cohort.y, unseen.predicted)
+        self.residual_limit = unseen.family.outlier_limit(residuals)
+        table = unseen.observed.to_frame("observed")
+        table = table.assign(predicted=unseen.predicted, residual=residuals)
         table = table[np.abs(residuals) > self.residual_limit]
         self.extremes = table.sort_values(
             "residual", key=abs, ascending=False, kind="stable"

@@ -1,31 +1,29 @@
 """Explain a fitted model in plain words: as one page, or as text for a terminal."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from markupsafe import Markup
 from sklearn.utils.validation import check_is_fitted
 
 from .._util._docstrings import documented_like
 from .._util._files import FilePath, check_outputs, write_atomically
 from .._util._per_row import PerRow
-from .._util._terminal import aligned, printable
+from .._util._terminal import aligned
 from ..core._certificate import KKT_TOLERANCE
+from ..estimators._cox import SPPCSOCoxCV
 from ..estimators._fitting import Estimator
 from ..estimators._poisson import SPPCSOPoissonCV
 from ..evaluation._evidence import ErrorEvidence, Evidence, Refits
 from ._errors import Errors
 from ._selection import Selection
-from ._templates import draw, macros, number, render
+from ._templates import as_text, draw, macros, number, render, unseen_words
 
 _MOST_LISTED = 500
 _SURE = 0.1  # the largest q-value that counts as evidence
-_WIDTH = 88
 
 
-@documented_like(SPPCSOPoissonCV.fit, SPPCSOPoissonCV)
+@documented_like(SPPCSOPoissonCV.fit, SPPCSOCoxCV.fit, SPPCSOPoissonCV)
 def write_report(
     model: Estimator,
     X: Any,
@@ -35,6 +33,7 @@ def write_report(
     groups: Any = None,
     sample_weight: Any = None,
     offset: Any = None,
+    strata: Any = None,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> None:
@@ -67,7 +66,7 @@ def write_report(
         raise ValueError(f"model must be one of this package's, not {model!r:.80}.")
     check_is_fitted(model, "coef_")
     check_outputs([path])
-    per_row = PerRow(sample_weight, groups, offset)
+    per_row = PerRow(sample_weight, groups, offset, strata)
     evidence = Refits(model, X, y, per_row, n_jobs, progress).evidence()
     write_atomically(path, report_page(evidence))
 
@@ -107,6 +106,7 @@ def _error_findings(evidence: ErrorEvidence) -> dict[str, Any]:
         "sizes": [np.count_nonzero(rows) for rows in family.needed_rows(y).values()],
         "draw": draw,
     }
+    found["judged"] = evidence.unseen and unseen_words(evidence.unseen, evidence.model)
     return {**found, "words": macros(f"families/{family.name}.html", **found)}
 
 
@@ -147,8 +147,7 @@ def _model_findings(model: Estimator) -> dict[str, Any]:
 
 def _as_text(found: dict[str, Any], *verdicts: str) -> list[str]:
     html = "</p>".join(render(f"verdicts/{name}.html", **found) for name in verdicts)
-    texts = [printable(Markup(part).striptags()) for part in html.split("</p>")]
-    return [textwrap.fill(text, _WIDTH, break_on_hyphens=False) for text in texts]
+    return as_text(html)
 
 
 def _leading_sets(selection: Selection, words: Any, was_refitted: bool) -> str:

@@ -4,12 +4,20 @@ import base64
 import io
 import math
 import numbers
+import textwrap
 import warnings
+from operator import attrgetter
 from typing import Any
 
 import jinja2
 import numpy as np
+from markupsafe import Markup
 
+from .._util._terminal import printable
+from ..estimators._base import LinearModel
+from ..evaluation.unseen._unseen import Unseen
+
+_COLUMNS = 88
 _WIDTH = 5  # inches: narrow, so that the labels can still be read on a phone
 
 
@@ -20,6 +28,18 @@ def render(template: str, **values: Any) -> str:
 def macros(template: str, **values: Any) -> Any:
     """The macros and variables that a template defines, given these values."""
     return _ENVIRONMENT.get_template(template).make_module(values)
+
+
+def unseen_words(unseen: Unseen, model: LinearModel) -> Any:
+    """The macros that show and explain predictions for rows that `model` never saw."""
+    values = {"unseen": unseen, "model": model, "draw": draw, **unseen._asdict()}
+    return macros(f"unseen/{unseen.family.name}.html", **values)
+
+
+def as_text(html: str) -> list[str]:
+    """Each paragraph, for a terminal."""
+    texts = [printable(Markup(part).striptags()) for part in html.split("</p>")]
+    return [textwrap.fill(text, _COLUMNS, break_on_hyphens=False) for text in texts]
 
 
 def _moments(values: Any, weights: Any) -> tuple[float, float]:
@@ -84,7 +104,7 @@ def draw(
     figure = Figure(figsize=size, layout="constrained")
     ax = figure.subplots()
     ax.spines[["top", "right"]].set_visible(False)
-    getattr(plots, plot)(*values, ax=ax, **options)
+    attrgetter(plot)(plots)(*values, ax=ax, **options)
     with warnings.catch_warnings():
         # The font lacks some scripts; the tables show those names in full.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")

@@ -39,6 +39,8 @@ def solve_afresh(problem: Problem, guess: Solution) -> Steps[Solution]:
     offered = _largest(slopes, count + len(guess.support))
 
     X, y = matrix.columns(offered).T, matrix.y
+    if matrix.signs is not None:  # the other rows bound the curvature from above
+        X, y = X[matrix.signs > 0], y[matrix.signs > 0]
     if problem.penalty is not None:
         X, y = augmented_design(X, y, *problem.penalty.rows(offered))
     values = yield from _solve_rows(X, y, problem.lambdas(offered), top / lam)

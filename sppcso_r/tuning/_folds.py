@@ -48,7 +48,7 @@ class Fold:
         """
         design, scored, shares = self.training.design, self.scored, self.scored.shares
         unknown = design.covariates.unknown_directions(design.rows, self._rows)
-        loss = design.family.loss(scored.y, scored.weights) if unknown.size else None
+        loss = design.family.loss_of(*scored[:2]) if unknown.size else None
         # A method that keeps its solutions can predict again at no cost.
         keep = len(scored.y) <= _MOST_KEPT and not self.training.solved
         scores: list[Score] = []

@@ -83,6 +83,12 @@ def builtin_data() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
         "family": "cox",
         "auto": True,
     }
+    entries = np.floor(times * rng.uniform(0, 0.8, len(y)))
+    yield "The same with entry times and strata", study, np.c_[entries, survival], {
+        **options,
+        "family": "cox",
+        "per_row": weighted._replace(strata=rng.integers(3, size=len(y))),
+    }
 
 
 def validate(
@@ -143,7 +149,7 @@ def validate(
 
 
 def _folds(data: Data, groups: Any) -> Indices:
-    stratify = data.family.strata(data.y) is not None
+    stratify = data.family.balanced_on(data.y) is not None
     n, weights = len(data.y), data.weights
     counted = np.full(n, True) if weights is None else weights > 0
     labels = np.arange(n) if groups is None else np.asarray(groups)

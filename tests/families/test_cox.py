@@ -16,8 +16,8 @@ from scipy import sparse
 from sppcso_r import SPPCSOCox, SPPCSOCoxCV, compare, load, plots, stability_selection
 from sppcso_r._util._errors import CertificateWarning, ExtrapolationWarning, RError
 from sppcso_r.baselines import CoxElasticNetCV, CoxLassoCV, CoxRidgeCV
-from sppcso_r.families._cox import concordance
 from sppcso_r.families._partial_likelihood import PartialLikelihood
+from sppcso_r.families._survival_scores import concordance
 
 pytestmark = pytest.mark.filterwarnings("error::sppcso_r.CertificateWarning")
 

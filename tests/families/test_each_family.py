@@ -21,5 +21,5 @@ def test_a_tuning_finds_the_signal_and_returns_the_fit_at_its_choice(family):
 def test_an_unfitted_model_has_no_fitted_attribute(family):
     fixed, tuned = ESTIMATORS[FAMILIES[family]]
     for model in (fixed(), *(kind() for kind in tuned.values())):
-        names = [name for name in dir(model) if name[0] != "_" and name[-1] == "_"]
+        names = [n for n in dir(type(model)) if n[0] != "_" and n[-1] == "_"]
         assert names and not [name for name in names if hasattr(model, name)]

@@ -127,7 +127,7 @@ def test_the_page_of_a_tuned_model(report):
 
     stable = stability_selection(X, y, SPPCSO(model.lam_1se_, 0.99, 0.1), n_pairs=5)
     for name, coef in model.summary()["coef"].items():
-        shown, _, frequency = page.tables["Predictor, Coefficient"][name]
+        shown, *_, frequency = page.tables["Predictor, Coefficient"][name]
         assert_shown(shown, coef)
         assert frequency == f"{stable.frequencies[name]:.0%}"
 

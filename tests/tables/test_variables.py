@@ -7,7 +7,8 @@ import pytest
 
 from sppcso_r.tables._options import ReadOptions
 from sppcso_r.tables.dataset._dataset import read_dataset
-from sppcso_r.tables.dataset._new_samples import read_new_samples
+from sppcso_r.tables.dataset._new_samples import ModelColumns, read_new_samples
+from sppcso_r.tables.dataset._variables import Files
 
 FILES = Path(__file__).parents[1] / "data" / "files"
 TURNED = ReadOptions(transpose=True)
@@ -98,12 +99,13 @@ def test_new_samples_take_covariates_from_either_file():
     names = ["batch", "g1", "g2", "age", "plate"]
     levels = {0: ["01", "1"], 4: ["01", "02"]}
     needed = np.array([name != "g2" for name in names])
-    arguments = "x.csv", TURNED, names, needed, "mean"
-    X, *_ = read_new_samples(*arguments, levels=levels, response="y.csv")
+    columns = ModelColumns(names, needed, levels, allow_unseen=False)
+    arguments = Files("x.csv", TURNED, "y.csv"), columns, "mean", {}
+    X, *_ = read_new_samples(*arguments)
     assert X.T.to_dict("list") == {"b": ["1", 2, 20, "01"], "a": ["01", 1, 10, "02"]}
     Path("y.csv").write_text(SAMPLES.replace(",01,", ",NA,"))
     with pytest.raises(ValueError, match="'batch'. Use --missing drop"):
-        read_new_samples(*arguments, levels=levels, response="y.csv")
+        read_new_samples(*arguments)
 
 
 def paired(ours, theirs, **asked):

@@ -240,7 +240,7 @@ check_covariates <- function(given, data) {
   labels <- c("", given$labels, sprintf("%s = %s", owners, unlist(given$levels)))[given$places]
   if (length(data$fixed$repeated) > 0) {
     warning(
-      "these covariates are constant or repeat earlier ones, and get coefficient 0: ",
+      "these covariates are constant or repeat earlier ones or the strata, and get coefficient 0: ",
       toString(labels[data$fixed$repeated]),
       call. = FALSE
     )

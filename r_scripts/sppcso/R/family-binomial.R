@@ -2,7 +2,7 @@
 binomial_family <- function() {
   list(
     format = 2L, mean = stats::plogis, read = read_classes,
-    strata = function(y) y[, 1],
+    balance = function(y) y[, 1],
     needed = function(classnames) stats::setNames(0:1, paste("the class", classnames)),
     finite = function(y, level) has_any(y[, 1] == 0, level) & has_any(y[, 1] == 1, level),
     loss = function(y, shares) {

@@ -1,37 +1,42 @@
-# y holds the time, and 1 for an event. Ties and weights are treated as in survival::coxph.
+# y holds the time, and 1 for an event; spells.R has its further columns. Ties and weights are
+# treated as in survival::coxph.
 cox_family <- function() {
   list(
-    has_intercept = FALSE, read = read_survival, loss = partial_likelihood,
+    has_intercept = FALSE, read = read_survival, loss = cox_likelihood,
     finite = comparable_levels,
-    strata = function(y) y[, 2],
+    balance = function(y) y[, 2],
     needed = function(classnames) c(`the group with events` = 1),
     measures = list(
       # What the test rows add to the deviance (Verweij and van Houwelingen).
       deviance = new_measure("Partial likelihood deviance", function(y, eta, weights, test) {
         total <- function(rows) {
-          loss <- partial_likelihood(y[rows, , drop = FALSE], weights[rows])
+          loss <- cox_likelihood(y[rows, , drop = FALSE], weights[rows])
           2 * apply(eta[rows, , drop = FALSE], 2, loss$value)
         }
         added <- (total(weights > 0) - total(weights > 0 & !test)) / sum(weights[test])
         matrix(added, sum(test), ncol(eta), byrow = TRUE)
       }),
       C = order_measure("C-index", function(y, i) {
-        y[i, 2] == 1 & (y[, 1] > y[i, 1] | y[, 1] == y[i, 1] & y[, 2] == 0)
+        y <- with_spells(y)
+        outlives <- y[, 1] > y[i, 1] | y[, 1] == y[i, 1] & y[, 2] == 0
+        y[i, 2] == 1 & outlives & y[, 3] < y[i, 1] & y[, 4] == y[i, 4]
       })
     )
   )
 }
 
+cox_likelihood <- function(y, shares) {
+  if (ncol(y) == 2) partial_likelihood(y, shares) else spell_likelihood(y, shares)
+}
+
 read_survival <- function(y, counted) {
   need(
-    NCOL(y) == 2 && (!inherits(y, "Surv") || identical(attr(y, "type"), "right")),
-    "y must have two columns, time and event, or be a Surv of right-censored times"
+    NCOL(y) %in% 2:3 && (!inherits(y, "Surv") || attr(y, "type") %in% c("right", "counting")),
+    "y must have two columns, time and event, or three with an entry time first, or be a Surv of ",
+    "right-censored times"
   )
-  need(
-    !inherits(y, "stratifySurv") && is.null(attr(y, "strata")),
-    "y has strata, which cannot be fitted yet. Give them as a covariate"
-  )
-  name <- c(colnames(y)[2], "")[1]
+  strata <- attr(y, "strata")
+  name <- c(colnames(y)[ncol(y)], "")[1]
   if (may_mark_no_event(name)) {
     warning(
       "in y's column ", name, ", 1 is taken for an event. If it marks the censored rows, invert ",
@@ -39,13 +44,30 @@ read_survival <- function(y, counted) {
       call. = FALSE
     )
   }
-  y <- unname(as_numbers(if (inherits(y, "Surv")) unclass(y)[, 1:2] else y, "y"))
+  y <- unname(as_numbers(if (inherits(y, "Surv")) unclass(y)[, , drop = FALSE] else y, "y"))
   refuse_rows(rowSums(!is.finite(y)) > 0, "y has missing or infinite values, first")
-  need(all(y[, 2] %in% 0:1) || !all(y[, 1] %in% 0:1), "time and event seem to be swapped")
-  refuse_rows(!y[, 2] %in% 0:1, "the event must be 1, or 0 if censored, and is not")
-  refuse_rows(y[, 1] < 0, "y has negative times, first")
-  need(any(y[counted, 2] == 1), "y has no events")
-  list(y = cbind(with_ties(y[, 1]), y[, 2]))
+  event <- y[, ncol(y)]
+  times <- matrix(with_ties(y[, -ncol(y)]), nrow(y))
+  time <- times[, ncol(times)]
+  need(all(event %in% 0:1) || !all(time %in% 0:1), "time and event seem to be swapped")
+  refuse_rows(!event %in% 0:1, "the event must be 1, or 0 if censored, and is not")
+  refuse_rows(time < 0, "y has negative times, first")
+  need(any(event[counted] == 1), "y has no events")
+  entry <- if (ncol(y) == 3) times[, 1] else -Inf
+  refuse_rows(entry >= time, "a row must enter before its time, and does not")
+  if (is.null(strata)) {
+    return(list(y = unname(if (ncol(y) == 2) cbind(time, event) else cbind(time, event, entry, 1))))
+  }
+  strata <- stratum_names(strata, nrow(y), "the strata of y")
+  known <- sorted_values(strata[counted])
+  need(length(known) < sum(counted), "each row is a stratum of its own, so none can be compared")
+  list(y = unname(cbind(time, event, entry, match(strata, known, 1))), strata = known)
+}
+
+stratum_names <- function(strata, n, argument) {
+  need(is.atomic(strata) && length(strata) == n, argument, " must label each row")
+  refuse_rows(is.na(strata), argument, " has missing labels, first")
+  if (is.numeric(strata)) sprintf("%.15g", strata) else as.character(strata)
 }
 
 may_mark_no_event <- function(name) {
@@ -56,19 +78,10 @@ may_mark_no_event <- function(name) {
 same_time <- 1.5e-8 # times that differ by a smaller share are tied, as in coxph
 
 with_ties <- function(times) {
-  distinct <- sort(unique(times))
-  first <- distinct[diff(c(-Inf, distinct)) > same_time * pmax(distinct, stats::median(distinct))]
+  distinct <- sort(unique(c(times)))
+  sizes <- pmax(abs(distinct), stats::median(abs(distinct)))
+  first <- distinct[diff(c(-Inf, distinct)) > same_time * sizes]
   first[findInterval(times, first)]
-}
-
-# Two levels can be compared if each is still at risk at the other's first event. Of the chains
-# of such levels, the one with the most events counts.
-comparable_levels <- function(y, level) {
-  first <- c(tapply(ifelse(y[, 2] == 1, y[, 1], Inf), level, min, default = Inf))
-  last <- c(tapply(y[, 1], level, max, default = 0))
-  at <- order(first)
-  chain <- replace(at, at, cumsum(first[at] > c(-Inf, cummax(last[at]))[seq_along(at)]))
-  chain == which.max(tabulate(chain[level][y[, 2] == 1])) & is.finite(first)
 }
 
 # Rows go by falling time, so a risk set is a run of rows from the first. A block is the events

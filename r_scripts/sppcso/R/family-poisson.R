@@ -8,7 +8,7 @@ poisson_family <- function() {
       need(any(y[counted] > 0), "every count in y is zero")
       list(y = cbind(y))
     },
-    strata = function(y) as.numeric(y[, 1] > 0),
+    balance = function(y) as.numeric(y[, 1] > 0),
     needed = function(classnames) c(`the group with counts above zero` = 1),
     finite = function(y, level) has_any(y[, 1] > 0, level),
     loss = function(y, shares) {

@@ -4,7 +4,7 @@
 #   loss(y, shares)    the mean loss of some rows, as functions of the linear predictor `eta`:
 #                      its `value`, its downhill `slope` and its `hessian` on some columns; also
 #                      `kappa`, which multiplies the second penalty, and a first `guess` of eta
-#   strata(y)          the 0s and 1s on which to balance folds, with names for the `needed` ones
+#   balance(y)         the 0s and 1s on which to balance folds, with names for the `needed` ones
 #   finite(y, level)   for each level of a factor, whether these rows give it a finite effect
 #   measures           held-out scores, the default first; each gives a value for every test row
 #   mean(eta)          the prediction of type "response"
@@ -26,7 +26,7 @@ find_family <- function(family) {
   need(family %in% names(known), "family must be one of ", toString(dQuote(names(known), FALSE)))
   usual <- list(
     name = family, is_quadratic = FALSE, has_intercept = TRUE, has_offset = FALSE, format = 3L,
-    strata = function(y) NULL, needed = function(classnames) NULL, mean = exp,
+    balance = function(y) NULL, needed = function(classnames) NULL, mean = exp,
     finite = function(y, level) TRUE
   )
   utils::modifyList(usual, known[[family]]())

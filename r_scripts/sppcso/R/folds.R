@@ -3,37 +3,37 @@ check_folds <- function(foldid, nfolds, given) {
   need(length(foldid) == nrow(given$y) && !anyNA(foldid), "foldid must label every row")
   foldid <- factor(foldid)
   counted <- given$weights > 0
-  strata <- given$family$strata(given$y)
+  balance <- given$family$balance(given$y)
   needed <- given$family$needed(given$classnames)
   for (fold in levels(foldid)) {
     train <- counted & foldid != fold
     need(any(counted & foldid == fold), "the rows of fold ", fold, " have no weight")
     need(sum(train) > 1, "each fold must leave two rows to train")
-    lacking <- names(needed)[!needed %in% strata[train]]
+    lacking <- names(needed)[!needed %in% balance[train]]
     need(length(lacking) == 0, "fold ", fold, " holds every row of ", lacking[1])
   }
   as.integer(foldid)
 }
 
-# cv.glmnet's folds, unless that leaves one without weight. With strata, each is dealt out in turn.
+# cv.glmnet's folds, unless that leaves one without weight. With a balance, each kind is dealt out in turn.
 draw_folds <- function(nfolds, given) {
   n <- nrow(given$y)
   counted <- given$weights > 0
   need(nfolds %in% 2:sum(counted), "nfolds must be from 2 to the number of rows that have weight")
   foldid <- rep(seq_len(nfolds), length.out = n)
-  strata <- given$family$strata(given$y)
-  if (is.null(strata)) {
+  balance <- given$family$balance(given$y)
+  if (is.null(balance)) {
     drawn <- sample(foldid)
     if (all(foldid %in% drawn[counted])) {
       return(drawn)
     }
-    strata <- numeric(n)
+    balance <- numeric(n)
   }
   needed <- given$family$needed(given$classnames)
-  sizes <- tabulate(1 + strata[counted], 2)[1 + needed]
+  sizes <- tabulate(1 + balance[counted], 2)[1 + needed]
   need(
     all(sizes >= nfolds), names(needed)[which.min(sizes)], " has too few rows for ", nfolds,
     " folds: ", min(sizes)
   )
-  replace(foldid, order(!counted, strata, sample(n)), foldid)
+  replace(foldid, order(!counted, balance, sample(n)), foldid)
 }

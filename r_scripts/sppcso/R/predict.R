@@ -1,7 +1,7 @@
 predict.sppcso <- function(object, newx, s = NULL, type = "link", ..., newoffset = NULL,
-                           times = NULL) {
+                           times = NULL, newstrata = NULL) {
   type <- match.arg(
-    type, c("link", "response", "class", "survival", "coefficients", "nonzero", "effects")
+    type, c("link", "response", "class", "survival", "median", "coefficients", "nonzero", "effects")
   )
   need(is.null(times) == (type != "survival"), "type = \"survival\" and times go together")
   model <- model_at(object, s, ...)
@@ -11,7 +11,7 @@ predict.sppcso <- function(object, newx, s = NULL, type = "link", ..., newoffset
     return(coefficients_of(model))
   }
   if (type == "nonzero") {
-    background <- if (model$format < 4) 0 else cbind(model$background.beta)[, model$at]
+    background <- if (is.null(model$background.beta)) 0 else cbind(model$background.beta)[, model$at]
     selected <- model$all[1 + seq_len(p), , drop = FALSE] != c(background) & is_penalized(model)
     return(lapply(asplit(selected, 2), which))
   }
@@ -19,14 +19,15 @@ predict.sppcso <- function(object, newx, s = NULL, type = "link", ..., newoffset
     return(lapply(level_places(levels, p), function(rows) model$all[rows, , drop = FALSE]))
   }
   need(!missing(newx), "give the rows to predict as newx")
-  check_row_names(newx, newoffset = newoffset)
+  check_row_names(newx, newoffset = newoffset, newstrata = newstrata)
   link <- new_link(model, newx, levels)
   link <- link + check_new_offset(model, newoffset, nrow(link))
   switch(type,
     link = link,
     response = replace(link, TRUE, family_of(model)$mean(link)),
     class = predicted_classes(model, link),
-    survival = survival_curves(model, link, times)
+    survival = survival_curves(model, link, times, newstrata),
+    median = median_times(model, link, newstrata)
   )
 }
 
@@ -40,22 +41,6 @@ is_penalized <- function(model) !rownames(model$beta) %in% model$covariates
 predicted_classes <- function(model, link) {
   need(!is.null(model$classnames), "type = \"class\" needs a binomial model")
   array(model$classnames[1 + (link > 0)], dim(link), dimnames(link))
-}
-
-survival_curves <- function(model, link, times) {
-  need(!is.null(model$event.times), "type = \"survival\" needs a Cox model")
-  need(ncol(link) == 1, "survival curves are for one lambda: give s")
-  need(is.numeric(times) && all(times >= 0), "times must be numbers of 0 or more")
-  if (any(times > c(model$follow.up, Inf)[1] * (1 + same_time))) {
-    warning(
-      "the time ", max(times), " is after the follow-up ended, at ", signif(model$follow.up, 6),
-      ", so the last value is repeated. Check that the times have the unit of y",
-      call. = FALSE
-    )
-  }
-  steps <- 1 + findInterval(times * (1 + same_time), model$event.times)
-  baseline <- c(-Inf, as.matrix(model$log.hazard)[, model$at])[steps]
-  exp(-exp(outer(link[, 1], stats::setNames(baseline, times), "+")))
 }
 
 # A missing value spoils only the predictions that use its column.

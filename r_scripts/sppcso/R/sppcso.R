@@ -82,18 +82,21 @@ baseline_hazard <- function(given, data, found) {
     return(NULL)
   }
   link <- link_of(found, given$x, given$fixed)[given$weights > 0, , drop = FALSE]
-  times <- sort(unique(data$y[data$y[, 2] == 1, 1]))
-  list(
-    event.times = times, log.hazard = matrix(apply(link, 2, data$loss$baseline), length(times)),
-    follow.up = max(data$y[, 1])
+  slots <- spells(data$y)
+  found <- list(
+    event.times = slots$times, follow.up = c(tapply(data$y[, 1], with_spells(data$y)[, 4], max)),
+    log.hazard = matrix(apply(link, 2, data$loss$baseline), length(slots$times))
   )
+  strata <- if (!is.null(given$strata)) list(strata = given$strata, event.strata = slots$strata)
+  lapply(c(found, strata), unname)
 }
 
 # The format and the data, laid out so that no earlier release can misread them.
 stored_fields <- function(fit, given, x, y, options) {
   # Release 0.1.0 would refit from data$x and data$y without the options, so a fit that has any
   # keeps its data one level down.
-  format <- max(given$family$format, 2L * (length(given$levels) > 0), 4L * (fit$background > 0))
+  is_newest <- fit$background > 0 || !is.null(given$strata)
+  format <- max(given$family$format, 2L * (length(given$levels) > 0), 4L * is_newest)
   data <- if (format == 1 && all(lengths(options) == 0) && fit$relax == 0) {
     list(x = given$x, y = given$y[, 1])
   } else {

@@ -11,8 +11,7 @@ standardize <- function(given, rows = TRUE, always_picasso = TRUE) {
   data <- c(read(x, shares, fixed$q, given$intercept, given$penalized), list(
     shares = shares, fixed = fixed, family = given$family, factors = given$factors,
     total_weight = sum(given$weights[rows]), always_picasso = always_picasso,
-    # Cox's model has no intercept, though its columns are centred.
-    free = if (given$family$has_intercept) fixed$q else fixed$q[, -1, drop = FALSE]
+    free = fixed$q[, seq_len(ncol(fixed$q)) > fixed$absorbed, drop = FALSE]
   ))
   # What a background changes.
   data[c("lengths", "longest", "ridge")] <- list(rep(1, ncol(x)), 1, numeric(ncol(data$free)))
@@ -32,10 +31,18 @@ constant_below <- function(size) 1024 * .Machine$double.eps * size
 # `q` is an orthonormal basis of the intercept and the covariates, and `inverse` turns its
 # coefficients into those of the columns of `given$fixed`. A text covariate brings the levels in
 # these rows except the first, its reference. Without an intercept, the first one brings them all.
+# In Cox's model the intercept and any strata are `absorbed` by the baselines: they come first in
+# q, and have no coefficients.
 fixed_basis <- function(given, rows, shares) {
   x <- given$fixed[rows, , drop = FALSE]
   used <- if (given$intercept) 1L else integer()
   has_baseline <- given$intercept
+  if (!is.null(given$strata)) {
+    strata <- outer(given$y[rows, 4], unique(given$y[rows, 4])[-1], "==")
+    used <- c(used, ncol(x) + seq_len(ncol(strata)))
+    x <- cbind(x, strata)
+  }
+  absorbed <- if (given$family$has_intercept) 0 else length(used)
   for (name in names(given$covariates)) {
     columns <- given$covariates[[name]]
     if (name %in% names(given$levels)) {
@@ -57,7 +64,8 @@ fixed_basis <- function(given, rows, shares) {
   }
   q <- centred %*% inverse
   inverse[1, ] <- inverse[1, ] - centre %*% inverse
-  list(q = q, inverse = inverse, repeated = setdiff(used, kept))
+  inverse <- inverse[seq_len(ncol(given$fixed)), , drop = FALSE]
+  list(q = q, inverse = inverse, repeated = setdiff(used, kept), absorbed = absorbed)
 }
 
 # A standardized column is (x - centre - q loadings) / scale. One that is not `usable` is 0.
@@ -189,7 +197,7 @@ in_user_units <- function(data, fits) {
   }
   own <- matrix(unlist(lapply(fits, `[[`, "own")), ncol = length(fits))
   own <- own[seq_along(data$base), , drop = FALSE] + data$base
-  if (!data$family$has_intercept) own <- rbind(0, own)
+  own <- rbind(matrix(0, data$fixed$absorbed, ncol(own)), own)
   fixed <- data$fixed$inverse %*% (own - data$loadings[, at, drop = FALSE] %*% beta)
   fixed[1, ] <- (fixed[1, ] - data$centre[at] %*% beta) * data$family$has_intercept
   c(found, list(at = at, beta = beta, fixed = fixed))

@@ -11,7 +11,8 @@ The path of SPPCSO has jumps. So a \code{lambda} off the grid, or another settin
 from the data that the model keeps, and is never interpolated.
 }
 \usage{
-\method{predict}{sppcso}(object, newx, s = NULL, type = "link", ..., newoffset = NULL, times = NULL)
+\method{predict}{sppcso}(object, newx, s = NULL, type = "link", ..., newoffset = NULL,
+  times = NULL, newstrata = NULL)
 \method{predict}{cv.sppcso}(object, newx, s = "lambda.min", ...)
 \method{coef}{sppcso}(object, s = NULL, ...)
 \method{coef}{cv.sppcso}(object, s = "lambda.min", ...)
@@ -24,10 +25,11 @@ from the data that the model keeps, and is never interpolated.
 only the predictions that use its column. A level that training lacked is an error.}
 \item{s}{Values of \code{lambda}, \code{"lambda.min"} or \code{"lambda.1se"}. Unlike in glmnet, the
 default after tuning is the minimum.}
-\item{type}{\code{"link"}, \code{"response"}, \code{"class"}, \code{"survival"},
+\item{type}{\code{"link"}, \code{"response"}, \code{"class"}, \code{"survival"}, \code{"median"},
 \code{"coefficients"}, \code{"nonzero"}, or the \code{"effects"} of text covariates.}
 \item{newoffset}{The offset of the new rows, which a model that was fitted with one needs.}
 \item{times}{The times for \code{type = "survival"}.}
+\item{newstrata}{The strata of the new rows, for the curves and medians of a model that has strata.}
 \item{...}{\code{lambda}, which means \code{s}; and \code{theta}, \code{cutoff}, \code{concave},
 \code{relax} or glmnet's \code{gamma}, to refit at other settings. Anything else gets a warning.}
 }

@@ -14,8 +14,8 @@ sppcso(x, y, lambda = NULL, theta = 0.99, cutoff = 1, intercept = TRUE,
 \arguments{
 \item{x}{A matrix, a data frame, or a sparse matrix, which stays sparse. The columns are
 standardized inside. Only covariates may be text or factors.}
-\item{y}{Numbers; two labels; counts; or, for \code{"cox"}, two columns of time and event, or a
-\code{Surv}. Of two labels the case is the second: by a factor's levels, and for text in the order
+\item{y}{Numbers; two labels; counts; or, for \code{"cox"}, two columns of time and event, after any
+column of entry times, or a \code{Surv}. glmnet's \code{stratifySurv} adds strata. Of two labels the case is the second: by a factor's levels, and for text in the order
 of the C locale.}
 \item{lambda}{The weights of the L1 penalty. By default a grid from the smallest that selects
 nothing.}

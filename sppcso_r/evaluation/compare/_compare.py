@@ -20,7 +20,7 @@ from .._options import Options
 from .._resampling import Resampler
 from .._setup import set_up
 from ._running import score_methods
-from ._scoring import OuterSplit
+from ._scoring import COHORT, OuterSplit
 from ._summary import summarize
 
 OUTER_FOLDS = 5
@@ -56,6 +56,7 @@ def compare(
     family: str | None = None,
     positive: Any = None,
     offset: Any = None,
+    strata: Any = None,
     missing: str = "error",
     random_state: Seed = 0,
     n_jobs: int | None = None,
@@ -85,12 +86,14 @@ def compare(
         Weights every fit and every held-out error. Rows of weight 0 take no part.
     family : {"gaussian", "binomial", "poisson", "cox"}
         By default the response is binary if it is text or categorical, or if a
-        classifier is among the methods. A y of two columns is a time and an event.
+        classifier is among the methods. A y of two or three columns is survival times.
     positive : label
         The class that is the case, which makes the response binary. By default it is
         that of a listed classifier, else the second in y's own or in sorted order.
     offset : array of shape (n_samples,)
         The logarithm of each row's exposure, which makes the response counts.
+    strata : labels of shape (n_samples,)
+        For survival times: each stratum has its own baseline hazard.
     random_state : int, RandomState or None
         Seeds the splits, and any estimator that has no seed of its own.
     time_limit : float
@@ -139,7 +142,7 @@ def compare(
     variance, ``(1/J + n_test/n_train) s**2`` for J splits.
     """
     listed = None if methods is None else label_methods(methods)
-    per_row = PerRow(sample_weight, groups, offset)
+    per_row = PerRow(sample_weight, groups, offset, strata)
     options = Options(per_row, covariates, penalty_factor, preprocess)
     data, estimators = set_up(X, y, listed, options, family, missing, positive, splits)
     table, per_split = run_comparison(
@@ -152,6 +155,7 @@ def compare(
         None if time_limit is None else POSITIVE.one("time_limit", time_limit),
         progress,
     )
+    per_split = per_split.drop(columns=COHORT, errors="ignore")
     return (table, per_split) if return_splits else table
 
 
@@ -184,6 +188,7 @@ def run_comparison(
     except KeyboardInterrupt:
         if not rows:
             raise
+        rows = [{k: v for k, v in row.items() if k != COHORT} for row in rows]
         tables = _tables(rows, list(estimators), data.family)
         raise ComparisonInterrupted(*tables, list(estimators)) from None
     table, per_split = _tables(rows, list(estimators), data.family)

@@ -16,6 +16,8 @@ from ...inputs._data import Data
 from .._refitting import fit_rows, selected_columns
 from .._rows import column_names, held_out_predictions
 
+COHORT = "cohort"  # a column of `per_split` that only the report reads
+
 
 class OuterSplit(NamedTuple):
     """What all methods share in one split. The inner `folds` index `train`."""
@@ -77,7 +79,8 @@ def _fit_and_score(
     scores = {k: family.measure(k).of_fit(scored, eta) for k in family.compared}
     mask = selected_columns(model, column_names(data))
     selected = None if mask is None else np.flatnonzero(mask)
-    return _record(label, split, scores, predictions[:n_test], selected)
+    row = _record(label, split, scores, predictions[:n_test], selected)
+    return {**row, COHORT: family.held_out(scored, eta)}
 
 
 def _record(

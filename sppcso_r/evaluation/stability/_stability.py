@@ -119,6 +119,7 @@ def stability_selection(
     preprocess: Words | None = None,
     family: str | None = None,
     offset: Any = None,
+    strata: Any = None,
     missing: str = "error",
     random_state: Seed = 0,
     n_jobs: int | None = None,
@@ -182,7 +183,7 @@ def stability_selection(
         label = type(estimator).__name__
     else:
         raise ValueError(f"estimator must be a name or an estimator: {estimator!r}.")
-    per_row = PerRow(sample_weight, groups, offset)
+    per_row = PerRow(sample_weight, groups, offset, strata)
     options = Options(per_row, covariates, penalty_factor, preprocess)
     data, estimators = set_up(X, y, {label: estimator}, options, family, missing)
     estimator = estimators[label]

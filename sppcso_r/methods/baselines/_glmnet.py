@@ -1,6 +1,6 @@
 """The Lasso, the elastic net and ridge, from glmnet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ..._util._types import Floats
 from ...core._certificate import kkt_violation, rounding_error
 from ...matrix._design import Design
-from ...matrix._solution import EMPTY, Path
+from ...matrix._solution import EMPTY, Path, Solution
 from ...matrix._working_set import WorkingSet
 from ...r.session._bridge import call
 from ...solver._batch import run_alone
@@ -32,6 +32,9 @@ class GlmnetMethod(PathMethod):
         self.has_cheap_tail = limits.tol >= 1e-7
 
     def path_solver(self, design: Design) -> PathSolver:
+        if not _has_path(design):
+            training = TrainingSet(design)
+            return lambda *asked: Path.of(list(_certified(training, *asked)))
         dense = DenseCopy(design)
         factors = design.penalty_factor[dense.columns]
         return lambda settings, lambdas: dense.path(
@@ -42,16 +45,34 @@ class GlmnetMethod(PathMethod):
 
     def fit(self, whole: TrainingSet, lambdas: Floats, point: Point) -> Fit:
         """glmnet's own threshold leaves correlated columns well off, so we certify."""
-        design, matrix, (settings, step) = whole.design, whole.matrix, point
-        lam, mixing, ridge = float(lambdas[step]), settings.get("mixing", 1), None
-        path = approach(lambdas, step, matrix.lambda_max / mixing)
-        start = self.path_solver(design)(settings, path).last()
+        matrix, (settings, step) = whole.matrix, point
+        path = approach(lambdas, step, matrix.lambda_max / settings.get("mixing", 1))
+        start = self.path_solver(whole.design)(settings, path).last()
+        lam = float(lambdas[step])
+        return Fit(lam, next(_certified(whole, settings, [lam], start)))
+
+
+def _has_path(design: Design) -> bool:
+    return design.family.glmnet_arguments(design.loss.y) is not None
+
+
+def _certified(
+    training: TrainingSet,
+    settings: Settings,
+    lambdas: Iterable[float],
+    start: Solution = EMPTY,
+) -> Iterator[Solution]:
+    """The fit at each lam, by our own steps, whose Lassos glmnet solves."""
+    design, matrix, mixing = training.design, training.matrix, settings.get("mixing", 1)
+    working, fit = WorkingSet(matrix), matrix.duplicates.merge(start)
+    for lam in lambdas:
+        ridge = None
         if mixing < 1 and design.y.any():
-            weight = lam * (1 - mixing) / _spread(whole)
+            weight = lam * (1 - mixing) / _spread(training)
             ridge = RidgePenalty(matrix, weight * design.penalty_factor)
-        problem = Problem(WorkingSet(matrix), lam * mixing, ridge)
-        steps = minimize(problem, matrix.duplicates.merge(start), solve_from)
-        return Fit(lam, matrix.duplicates.share(run_alone("glmnet", steps)))
+        problem = Problem(working, lam * mixing, ridge)
+        fit = run_alone("glmnet", minimize(problem, fit, solve_from))
+        yield matrix.duplicates.share(fit)
 
 
 def steps_within(most: int, whole: TrainingSet, lambdas: Floats) -> int:
@@ -93,10 +114,8 @@ class GlmnetRidgeMethod(GlmnetMethod):
         rotated, loss = _Rotated(whole.design), whole.design.loss
         lam, path = lambdas[point.step], approach(lambdas, point.step, whole.design.p)
         beta = rotated.ridges(path, self.limits).beta
-        columns = np.hstack([rotated.free, rotated.X])
-        ridge = lam * (np.arange(columns.shape[1]) >= len(rotated.null_coef))
-        start = beta[:, -1] if beta.size else rotated.null
-        model = loss.minimize(columns, 0.0, ridge, start, 1e-12 * lam / loss.size)
+        model = rotated.by_newton(lam, beta[:, -1] if beta.size else rotated.null)
+        columns, ridge = rotated.all_columns, lam * rotated.is_shrunk
         # No column's gradient exceeds this length, whatever the rotation.
         length = np.linalg.norm(
             loss.expand(columns @ model).gradient @ columns - ridge * model
@@ -113,9 +132,21 @@ class _Rotated(DenseCopy):
         super().__init__(design)
         self._directions = decompose(design.weighted(self.X))[2]
         self.X = self.X @ self._directions.T
+        self.all_columns = np.hstack([self.free, self.X])
+        self.is_shrunk = np.arange(len(self.null)) >= len(self.null_coef)
 
     def ridges(self, lambdas: Floats, limits: Limits) -> Reached:
-        return glmnet_path(self, np.ones(self.X.shape[1]), lambdas, limits, 0)
+        if _has_path(self.design):
+            return glmnet_path(self, np.ones(self.X.shape[1]), lambdas, limits, 0)
+        models = [self.null]
+        for lam in lambdas:
+            models.append(self.by_newton(lam, models[-1], 1e-4))
+        return Reached(np.transpose(models[1:]))
+
+    def by_newton(self, lam: float, start: Floats, tolerance: float = 1e-12) -> Floats:
+        loss, ridge = self.design.loss, lam * self.is_shrunk
+        tolerance *= lam / loss.size
+        return loss.minimize(self.all_columns, 0.0, ridge, start, tolerance)
 
     def path(self, beta: Floats, beyond_end: int = 0) -> Path:
         free, beta = np.vsplit(beta, [len(self.null_coef)])
@@ -132,7 +163,7 @@ def glmnet_path(
     """A column whose factor is infinite takes no part."""
     family, used = dense.design.family, np.isfinite(factors)
 
-    response, start = family.glmnet_arguments(dense.y), np.zeros(len(dense.null))
+    response, start = family.glmnet_arguments(dense.y) or {}, np.zeros(len(dense.null))
     if "offset" in response and len(dense.null_coef) > dense.intercept:
         # Beside a strong covariate, glmnet converges only if it starts at the null fit.
         start = dense.null

@@ -25,7 +25,7 @@ def z_scores(
     left = max(total - _curvature_used(design, fit.support, settings, eta), 0.0)
 
     (rows, eta), regression = held_out, design.regression
-    unseen = design.family.loss(regression.y[rows], regression.weights_of(rows))
+    unseen = design.family.loss_of(regression.y[rows], regression.weights_of(rows))
     honest = unseen.expand(eta).gradient / unit * np.sqrt(len(rows) / design.n)
     sizes = np.array([linalg.norm(gradient), np.linalg.norm(honest) * left / total])
 
@@ -54,7 +54,7 @@ def _curvature_used(
         return 0.0
     quadratic = design.loss.expand(eta)
     whitened = quadratic.whiten(np.hstack([free, selected]).T)
-    square = whitened @ whitened.T
+    square = quadratic.hessian(whitened)
     square[np.diag_indices(free.shape[1])] += design.ridges
     if settings and len(support):
         columns = design.weighted(selected) / np.sqrt(design.n)

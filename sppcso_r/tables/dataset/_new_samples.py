@@ -3,81 +3,86 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..._util._files import FilePath
 from ..._util._types import Mask
 from .._names import clean, counted, folded, listed, quoted, suggestion
 from .._numbers import to_number
-from .._options import ReadOptions
 from .._suspects import checked_numbers
 from .._table import Table
 from ..formats._source import memory_for
-from ._variables import Variable, all_notes, find_variable, read_files
+from ._dataset import Dataset
+from ._outcome import READERS, Roles, read_outcome
+from ._variables import Files, Variable, all_notes, find_variable
 
 _WHOLE_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,5})(\.0)?")  # 1.10 may not be 1.1
 
 
-def read_new_samples(
-    path: FilePath,
-    options: ReadOptions,
-    labels: Sequence[Any],
-    needed: Mask,
-    missing: str,
-    *,
-    levels: Mapping[int, Collection[str]] = {},
-    allow_unseen: bool = False,
-    offset: str | None = None,
-    exposure: str | None = None,
-    response: FilePath | None = None,
-    response_options: ReadOptions = ReadOptions(),
-) -> tuple[pd.DataFrame, pd.Index, list[str]]:
-    """Return the `needed` ones of a model's columns, the rows' names, and notes.
+class ModelColumns(NamedTuple):
+    """A model's columns, of which some are `needed`. They may be in either file.
 
-    A column may be in either file. Those whose positions are in `levels` hold text.
-    Without `labels`, columns go by position. Missing values stay missing. An offset, or
-    the logarithm of an exposure, comes last, and has no mean to fill in. The names are
-    for messages: the samples' own, or else their places in the file.
+    Without `labels`, they go by position. Those in `levels` hold text.
     """
-    names = list(map(_name, labels))
-    numbers = {name: float(name) for name in names if _WHOLE_NUMBER.fullmatch(name)}
-    numbers |= {_name(x): float(x) for x in labels if isinstance(x, Real)}
-    wanted = tuple(map(clean, names))
-    variables = tuple(wanted[at] for at in levels if names)
-    tables = read_files(
-        path,
-        replace(options, wanted=wanted, variables=variables),
-        response,
-        replace(response_options, wanted=wanted, variables=variables),
-        may_drop=missing != "error",
-    )
-    table, selected = tables[0], np.flatnonzero(needed).tolist()
-    others = [find_variable(tables, name) for name in (offset, exposure) if name]
-    for other in others:
+
+    labels: Sequence[Any]
+    needed: Mask
+    levels: Mapping[int, Collection[str]]
+    allow_unseen: bool
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(clean(_name(label)) for label in self.labels)
+
+    @property
+    def text_names(self) -> tuple[str, ...]:
+        return tuple(self.names[at] for at in self.levels if self.labels)
+
+    def read(self, tables: list[Table]) -> tuple[pd.DataFrame, list[Variable]]:
+        """Their values, in which missing ones stay missing, and where each is."""
+        table, selected = tables[0], np.flatnonzero(self.needed).tolist()
+        names = list(map(_name, self.labels))
+        numbers = {name: float(name) for name in names if _WHOLE_NUMBER.fullmatch(name)}
+        numbers |= {_name(x): float(x) for x in self.labels if isinstance(x, Real)}
+        if _goes_by_position(table, self.names):
+            found = _by_position(table, len(self.needed), selected)
+        else:
+            found = _by_name(tables, self.names, numbers, selected)
+        is_text = np.isin(selected, list(self.levels))
+        with memory_for(table.source, table.values.size):
+            X = _values(tables, found, is_text)
+        for at in np.flatnonzero(is_text):
+            X[at] = _known_levels(
+                found[at], self.levels[selected[at]], self.allow_unseen
+            )
+        return X, found
+
+
+def read_new_samples(
+    files: Files, columns: ModelColumns, missing: str, beside: Mapping[str, str]
+) -> tuple[pd.DataFrame, pd.Index, list[str]]:
+    """Return the model's needed columns, the rows' names, and notes.
+
+    The columns `beside` come last, under the name of their role, and have no mean to
+    fill in. The names are for messages: the samples' own, or their places in the file.
+    """
+    variables = (*columns.text_names, *beside.values())
+    tables = files.read(columns.names, columns.names, variables, missing != "error")
+    others = {role: find_variable(tables, name) for role, name in beside.items()}
+    for other in others.values():
         other.table.aside.add(other.column)
-    if _goes_by_position(table, wanted):
-        found = _by_position(table, len(needed), selected)
-    else:
-        found = _by_name(tables, wanted, numbers, selected)
-    found, selected = found + others, selected + [-1] * len(others)
-    is_text = np.isin(selected, list(levels))
-    with memory_for(table.source, table.values.size):
-        X = _values(tables, found, is_text)
-    if exposure:
-        X[X.columns[-1]] = np.log(others[-1].exposures())
-    for at in np.flatnonzero(is_text):
-        X[at] = _known_levels(found[at], levels[selected[at]], allow_unseen)
+    (X, found), table = columns.read(tables), tables[0]
+    has_no_mean = [dtype != float for dtype in X.dtypes] + [True] * len(others)
+    for role, other in others.items():
+        X[role] = READERS[role](other)
     holes = X.isna().to_numpy(dtype=bool)
-    has_no_mean = is_text | np.less(selected, 0)
     refused = holes & {"error": True, "mean": has_no_mean, "drop": False}[missing]
     if refused.any():
         row, at = np.argwhere(refused)[0]
-        holder, column = found[at]
+        holder, column = [*found, *others.values()][at]
         raise holder.fault(
             f"missing value in {holder.where(row, column)}. Use "
             + "--missing mean to fill in training means, or " * (not has_no_mean[at])
@@ -92,6 +97,34 @@ def read_new_samples(
         table.note(f"Filled {filled} with the training means.")
     row_names = X.index if table.samples else pd.Index(table.row_numbers)
     return X, row_names, all_notes(tables)
+
+
+def read_cohort(
+    files: Files, columns: ModelColumns, roles: Roles, missing: str
+) -> Dataset:
+    """The model's needed columns, with the target read as for a fit."""
+    variables = (*columns.text_names, *roles.names)
+    outcome = read_outcome(files, roles, missing, columns.names, variables)
+    (X, found), gaps = columns.read(outcome.tables), outcome.gaps
+    for variable, (_, values) in zip(found, X.items()):
+        if values.hasnans:
+            gaps.checked(variable, values.to_numpy(), may_fill=values.dtype == float)
+    beside = outcome.columns(kept := gaps.complete_rows(table := outcome.tables[0]))
+    y = beside.pop("target")
+    summary = (
+        f"Read {counted(len(y), 'sample')} from {table.source}; the target is "
+        f"{quoted(outcome.target.name)}."
+    )
+    return Dataset(
+        X[kept].set_axis(y.index),
+        y,
+        beside.pop("groups", None),
+        beside.pop("weights", None),
+        [],
+        [summary, *all_notes(outcome.tables)],
+        "mean",
+        beside=beside,
+    )
 
 
 def _name(label: Any) -> str:

@@ -2,21 +2,24 @@
 
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..._util._integers import level_name
 from .._names import counted, folded, listed, positions, quoted
 from .._numbers import to_number
 from ._dataset import Dataset
-from ._survival import survival_response
+from ._survival import is_spelling, survival_response
 
 # The families that take each flag. Alone, it means the first.
 _FAMILIES_OF = {
     "event": ["cox"],
+    "entry": ["cox"],
+    "strata": ["cox"],
     "offset": ["poisson"],
     "exposure": ["poisson"],
     "classes": ["binomial"],
@@ -32,23 +35,80 @@ _CONTROL = re.compile(
 
 def chosen_family(named: str | None, flags: Mapping[str, Any]) -> str | None:
     """The family that the flags ask for, if any."""
-    given = [flag for flag in _FAMILIES_OF if flags[flag] not in (None, [])]
+    given = _given(flags)
     family = named or next((_FAMILIES_OF[flag][0] for flag in given), None)
-    for flag in given:
-        if family not in _FAMILIES_OF[flag]:
-            raise ValueError(f"--{flag} does not go with --family {family}")
-    if family == "cox" and "event" not in given:
-        raise ValueError("--family cox needs --event, the column of the status")
+    is_implied = not named and family == "cox" and "event" not in given
+    check_flags(family, flags, f"--{given[0]}" if is_implied else f"--family {family}")
     return family
+
+
+def check_flags(family: str | None, flags: Mapping[str, Any], asker: str) -> None:
+    """`asker` says what settled the family."""
+    for flag in _given(flags):
+        if family not in _FAMILIES_OF[flag]:
+            raise ValueError(f"--{flag} does not go with {asker}")
+    if family == "cox" and not flags["event"]:
+        raise ValueError(f"{asker} needs --event, the column of the status")
+
+
+def _given(flags: Mapping[str, Any]) -> list[str]:
+    return [flag for flag in _FAMILIES_OF if flags[flag] not in (None, [])]
+
+
+def with_model_family(
+    data: Dataset, family: str, classes: Sequence[Any], positive: str | None
+) -> Dataset:
+    """The same as `with_family` for new samples, whose labels become the `classes`."""
+    if not classes:
+        return with_family(data, family, positive)
+    (control, case), name = map(str, classes), quoted(str(data.y.name))
+    labels = data.y.map(level_name)
+    found = sorted(set(labels))
+    cases, controls = (_spellings(one, found) for one in (positive or case, control))
+    if positive is not None and (not cases or cases == controls):
+        raise ValueError(
+            f"--positive must be the value of {name} that stands for the model's case, "
+            f"{quoted(case)}. It is {quoted(positive)}, and there are {listed(found)}"
+        )
+    is_rest = positive is not None or control == f"not {case}" and bool(cases)
+    if not is_rest and (others := [v for v in found if v not in cases + controls]):
+        raise ValueError(
+            f"{name} holds {listed(others)}, but the model's classes are "
+            f"{listed([control, case])}. Say with --positive which value stands for "
+            f"{quoted(case)}, or leave samples out with --classes A,B"
+        )
+    note = f"The case is {listed(cases) or 'absent'}"
+    note += f", against {listed(v for v in found if v not in cases) or 'nothing'}."
+    y = labels.isin(cases).map(dict(zip([False, True], classes)))
+    return replace(data, y=y, family=family, notes=[*data.notes, note])
+
+
+def _spellings(label: str, values: list[str]) -> list[str]:
+    """TRUE in a file may have been read as 1."""
+    number = {"false": "0", "true": "1"}.get(folded(label), label)
+    alike = [v for v in values if is_spelling(label, v) or is_spelling(number, v)]
+    return [label] if label in values else alike
 
 
 def with_family(data: Dataset, family: str | None, positive: str | None) -> Dataset:
     if family == "poisson":
         return _as_counts(data)
     if family == "cox":
-        y, note = survival_response(data.y, data.beside["event"], positive)
-        return replace(data, y=y, beside={}, family=family, notes=[*data.notes, note])
+        return _as_survival(data, positive)
     return _as_numbers_or_classes(data, family, positive)
+
+
+def _as_survival(data: Dataset, positive: str | None) -> Dataset:
+    beside = dict(data.beside)
+    y, note = survival_response(data.y, beside.pop("event"), positive)
+    notes = [*data.notes, note]
+    if (entry := beside.pop("entry", None)) is not None:
+        y = pd.concat([entry, y], axis=1)
+        notes.append(f"A sample is at risk from its time in {quoted(entry.name)} on.")
+    if (strata := beside.get("strata")) is not None:
+        levels = sorted(set(strata))
+        notes.append(f"The strata of {quoted(strata.name)} are {listed(levels)}.")
+    return replace(data, y=y, beside=beside, family="cox", notes=notes)
 
 
 def _as_counts(data: Dataset) -> Dataset:

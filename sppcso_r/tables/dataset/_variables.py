@@ -8,13 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._util._files import FilePath
+from ..._util._integers import level_name
 from ..._util._types import Floats
 from .._names import clean, folded, quoted, suggestion
+from .._numbers import resembles_number
 from .._options import ReadOptions
 from .._read_table import read_cells
 from .._suspects import checked_numbers
 from .._table import Table
 from ._matching import matched
+
+_BOUNDS = tuple("<>≤≥")
 
 
 class Variable(NamedTuple):
@@ -29,7 +33,13 @@ class Variable(NamedTuple):
 
     @property
     def is_text(self) -> bool:
-        return self.table.is_text(self.column)
+        """Bands, such as <20, 20-50 and >50, are text if no plain number is there."""
+        table, column = self
+        if table.is_text(column) or not np.isnan(table.values[:, column]).all():
+            return table.is_text(column)
+        cells = set(table.text(column).values())
+        is_band = [c.startswith(_BOUNDS) or not resembles_number(c) for c in cells]
+        return len(cells) > 1 and all(is_band)
 
     def numbers(self, advice: str = "") -> Floats:
         """Return the numbers, with NaN for a missing one; refuse any text."""
@@ -58,27 +68,41 @@ class Variable(NamedTuple):
         labels[is_missing] = None
         return labels
 
+    def levels(self) -> NDArray[Any]:
+        """The same, but with one spelling of each number: 2.0 is "2"."""
+        if self.is_text:
+            return self.labels()
+        values = self.numbers().tolist()
+        return np.array([None if v != v else level_name(v) for v in values], object)
 
-def read_files(
-    path: FilePath,
-    options: ReadOptions,
-    response: FilePath | None,
-    response_options: ReadOptions,
-    may_drop: bool,
-) -> list[Table]:
-    """Return the data file and any response file, with the same samples in each row."""
-    if path == response == "-":
-        raise ValueError("only one of FILE and --response can be standard input")
-    table = read_cells(path, options)
-    if response is None:
-        if options.by_row:
-            raise ValueError("--by-row pairs two files, so it needs --response")
-        return [table]
-    codes = response_options.na_values or options.na_values
-    second = read_cells(
-        response, replace(response_options, na_values=codes, is_response=True)
-    )
-    return list(matched(table, second, may_drop))
+
+class Files(NamedTuple):
+    """The data file and any response file, with how to read each."""
+
+    path: FilePath
+    options: ReadOptions = ReadOptions()
+    response: FilePath | None = None
+    response_options: ReadOptions = ReadOptions()
+
+    def read(
+        self,
+        wanted: tuple[str, ...],
+        wanted_second: tuple[str, ...],
+        variables: tuple[str, ...],
+        may_drop: bool,
+    ) -> list[Table]:
+        """Return their tables, with the same samples in each row."""
+        path, options, response, own = self
+        if path == response == "-":
+            raise ValueError("only one of FILE and --response can be standard input")
+        table = read_cells(path, replace(options, wanted=wanted, variables=variables))
+        if response is None:
+            if options.by_row:
+                raise ValueError("--by-row pairs two files, so it needs --response")
+            return [table]
+        own = replace(own, wanted=wanted_second, variables=variables, is_response=True)
+        own = replace(own, na_values=own.na_values or options.na_values)
+        return list(matched(table, read_cells(response, own), may_drop))
 
 
 def all_notes(tables: Sequence[Table]) -> list[str]:

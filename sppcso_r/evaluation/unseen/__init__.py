@@ -1,0 +1,1 @@
+"""Private: how a model does on rows that it never saw."""
