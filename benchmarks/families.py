@@ -7,9 +7,9 @@ import numpy as np
 from binary import compared
 from designs import sparse_model
 from speed import ratio_row, with_the_peer
-from timing import each, from_peers, header, row, seconds
+from timing import each, from_peers, header, medians, row, seconds, timer
 
-from sppcso_r import SPPCSOCoxCV, SPPCSOPoissonCV, compare, datasets
+from sppcso_r import SPPCSOCox, SPPCSOCoxCV, SPPCSOPoissonCV, compare, datasets
 
 METHODS = ["Concave", "SPPCSO", "Lasso", "Enet"]
 DESIGNS = {
@@ -52,6 +52,19 @@ def speed():
         SPPCSOCoxCV().fit(X, y)
         row(f"{n:,}", spent, tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
+
+
+def spells():
+    header("Cox, rows × columns", "fit", "plain, s", "strata", "entry times", "both")
+    for n, p in [(150, 300), (1000, 60), (200, 5000)]:
+        X, y = drawn("cox", 0, n, p)
+        rng = np.random.default_rng(0)
+        late = np.c_[y[:, 0] * rng.uniform(-0.4, 1, n), y]
+        sites = {"strata": rng.integers(4, size=n)}
+        for name, model in [("one", SPPCSOCox()), ("auto()", SPPCSOCoxCV.auto())]:
+            cases = [(y, {}), (y, sites), (late, {}), (late, sites)]
+            plain, *others = medians([timer(model, X, v, **o) for v, o in cases], 3)
+            row(f"{n:,} × {p:,}", name, plain, *(others / plain))
 
 
 def deviances(X, y, family, splits):

@@ -56,6 +56,7 @@ LONG = {
     "concave": concave.main,
     "binary": binary.main,
     "family_speed": families.speed,
+    "spells": families.spells,
     "family_quality": families.quality,
     "intervals": intervals.main,
     "verdicts": verdicts.main,

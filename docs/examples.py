@@ -12,7 +12,7 @@ from pathlib import Path
 
 DOCS = Path(__file__).resolve().parent
 # The second continues in the folder of the first.
-TUTORIALS = [DOCS / "tutorial-study.md", DOCS / "tutorial-r.md"]
+TUTORIALS = [DOCS / f"tutorial-{name}.md" for name in ("study", "r", "survival")]
 SPPCSO = f'sppcso() {{ {shlex.quote(sys.executable)} -m sppcso_r "$@"; }}\n'
 
 

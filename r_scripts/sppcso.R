@@ -1120,7 +1120,7 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     as.integer(foldid)
   }
 
-  # cv.glmnet's folds, unless that leaves one without weight. With a balance, each kind is dealt out in turn.
+  # cv.glmnet's folds, unless that leaves one without weight. The family may balance them.
   draw_folds <- function(nfolds, given) {
     n <- nrow(given$y)
     counted <- given$weights > 0
@@ -1364,7 +1364,8 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
       return(coefficients_of(model))
     }
     if (type == "nonzero") {
-      background <- if (is.null(model$background.beta)) 0 else cbind(model$background.beta)[, model$at]
+      background <- model$background.beta
+      background <- if (is.null(background)) 0 else cbind(background)[, model$at]
       selected <- model$all[1 + seq_len(p), , drop = FALSE] != c(background) & is_penalized(model)
       return(lapply(asplit(selected, 2), which))
     }

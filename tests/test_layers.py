@@ -50,7 +50,7 @@ IMPORTS = {module: set(imported_by(module)) for module in FILES}
 
 
 def test_imports_inside_functions_are_seen():
-    assert "sppcso_r.estimators._load" in IMPORTS["sppcso_r.cli._predict"]
+    assert "sppcso_r.estimators._predict_file" in IMPORTS["sppcso_r.cli._predict"]
 
 
 def test_imports_point_leftward():

@@ -115,13 +115,16 @@ check_fit <- function(fit, cv) {
       lasso.support = p * k, kkt.violation = k, eigenvalues = k, shrinkage = k, versions = 2
     )
   }
-  if (identical(fit$family, "binomial") || !is.null(fit$classnames)) sizes["classnames"] <- 2
-  if (identical(fit$family, "cox")) sizes["log.hazard"] <- k * length(fit$event.times)
-  if (!is.null(fit$xnames)) sizes["xnames"] <- p
-  if (length(fit$level.effects) > 0) sizes["level.effects"] <- length(fit$level.effects)
-  if (!is.null(fit[["strata"]])) sizes["event.strata"] <- length(fit$event.times)
-  if (isTRUE(fit[["background"]] > 0)) sizes["background.beta"] <- p * k
-  check_fields(fit, sizes)
+  slots <- length(fit$event.times)
+  optional <- c(
+    classnames = 2, log.hazard = k * slots, event.strata = slots, background.beta = p * k,
+    xnames = p, level.effects = length(fit$level.effects)
+  )
+  is_needed <- c(
+    identical(fit$family, "binomial"), identical(fit$family, "cox"), !is.null(fit[["strata"]]),
+    fit$format == 4 & is.null(fit[["strata"]]), FALSE, FALSE
+  )
+  check_fields(fit, c(sizes, optional[is_needed | lengths(fit[names(optional)]) > 0]))
   if (!is.matrix(fit$beta) || !is.numeric(fit$beta)) stop("its beta is no matrix of numbers")
   adjusted <- c(fit$covariates, names(fit$level.effects))
   if (anyNA(positions(adjusted, fit)) || !all(names(fit$level.effects) %in% fit$covariates)) {

@@ -381,7 +381,7 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             return None
         alone, coef = copy(self._for_reading()), np.zeros(self.n_features_in_)
         coef[self.covariates_] = stored["coef"]
-        vars(alone).update({f"{k}_": v for k, v in stored.items()}, coef_=coef)
+        alone.__dict__.update({f"{k}_": v for k, v in stored.items()}, coef_=coef)
         return alone
 
     def _cohort(self, new: Cohort, family: Family, times: Any) -> Cohort:

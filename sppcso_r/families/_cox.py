@@ -24,7 +24,9 @@ from ._survival_times import read_times, stratum_names
 
 
 def _likelihood(y: Floats, weights: Floats) -> PartialLikelihood | SpellLikelihood:
-    return (PartialLikelihood if y.shape[1] == 2 else SpellLikelihood)(y, weights)
+    if y.shape[1] == 2:
+        return PartialLikelihood(y, weights)
+    return SpellLikelihood(y, weights)
 
 
 def _deviances(rows: ScoredRows, etas: Floats) -> Floats:
@@ -173,8 +175,7 @@ class Cox(Family):
         self, cohort: Cohort, score: Floats, covariates: dict[Any, Floats]
     ) -> list[tuple[Any, float, bool]]:
         """Each term's name, p-value and failure. The `score` has the name None."""
-        varies = np.ptp(score) > 1e-9 * np.abs(cohort.eta).max()
-        terms = {None: score[:, None] * varies, **covariates}
+        terms = {None: score[:, None], **covariates}
         found = proportional_hazards(cohort.y, cohort.weights, list(terms.values()))
         tested = [(name, p) for name, p in zip(terms, found) if not np.isnan(p)]
         return [(name, p, p < 0.05 / len(tested)) for name, p in tested]

@@ -59,6 +59,10 @@ def _r_squared(new: Cohort) -> float:
     return float(metrics.r2_score(new.y, new.eta, sample_weight=new.weights))
 
 
+def _coverage(new: Cohort) -> float:
+    return new.mean(np.where(abs(new.y - new.eta) <= (new.margin or 0), 1.0, 0.0))
+
+
 class Gaussian(Family):
     name, description, loss, file_version = "gaussian", "numeric", SquaredError, 1
     measures = (
@@ -82,13 +86,12 @@ class Gaussian(Family):
         return y - predictions
 
     def statistics(self, cohort: Cohort) -> list[Statistic]:
-        covered = Statistic("coverage", lambda c: c.mean(abs(c.y - c.eta) <= c.margin))
         return [
             Statistic("rmse", _rmse, better=-1),
             Statistic("r2", _r_squared, better=1),
             Statistic("bias", lambda new: new.mean(new.eta - new.y)),
             self._calibration_slope,
-            *[covered] * (cohort.margin is not None),
+            *[Statistic("coverage", _coverage)] * (cohort.margin is not None),
         ]
 
     def dummy(self) -> Any:

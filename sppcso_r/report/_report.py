@@ -17,7 +17,7 @@ from ..estimators._poisson import SPPCSOPoissonCV
 from ..evaluation._evidence import ErrorEvidence, Evidence, Refits
 from ._errors import Errors
 from ._selection import Selection
-from ._templates import as_text, draw, macros, number, render, unseen_words
+from ._templates import as_text, macros, number, render, unseen_words
 
 _MOST_LISTED = 500
 _SURE = 0.1  # the largest q-value that counts as evidence
@@ -104,7 +104,6 @@ def _error_findings(evidence: ErrorEvidence) -> dict[str, Any]:
         "certified": KKT_TOLERANCE,
         "family": family,
         "sizes": [np.count_nonzero(rows) for rows in family.needed_rows(y).values()],
-        "draw": draw,
     }
     found["judged"] = evidence.unseen and unseen_words(evidence.unseen, evidence.model)
     return {**found, "words": macros(f"families/{family.name}.html", **found)}

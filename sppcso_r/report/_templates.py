@@ -32,7 +32,7 @@ def macros(template: str, **values: Any) -> Any:
 
 def unseen_words(unseen: Unseen, model: LinearModel) -> Any:
     """The macros that show and explain predictions for rows that `model` never saw."""
-    values = {"unseen": unseen, "model": model, "draw": draw, **unseen._asdict()}
+    values = {"unseen": unseen, "model": model, **unseen._asdict()}
     return macros(f"unseen/{unseen.family.name}.html", **values)
 
 
@@ -115,3 +115,6 @@ def png(figure: Any, dpi: int = 110) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=dpi, bbox_inches="tight")
     return buffer.getvalue()
+
+
+_ENVIRONMENT.globals["draw"] = draw

@@ -1,4 +1,4 @@
-"""`evaluate`, against scikit-learn, closed forms, and R's survival and riskRegression."""
+"""`evaluate`, against scikit-learn, closed forms, survival and riskRegression."""
 
 import json
 import subprocess
@@ -81,9 +81,9 @@ def test_two_classes_are_judged_for_the_case(positive):
     assert found["auc"] == pytest.approx(metrics.roc_auc_score(is_case[new], chances))
     assert_allclose(found[["brier", "brier_gain"]], [brier[0], brier[1] - brier[0]])
     right = in_r(
-        "c(coef(glm(y ~ offset(qlogis(p)), binomial)), coef(glm(y ~ qlogis(p), binomial)))",
+        "c(coef(glm(y ~ offset(x), binomial)), coef(glm(y ~ x, binomial)))",
         y=is_case[new],
-        p=chances,
+        x=np.log(chances / (1 - chances)),
     )
     assert_allclose(
         found[["calibration_intercept", "calibration_slope"]], right[::2], 1e-5
@@ -311,8 +311,7 @@ def test_a_covariate_whose_effect_fades_is_named(run_command):
 def test_the_command_needs_no_r(run_command):
     _, fit, command = write_study("gaussian")
     run_command(fit)
-    code = "import sys; sys.modules['rpy2'] = None; import sppcso_r.__main__ as m; m.main()"
-    run = subprocess.run(
-        [sys.executable, "-c", code, *command.split()], capture_output=True
-    )
+    Path("rpy2.py").write_text("raise ImportError('there is no R')")
+    words = [sys.executable, "-m", "sppcso_r", *command.split()]
+    run = subprocess.run(words, capture_output=True)
     assert b"80 new samples" in run.stdout, run.stderr

@@ -147,8 +147,8 @@ def test_the_two_tests_are_survdiff_and_cox_zph(tmp_path):
     found = new_r(
         f"""{VETERAN}
         d$w <- d$w / mean(d$w)
-        fit <- coxph(Surv(entry, time, status) ~ karno + celltype + age + strata(trt), d,
-          weights = w, robust = FALSE, control = coxph.control(eps = 1e-11))
+        fit <- coxph(Surv(entry, time, status) ~ karno + celltype + age + strata(trt),
+          d, weights = w, robust = FALSE, control = coxph.control(eps = 1e-11))
         chisq <- survdiff(Surv(time, status) ~ celltype + strata(trt), d)$chisq
         report(zph = unname(cox.zph(fit)$table[1:3, "p"]),
           log_rank = pchisq(chisq, 3, lower.tail = FALSE))""",

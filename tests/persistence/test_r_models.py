@@ -28,6 +28,7 @@ def assert_same_fit(found, expected):
     learnt = {name for name in vars(expected) if name.endswith("_")}
     if not hasattr(found, "selected_min_"):  # a fit made in R keeps no ranges or scores
         learnt -= {"selected_min_", "selected_max_", "z_scores_", "q_values_"}
+        learnt -= {"training_scores_", "covariates_alone_"}
     assert {name for name in vars(found) if name.endswith("_")} == learnt
     for name in learnt - {"versions_"}:
         ours, theirs = getattr(found, name), getattr(expected, name)

@@ -22,7 +22,7 @@ from sppcso_r._util._per_row import PerRow
 from sppcso_r.baselines import PLSCV, LassoCV, RidgeCV
 from sppcso_r.evaluation import _evidence, _held_out
 from sppcso_r.evaluation._evidence import Refits
-from sppcso_r.report import _report
+from sppcso_r.report import _templates
 from sppcso_r.report._report import report_page, terminal_summary
 
 pytestmark = pytest.mark.slow
@@ -80,7 +80,7 @@ def report(monkeypatch):
     """Pictures take most of a page's time, so they are drawn only on request."""
     monkeypatch.setattr(_evidence, "SPLITS", 5)
     monkeypatch.setattr(_evidence, "PAIRS", 5)
-    really_draw = _report.draw
+    really_draw = _templates.draw
 
     def make(model, X=X, y=y, *, rivals=(), drawn=(), words=(), **per_row):
         def draw(plot, *values, **options):
@@ -88,7 +88,7 @@ def report(monkeypatch):
             return really_draw(plot, *values, **options) if plot in drawn else b""
 
         plots, weights = [], per_row.get("sample_weight")
-        monkeypatch.setattr(_report, "draw", draw)
+        monkeypatch.setitem(_templates._ENVIRONMENT.globals, "draw", draw)
         model.fit(X, y, sample_weight=weights)
         evidence = Refits(model, X, y, PerRow(**per_row)).evidence(rivals)
         page = Page(report_page(evidence, *words))

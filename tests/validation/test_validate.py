@@ -33,7 +33,7 @@ def test_the_built_in_data_agree(capsys):
         assert part in output
     assert "with weights, covariates, penalty factors, relax" in output
     assert "a binary response" in output
-    assert "agree in all 102 checks" in output
+    assert "agree in all 115 checks" in output
 
 
 def test_an_awkward_table_agrees(tmp_path, capsys):

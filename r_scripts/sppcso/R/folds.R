@@ -15,7 +15,7 @@ check_folds <- function(foldid, nfolds, given) {
   as.integer(foldid)
 }
 
-# cv.glmnet's folds, unless that leaves one without weight. With a balance, each kind is dealt out in turn.
+# cv.glmnet's folds, unless that leaves one without weight. The family may balance them.
 draw_folds <- function(nfolds, given) {
   n <- nrow(given$y)
   counted <- given$weights > 0

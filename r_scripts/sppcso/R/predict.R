@@ -11,7 +11,8 @@ predict.sppcso <- function(object, newx, s = NULL, type = "link", ..., newoffset
     return(coefficients_of(model))
   }
   if (type == "nonzero") {
-    background <- if (is.null(model$background.beta)) 0 else cbind(model$background.beta)[, model$at]
+    background <- model$background.beta
+    background <- if (is.null(background)) 0 else cbind(background)[, model$at]
     selected <- model$all[1 + seq_len(p), , drop = FALSE] != c(background) & is_penalized(model)
     return(lapply(asplit(selected, 2), which))
   }

@@ -28,7 +28,7 @@ class Evaluation(NamedTuple):
     table: pd.DataFrame
     n_groups: int | None
     is_weighted: bool
-    cautions: list[Warning]
+    cautions: list[Warning | str]
 
 
 def evaluate_rows(
@@ -51,10 +51,11 @@ def evaluate_rows(
         rows = np.flatnonzero(given.weights)
         cohort = model._cohort(given.take(rows), family, times)
         covariates = [column.iloc[rows] for column in new.covariates]
-        if alone := model._covariates_alone():
-            constant = np.full(len(rows), alone.intercept_)
-            own = alone._plus_covariates(constant, covariates, "mean")
-            alone = alone._cohort(cohort._replace(eta=own), family, times)
+        alone = None
+        if small := model._covariates_alone():
+            constant = np.full(len(rows), small.intercept_)
+            own = small._plus_covariates(constant, covariates, "mean")
+            alone = small._cohort(cohort._replace(eta=own), family, times)
         _warn_if_seen(model, cohort.eta)
     groups = group_codes(as_values(per_row.groups), len(eta))[rows]
     groups, rng = pd.factorize(groups)[0], random_generator(random_state)
@@ -88,7 +89,8 @@ def _rounding(scores: Floats) -> float:
 
 def _warn_if_seen(model: LinearModel, eta: Floats) -> None:
     """Where scores repeat by chance, as with genotypes, they do so in training too."""
-    if (known := vars(model).get("training_scores_")) is None:
+    known: Floats = vars(model).get("training_scores_", np.empty(0))
+    if not len(known):
         return
 
     def count_equal(scores: Floats) -> Any:

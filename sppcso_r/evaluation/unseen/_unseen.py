@@ -48,7 +48,8 @@ class Unseen(NamedTuple):
             name, counted = column_name(names, at), np.full(len(column), True)
             values = read_covariate(column, at, name, counted, "mean").values
             terms[name] = np.nan_to_num(values, nan=model.x_mean_[at])
-        score = -model._plus_covariates(-cohort.eta, covariates, missing="mean")
+        adjustment = model._plus_covariates(0 * cohort.eta, covariates, missing="mean")
+        score = (cohort.eta - adjustment) * model._used.any()
         return cls(family, cohort, observed, (3 * ranks).astype(np.intp), score, terms)
 
     @property
