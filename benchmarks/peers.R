@@ -106,3 +106,12 @@ ncvreg_discoveries <- function(x, y, family) {
   rates <- ncvreg::local_mfdr(cv$fit, cv$lambda.min, X = x, y = y, method = "kernel")
   as.numeric(rownames(rates)[rates$mfdr <= 0.1 & rates$Estimate != 0])
 }
+
+# cv.glmnet's predictions for several classes or responses, with a column for each.
+several_glmnet <- function(x, y, newx, family, foldid) {
+  fit <- suppressWarnings(glmnet::cv.glmnet(
+    x, y,
+    family = family, foldid = foldid, standardize.response = family == "mgaussian"
+  ))
+  stats::predict(fit, newx, s = "lambda.min", type = "response")[, , 1]
+}

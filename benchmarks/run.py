@@ -16,6 +16,7 @@ import reading
 import real_data
 import search_margins
 import search_quality
+import several
 import spectra
 import speed
 import stability_bound
@@ -49,6 +50,7 @@ LONG = {
     "quality": search_quality.main,
     "margins": search_margins.main,
     "real": real_data.main,
+    "several": several.main,
     "background": speed.background,
     "q_values": q_values.main,
     "panels": panels.main,

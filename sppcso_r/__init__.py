@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from .estimators._functions import augment as augment
     from .estimators._functions import sppcso_path as sppcso_path
     from .estimators._load import load as load
+    from .estimators._multi import MultiClass as MultiClass
+    from .estimators._multi import MultiResponse as MultiResponse
     from .estimators._poisson import SPPCSOPoisson as SPPCSOPoisson
     from .estimators._poisson import SPPCSOPoissonCV as SPPCSOPoissonCV
     from .estimators._cox import SPPCSOCox as SPPCSOCox
@@ -46,6 +48,8 @@ _HOMES = {
     "CertificateWarning": "._util._errors",
     "ExtrapolationWarning": "._util._errors",
     "GridEdgeWarning": "._util._errors",
+    "MultiClass": ".estimators._multi",
+    "MultiResponse": ".estimators._multi",
     "RError": "._util._errors",
     "RUnavailableError": "._util._errors",
     "RWarning": "._util._errors",

@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..estimators._registry import FAMILIES
+    from ..estimators._registry import ALL_FAMILIES
     from ..evaluation._methods import (
         AUTO,
         default_methods,
@@ -53,14 +53,15 @@ def run(args: argparse.Namespace) -> int:
 
     listed = None if args.methods is None else label_methods(args.methods.split(","))
     data = read_data(args)
-    family = FAMILIES[data.family]
+    family = ALL_FAMILIES[data.family]
     methods = listed or default_methods(family)
     if args.auto:
         methods[AUTO] = AUTO
     for setting in EXTENSIONS:
         if (value := vars(args)[setting.name]) is not None:
             added = make_estimator(setting.method, setting.method, family, False)
-            methods[setting.method] = added.set_params(**{setting.name: value})
+            added._single.set_params(**{setting.name: value})
+            methods[setting.method] = added
     try:
         table, per_split = compare(
             data.X,

@@ -22,6 +22,7 @@ def comma_list(text: str) -> list[str]:
 
 
 _NAMES = {"metavar": "NAME", "action": "append", "default": []}
+TARGETS: dict[str, Any] = {**_NAMES, "metavar": "COLUMN"}
 _LIST: dict[str, Any] = {
     "metavar": "A,B",
     "action": "extend",
@@ -57,7 +58,11 @@ def add_data_arguments(parser: argparse.ArgumentParser, required: bool = True) -
     optional: dict[str, Any] = {} if required else {"nargs": "?"}
     parser.add_argument("file", metavar="FILE", help=FILE_HELP, **optional)
     data = parser.add_argument_group("data")
-    data.add_argument("--target", metavar="COLUMN", help="the column to predict")
+    data.add_argument(
+        "--target",
+        help="the column to predict; repeat it for several measurements",
+        **TARGETS,
+    )
     data.add_argument(
         "--missing",
         choices=["error", "drop", "mean"],
@@ -102,8 +107,8 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--family",
-        choices=["gaussian", "binomial", "poisson", "cox"],
-        help="the kind of target (default: gaussian, and binomial for text)",
+        choices=["gaussian", "binomial", "multinomial", "poisson", "cox"],
+        help="the kind of target (default: gaussian, and classes for text)",
     )
     add_target_arguments(study)
 
@@ -202,7 +207,7 @@ def read_data(args: argparse.Namespace) -> "Dataset":
     family, steps = chosen_family(args.family, vars(args)), check_steps(args.preprocess)
     data = read_dataset(
         args.file,
-        args.target,
+        next(iter(args.target), None),
         read_options(args),
         response=args.response,
         response_options=read_options(args, "response_"),
@@ -210,7 +215,8 @@ def read_data(args: argparse.Namespace) -> "Dataset":
         groups=args.groups,
         weights=args.weights,
         covariates=args.covariates,
-        allow_labels=family in (None, "binomial"),
+        allow_labels=family in (None, "binomial", "multinomial"),
+        more_targets=args.target[1:],
         beside=beside_target(args),
         classes=args.classes,
         least_share=args.drop_sparse,
@@ -220,7 +226,9 @@ def read_data(args: argparse.Namespace) -> "Dataset":
     data.notes.extend([] if args.columns else advice.side_columns(measured))
     data.notes.extend([] if steps else advice.raw_values(measured))
     data.notes.extend(advice.partial_totals(data.share_left_out, steps))
-    data.notes.extend(advice.other_endpoints(measured, data.y))
+    data.notes.extend(
+        [] if args.target[1:] else advice.other_endpoints(measured, data.y)
+    )
     print_notes(data.notes)
     return data
 

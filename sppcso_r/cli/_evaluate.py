@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from .._util._files import check_outputs, write_atomically
 from ._data import (
+    TARGETS,
     add_reading_arguments,
     add_target_arguments,
     beside_target,
@@ -24,7 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser, "leave out that sample")
     study = parser.add_argument_group("study (columns may be in either file)")
     add = study.add_argument
-    add("--target", metavar="COLUMN", help="the column that the model predicts")
+    add(
+        "--target",
+        help="the column that the model predicts; may be repeated",
+        **TARGETS,
+    )
     add("--groups", metavar="COLUMN", help="resample the samples of one value together")
     add("--weights", metavar="COLUMN", help="each sample's weight, 0 or more")
     add_target_arguments(study)
@@ -57,15 +62,24 @@ def run(args: argparse.Namespace) -> int:
     check_flags(family.name, vars(args), f"a model of a {family.description} target")
     if args.times and "strata" not in family.options:
         raise ValueError("--times is for a model of survival times")
-    beside, has_labels = beside_target(args), bool(family.labels)
+    classes = list(getattr(model, "classes_", ()))
+    target, *others = (
+        args.target or [*map(str, getattr(model, "responses_", []))] or [None]
+    )
+    if others and "responses_" not in vars(model):
+        raise ValueError("this model has one target, but --target names several")
     roles = Roles(
-        args.target, args.groups, args.weights, beside, has_labels, args.classes
+        target,
+        args.groups,
+        args.weights,
+        beside_target(args),
+        bool(classes),
+        args.classes,
+        others,
     )
-    missing = args.missing or saved.missing
+    missing = args.missing or saved._single.missing
     data = read_cohort(files_of(args), columns_of(model), roles, missing)
-    data = with_model_family(
-        data, family.name, [*family.labels.values()], args.positive
-    )
+    data = with_model_family(data, family.name, classes, args.positive)
     print_notes(data.notes)
     new = used_columns(model, data.X)
     found = evaluate_rows(

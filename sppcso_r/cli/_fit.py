@@ -12,7 +12,7 @@ from ._data import add_data_arguments, add_study_arguments, print_notes, read_da
 from ._numbers import add_extension_arguments, number_type
 
 if TYPE_CHECKING:
-    from ..estimators._fitting import Estimator
+    from ..estimators._model import Model
     from ..evaluation._evidence import Refits
     from ..tables.dataset._dataset import Dataset
 
@@ -112,7 +112,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _report(args: argparse.Namespace, model: "Estimator", data: "Dataset") -> None:
+def _report(args: argparse.Namespace, model: "Model", data: "Dataset") -> None:
     from ..evaluation._evidence import usual_workers
     from ..report._report import no_model_verdict, report_page, terminal_summary
 
@@ -125,11 +125,12 @@ def _report(args: argparse.Namespace, model: "Estimator", data: "Dataset") -> No
 
 
 def _check_against_no_model(
-    args: argparse.Namespace, model: "Estimator", data: "Dataset"
+    args: argparse.Namespace, model: "Model", data: "Dataset"
 ) -> None:
     from ..report._report import no_model_verdict
 
-    if args.lam is not None and data.X.size > _MOST_CELLS_TO_CHECK:
+    is_large = args.lam is not None and data.X.size > _MOST_CELLS_TO_CHECK
+    if is_large or model._single is not model:
         return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the fit on all samples has given its own
@@ -141,7 +142,7 @@ def _say_first(args: argparse.Namespace, text: str) -> None:
         print(text, end="\n\n", file=sys.stderr if args.json else sys.stdout)
 
 
-def _refits(model: "Estimator", data: "Dataset", **options: Any) -> "Refits":
+def _refits(model: "Model", data: "Dataset", **options: Any) -> "Refits":
     from ..evaluation._evidence import Refits
     from ._fit_output import with_aliases
 

@@ -4,8 +4,8 @@ import argparse
 import warnings
 from typing import Any
 
-from ..estimators._fitting import Estimator
-from ..estimators._registry import ESTIMATORS, FAMILIES, METHODS
+from ..estimators._model import Model
+from ..estimators._registry import ALL_FAMILIES, METHODS, estimators_for, for_family
 from ..inputs._settings import EXTENSIONS
 from ..tables._names import positions, suggestion
 from ..tables.dataset._dataset import Dataset
@@ -39,16 +39,19 @@ def method_name(args: argparse.Namespace) -> str:
     return method
 
 
-def fit_model(method: str, args: argparse.Namespace, data: Dataset) -> Estimator:
-    model: Estimator = _estimator(method, args, data)
-    is_tuned = vars(model).get("progress")
+def fit_model(method: str, args: argparse.Namespace, data: Dataset) -> Model:
+    single = _estimator(method, args, data)
+    model: Model = for_family(ALL_FAMILIES[data.family], single)
+    is_tuned = vars(single).get("progress")
+    if model is not single and is_tuned:
+        model.n_jobs, single.n_jobs = single.n_jobs, None
     per_row = data.per_row if is_tuned else data.per_row._replace(groups=None)
     with warnings.catch_warnings():
         # --positive puts the case second, and no scorer of scikit-learn's is used here.
         warnings.filterwarnings("ignore", "classes_ follows the order")
         model.fit(data.X, data.y, **per_row.given())
     if is_tuned:
-        model.progress = False
+        model = model._with(progress=False)
     return model
 
 
@@ -64,7 +67,9 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
     )
     if args.lam is not None and method == "SPPCSO":
         held = _given(theta=args.theta, cutoff=args.cutoff)
-        return ESTIMATORS[FAMILIES[data.family]].fixed(args.lam, **held, **common)
+        return estimators_for(ALL_FAMILIES[data.family]).fixed(
+            args.lam, **held, **common
+        )
     if args.lam is not None:
         # A setting whose default is a grid, as Enet's mixing is, has no fixed value.
         grids = [name for name, v in tuned().get_params().items() if type(v) is tuple]
@@ -87,8 +92,8 @@ def _estimator(method: str, args: argparse.Namespace, data: Dataset) -> Any:
 
 
 def _tuned_class(method: str, args: argparse.Namespace, data: Dataset) -> Any:
-    family = FAMILIES[data.family]
-    if method not in (tuned := ESTIMATORS[family].tuned):
+    family = ALL_FAMILIES[data.family]
+    if method not in (tuned := estimators_for(family).tuned):
         raise ValueError(
             f"{method} cannot fit a {family.description} target. These can: "
             f"{', '.join(tuned)}"

@@ -1,11 +1,13 @@
 """What `sppcso fit` prints: the same facts, as text or as JSON."""
 
 import json
-from copy import copy
 from typing import Any
+
+import pandas as pd
 
 from .._util._terminal import printable
 from ..estimators._fitting import Estimator
+from ..estimators._model import Model
 from ..report._report import model_verdicts
 from ..tables._write_table import table_to_text
 from ..tables.dataset._dataset import Dataset
@@ -21,13 +23,23 @@ _BESIDE_BACKGROUND = (
 )
 
 
-def as_json(method: str, model: Estimator, data: Dataset) -> str:
+def as_json(method: str, model: Model, data: Dataset) -> str:
     result = {
         "method": method,
         "target": data.target,
         "family": data.family,
         **{"case": None, "control": None} | model._family.labels,
         "weights": None if data.weights is None else data.weights.name,
+    }
+    if isinstance(model, Estimator):
+        return json.dumps(result | _fields(model, data))
+    parts = {str(k): _fields(p, data) for k, p in zip(model._labels, model._parts)}
+    selected = list(data.X.columns[model.support_])
+    return json.dumps({**result, "selected": selected, "models": parts})
+
+
+def _fields(model: Estimator, data: Dataset) -> dict[str, Any]:
+    result = {
         **{"lam": None, "theta": None, "cutoff": None} | _settings(model),
         "intercept": model.intercept_,
         "coef": model.summary()["coef"].to_dict(),
@@ -47,10 +59,12 @@ def as_json(method: str, model: Estimator, data: Dataset) -> str:
         result["panel_errors"] = errors.to_dict("records")
     if data.aliases:
         result["labels"] = {name: data.aliases[name] for name in result["coef"]}
-    return json.dumps(result)
+    return result
 
 
-def as_text(method: str, model: Estimator, data: Dataset) -> str:
+def as_text(method: str, model: Model, data: Dataset) -> str:
+    if not isinstance(model, Estimator):
+        return _several_as_text(method, with_aliases(model, data)[0], data)
     table = with_aliases(model, data)[0]._by_evidence().rename_axis("predictor")
     count = int(model.support_.sum())
     lines = [
@@ -63,25 +77,46 @@ def as_text(method: str, model: Estimator, data: Dataset) -> str:
         parts.append(_BESIDE_BACKGROUND if count else _ONLY_BACKGROUND)
     parts += model_verdicts(model)
     if len(table):
-        parts.append(table_to_text(table.iloc[:_MOST_SHOWN]))
-    if len(table) > _MOST_SHOWN:
-        parts[-1] += (
-            f"\nand {len(table) - _MOST_SHOWN:,} more, which --json, --report and the "
-            "saved model's summary() list."
-        )
+        parts.append(table_to_text(table.iloc[:_MOST_SHOWN]) + _rest(len(table)))
     if model.covariates_:
         covariates = table_to_text(model.covariate_coef_.to_frame())
         parts.append(f"Adjusted for these, which are not selected:\n{covariates}")
     return "\n\n".join(parts)
 
 
-def with_aliases(model: Estimator, data: Dataset) -> tuple[Estimator, Any]:
+def _several_as_text(method: str, model: Model, data: Dataset) -> str:
+    """A line for each class or response, and then one for each predictor."""
+    labels, kind = list(map(str, model._labels)), model._part_name
+    rows = [{"selected": p.support_.sum(), **_settings(p)} for p in model._parts]
+    parts = [
+        printable(f"{method} fitted {data.target} in {model.n_samples_:,} samples."),
+        table_to_text(pd.DataFrame(rows, pd.Index(labels, name=kind))),
+        *model_verdicts(model),
+    ]
+    if names := list(dict.fromkeys(model.summary().index.get_level_values(0))):
+        effects = [part.summary()["standardized_coef"] for part in model._parts]
+        shown = pd.Index(names[:_MOST_SHOWN], name="predictor")
+        table = pd.concat(effects, axis=1, keys=labels).reindex(shown).fillna(0.0)
+        parts.append(f"The effect of one standard deviation:\n{table_to_text(table)}")
+        parts[-1] += _rest(len(names))
+    return "\n\n".join(parts)
+
+
+def _rest(count: int) -> str:
+    return (count > _MOST_SHOWN) * (
+        f"\nand {count - _MOST_SHOWN:,} more, which --json, --report and the saved "
+        "model's summary() list."
+    )
+
+
+def with_aliases(model: Model, data: Dataset) -> tuple[Any, Any]:
     """The model and X for showing, where a predictor is called "ENSG141510 (TP53)"."""
     if not data.aliases:
         return model, data.X
     shown = {name: f"{name} ({alias})" for name, alias in data.aliases.items() if alias}
-    renamed, X = copy(model), data.X.rename(columns=shown)
-    renamed.feature_names_in_ = X.columns.to_numpy(object)
+    renamed, X = model._with(), data.X.rename(columns=shown)
+    for one in (renamed, *renamed._parts):
+        one.feature_names_in_ = X.columns.to_numpy(object)
     return renamed, X
 
 

@@ -8,7 +8,7 @@ from ._data import FILE_HELP, comma_list
 from ._numbers import number_type
 
 if TYPE_CHECKING:
-    from ..estimators._fitting import Estimator
+    from ..estimators._model import Model
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, drop_means: str) -> None:
@@ -32,12 +32,13 @@ def add_model_arguments(parser: argparse.ArgumentParser, drop_means: str) -> Non
     )
 
 
-def load_model(args: argparse.Namespace) -> "Estimator":
+def load_model(args: argparse.Namespace) -> "Model":
     from ..estimators._load import load
 
     if [args.model, args.file, args.response].count("-") > 1:
         raise ValueError("only one of MODEL, FILE and --response can be standard input")
-    return load(args.model, args.lam)
+    model: Model = load(args.model, args.lam)
+    return model
 
 
 def times_list(text: str) -> list[float]:

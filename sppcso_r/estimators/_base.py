@@ -6,35 +6,20 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from inspect import isgenerator, signature
-from itertools import compress
 from statistics import fmean
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator
-from sklearn.exceptions import NotFittedError
-from sklearn.feature_selection import SelectorMixin
-from sklearn.utils import validation
 from sklearn.utils.validation import check_is_fitted
 
 from .._util._files import write_atomically
 from .._util._types import Columns, Floats, Indices, Mask, Words
-from ..families._cohort import Cohort
-from ..families._family import Family
-from ..inputs._arrays import check_matrix, table_shape
 from ..inputs._columns import column_name
-from ..inputs._containers import as_table, as_values
-from ..inputs._covariates import covariate_numbers, set_aside
-from ..inputs._labels import (
-    as_names,
-    check_aligned,
-    fitted_labels,
-    match_columns,
-    with_covariates_in_place,
-)
+from ..inputs._covariates import covariate_numbers
+from ..inputs._labels import as_names, fitted_labels
 from ..inputs._parameters import check_choice
-from ..inputs._preprocess import need_whole_rows, prepare_rows
+from ..inputs._preprocess import prepare_rows
 from ..inputs._settings import SETTINGS, Setting
 from ..matrix._background import BackgroundDesign
 from ..matrix._storage import as_dense, blocks
@@ -42,7 +27,6 @@ from ..persistence._json_model import model_to_json
 from ..persistence._json_values import NotSaved
 from ..persistence._record import FITTED_NAME, ModelRecord
 from ..persistence._to_r import model_to_r, write_rds
-from ..r._objects import LabelledSparse
 from ._covariate_effects import (
     UNSEEN,
     LevelEffects,
@@ -50,44 +34,18 @@ from ._covariate_effects import (
     level_terms,
     with_average_for,
 )
+from ._model import Model, once_fitted
 from ._range import RangeCheck
 
-Model = TypeVar("Model", bound="LinearModel")
+Self = TypeVar("Self", bound="LinearModel")
 
 _OURS = "sppcso_r.estimators."
 _BEST_FEW = 5
 _L1_THRESHOLD = 1e-5  # SelectFromModel's, for an L1 penalty
 
 
-class UsedColumns(NamedTuple):
-    """New rows: the prepared numbers of the columns in use, and the covariates."""
-
-    values: Any
-    covariates: list[pd.Series]
-
-
-class _OnceFitted:
-    def __init__(self, default: object) -> None:
-        self._default = default
-
-    def __get__(self, model: object, owner: type) -> object:
-        if model is None:
-            return self
-        if "coef_" in vars(model):
-            return self._default(model) if callable(self._default) else self._default
-        raise NotFittedError(f"This {owner.__name__} is not fitted yet. Call 'fit'.")
-
-
-def once_fitted(default: object) -> Any:
-    """The value of a fitted attribute that a fit, or an older file, left unset.
-
-    If it is a function, it is given the model.
-    """
-    return _OnceFitted(default)
-
-
 @dataclass(repr=False, eq=False, kw_only=True)
-class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
+class LinearModel(Model):
     """A sparse linear model, which also serves as a feature selector.
 
     Parameters
@@ -128,12 +86,8 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     unseen: str = "error"
     preprocess: Words | None = None
 
-    _family_type: ClassVar[type[Family]]
-    # The covariates' positions, and for each of text what its levels add.
-    covariates_ = once_fitted(())
-    level_effects_ = once_fitted(())
+    level_effects_ = once_fitted(())  # for each covariate of text, what its levels add
     infinite_levels_ = once_fitted({})  # by the covariate's position
-    preprocess_ = once_fitted(())
 
     @property
     def covariate_coef_(self) -> pd.Series:
@@ -162,21 +116,8 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
     @property
     def _used(self) -> Mask:
-        """The columns that a prediction needs, beside the covariates."""
         used: Mask = self.support_ | (vars(self).get("background_coef_", 0) != 0)
         return used
-
-    @property
-    def _needed(self) -> Mask:
-        """The same with the covariates, and with those that `preprocess` reads."""
-        needed = self._used | need_whole_rows(self.preprocess_)
-        needed[list(self.covariates_)] = True
-        return needed
-
-    @property
-    def _margin(self) -> float | None:
-        """Half the width of a 90% prediction interval, if the model has one."""
-        return None
 
     @property
     def _is_rated(self) -> bool:
@@ -193,19 +134,6 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         shown = [s for s in SETTINGS if not s.method or any(asked[s])]
         values = {setting: getattr(self, f"{setting.name}_", None) for setting in shown}
         return {setting: v for setting, v in values.items() if v is not None}
-
-    @property
-    def _family(self) -> Family:
-        return self._family_type()
-
-    def transform(self, X: Any) -> Any:
-        """Keep the selected columns of X, after `preprocess`, and no covariate."""
-        X = with_covariates_in_place(self, as_table(X))
-        if isinstance(X, LabelledSparse) or self.preprocess_:
-            return as_dense(self._new_rows(X)[0][:, np.flatnonzero(self.support_)])
-        if self.covariates_ and table_shape(X)[1] == self.n_features_in_:
-            X, _ = set_aside(X, self.covariates_)
-        return super().transform(match_columns(self, X))
 
     def summary(self) -> pd.DataFrame:
         """The selected columns, from the largest standardized coefficient down.
@@ -277,20 +205,6 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         }
         super().__setstate__({**defaults, **state})
 
-    def _more_tags(self) -> dict[str, bool]:
-        """For scikit-learn before 1.6, as the next is for later ones."""
-        return {"allow_nan": self.missing == "mean"}
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = self.missing == "mean"
-        tags.input_tags.sparse = True
-        return tags
-
-    def _for_reading(self: Model) -> Model:
-        """The same model as people should read it: a classifier's case comes second."""
-        return self
-
     def _record(self) -> ModelRecord:
         check_is_fitted(self, "coef_")
         # A user's subclass is saved as its parent, which `load` can find.
@@ -299,6 +213,11 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         return ModelRecord(
             ours.__name__, self.get_params(deep=False), fitted, self._family_type
         )
+
+    def _with_finite_effects(self: Self) -> Self:
+        changed = copy(self)
+        changed.level_effects_ = self._finite_effects()
+        return changed
 
     def _summary_columns(self) -> dict[str, Any]:
         columns = {"coef": self.coef_, "standardized_coef": self.coef_ * self.x_scale_}
@@ -310,42 +229,9 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
         """What `sppcso predict` prints."""
-        return {"prediction": eta}
-
-    def _get_support_mask(self) -> Mask:
-        check_is_fitted(self, "coef_")
-        return np.asarray(self.support_)
-
-    def _new_rows(self, X: Any) -> tuple[Any, list[pd.Series]]:
-        """Check new rows, and return their prepared numbers and their covariates."""
-        check_is_fitted(self, "coef_")
-        X = with_covariates_in_place(self, self._with_unneeded(as_table(X)))
-        table_shape(X)
-        labelled = match_columns(self, X)
-        if hasattr(validation, "validate_data"):  # from scikit-learn 1.6 on
-            validation.validate_data(self, labelled, reset=False, skip_check_array=True)
-        else:
-            self._check_feature_names(labelled, reset=False)
-            self._check_n_features(labelled, reset=False)
-        rest, covariates = set_aside(X, self.covariates_)
-        matrix = check_matrix(rest, self.missing)
-        return prepare_rows(matrix, self.preprocess_, self.covariates_, X), covariates
-
-    def _with_unneeded(self, X: Any) -> Any:
-        """A panel's new rows may be a DataFrame of just the columns that it needs."""
-        names = vars(self).get("max_features") and as_names(fitted_labels(self))
-        if not (names and isinstance(X, pd.DataFrame)):
-            return X
-        given, needed = set(X.columns), set(compress(names, self._needed))
-        is_part = X.columns.is_unique and needed <= given < set(names)
-        return X.reindex(columns=names, fill_value=0.0) if is_part else X
-
-    def _used_columns(self, X: Any) -> UsedColumns:
-        matrix, covariates = self._new_rows(X)
-        return UsedColumns(matrix[:, np.flatnonzero(self._used)], covariates)
-
-    def _linear_predictor(self, X: Any) -> Floats:
-        return self._predict_used(*self._used_columns(X))
+        if (width := options.get("width")) is None:
+            return {"prediction": eta}
+        return {"prediction": eta, "lower": eta - width, "upper": eta + width}
 
     def _predict_used(self, columns: Any, covariates: Sequence[pd.Series]) -> Floats:
         used, total, ranges = self._used, np.empty(columns.shape[0]), RangeCheck(self)
@@ -375,7 +261,11 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             total = total + term
         return total
 
-    def _covariates_alone(self: Model) -> Model | None:
+    def _without_columns(self, covariates: Sequence[pd.Series], n: int) -> Floats:
+        """What the intercept and the covariates add up to, in n checked rows."""
+        return self._plus_covariates(np.full(n, self.intercept_), covariates, "mean")
+
+    def _covariates_alone(self: Self) -> Self | None:
         """That small model, for reading, if it was stored."""
         if (stored := vars(self).get("covariates_alone_")) is None:
             return None
@@ -384,19 +274,8 @@ class LinearModel(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         alone.__dict__.update({f"{k}_": v for k, v in stored.items()}, coef_=coef)
         return alone
 
-    def _cohort(self, new: Cohort, family: Family, times: Any) -> Cohort:
-        """Add what the model says of new rows beyond their eta. `family` read them."""
-        if times is not None:
-            raise ValueError("times is for a model of survival times.")
-        return new._replace(margin=self._margin)
-
     def _finite_effects(self) -> list[LevelEffects]:
         """`level_effects_`, with the average of the others for an infinite effect."""
         pairs = zip(self.covariates_, self.level_effects_)
         infinite = self.infinite_levels_
         return [e and with_average_for(infinite.get(at, ()), e) for at, e in pairs]
-
-    def _aligned(self, X: Any, y: Any, sample_weight: Any) -> tuple[Any, Any, Any]:
-        X, y, sample_weight = as_table(X), as_values(y), as_values(sample_weight)
-        check_aligned(X=X, y=y, sample_weight=sample_weight)
-        return X, y, sample_weight

@@ -21,8 +21,8 @@ from ..inputs._data import Data
 from ..inputs._parameters import POSITIVE
 from ..matrix._design import Design
 from ..methods._method import Fit
-from ._base import once_fitted
 from ._fitting import Estimator
+from ._model import once_fitted
 from ._sppcso_base import FixedSPPCSO
 from ._sppcso_tuned import TunedSPPCSO
 
@@ -121,7 +121,8 @@ class Classifier(ClassifierMixin, Estimator):  # type: ignore[misc]
 
     def _check_data(self, X: Any, y: Any, per_row: PerRow, **options: Any) -> Data:
         data = super()._check_data(X, y, per_row, positive=self.positive, **options)
-        return _weigh_classes(data, self.class_weight)
+        classes = list(data.family.labels.values())
+        return weigh_classes(data, classes, self.class_weight)
 
     def _check_covariates(self, covariates: list[Covariate], design: Design) -> None:
         _check_separation(covariates, design)
@@ -168,12 +169,12 @@ class WeightedClassifier(Classifier):
     positive: Hashable | None = None
 
 
-def _weigh_classes(data: Data, class_weight: Any) -> Data:
+def weigh_classes(data: Data, classes: list[Any], class_weight: Any) -> Data:
     """Multiply the rows' weights by their class's, as scikit-learn does."""
     if class_weight is None:
         return data
     weights = np.ones(len(data.y)) if data.weights is None else data.weights
-    codes, classes = data.y.astype(int), list(data.family.labels.values())
+    codes = data.y.astype(int)
     if isinstance(class_weight, Mapping):
         for label in [label for label in class_weight if label not in classes]:
             raise ValueError(f"class_weight names {label!r}, but y has only {classes}.")
@@ -181,7 +182,7 @@ def _weigh_classes(data: Data, class_weight: Any) -> Data:
             POSITIVE.many("class_weight", [class_weight.get(c, 1) for c in classes])
         )
     elif isinstance(class_weight, str) and class_weight == "balanced":
-        factors = weights.sum() / (2 * np.bincount(codes, weights))
+        factors = weights.sum() / (len(classes) * np.bincount(codes, weights))
     else:
         raise ValueError(
             'class_weight must be None, "balanced" or a dictionary by class, not '

@@ -11,7 +11,7 @@ from .._util._docstrings import documented, documented_like
 from .._util._errors import ExtrapolationWarning
 from .._util._per_row import PerRow
 from .._util._types import Floats, Indices
-from ..families._cohort import Cohort
+from ..families._cohort import Cohort, middle_ranks
 from ..families._cox import Cox, usual_times
 from ..families._family import Family
 from ..families._spells import SAME_TIME, Spells, strata_of
@@ -24,8 +24,8 @@ from ..inputs._labels import check_aligned
 from ..inputs._parameters import NOT_NEGATIVE
 from ..matrix._design import Coefficients, Design
 from ..methods._method import Fit
-from ._base import once_fitted
 from ._fitting import Estimator, TunedEstimator
+from ._model import once_fitted
 from ._sppcso_base import FixedSPPCSO
 from ._sppcso_tuned import TunedSPPCSO
 from .baselines._base import GlmnetElasticNet, GlmnetRidge, SizedLasso
@@ -174,6 +174,10 @@ class SurvivalModel(Estimator):
 
     def _cohort(self, new: Cohort, family: Family, times: Any) -> Cohort:
         """A new site may be a new stratum. Its risks can be judged, but no curves."""
+        known, ranks = vars(self).get("training_scores_"), middle_ranks(new.eta)
+        if known is not None:
+            ranks = known.searchsorted(new.eta - 1e-10 * np.ptp(known)) / len(known)
+        new = new._replace(ranks=np.minimum(ranks, 0.999))
         names = np.array(cast(Cox, family).strata, object)
         strata = names[strata_of(new.y)] if len(names) and self.strata_ else None
         try:
@@ -235,7 +239,7 @@ class SPPCSOCox(SurvivalModel, FixedSPPCSO):
         strata : sequence of n labels
             Each stratum has its own baseline hazard, and rows are compared within it.
         """
-        return self._fit(X, y, PerRow(sample_weight, strata=strata))
+        return self._keep(self._find(X, y, PerRow(sample_weight, strata=strata)))
 
 
 class _TunedSurvivalModel(SurvivalModel, TunedEstimator):
@@ -250,7 +254,9 @@ class _TunedSurvivalModel(SurvivalModel, TunedEstimator):
         strata: Any = None,
     ) -> Self:
         """Tune by cross-validation, fit all rows, and return the model."""
-        return self._fit(X, y, PerRow(sample_weight, groups, strata=strata))
+        return self._keep(
+            self._find(X, y, PerRow(sample_weight, groups, strata=strata))
+        )
 
 
 @documented

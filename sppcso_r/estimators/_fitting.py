@@ -1,6 +1,7 @@
 """How every estimator is fitted: at given settings, or after cross-validation."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
 from typing import Any, ClassVar, TypeVar
@@ -34,7 +35,7 @@ from ..inputs._preprocess import check_steps
 from ..inputs._settings import LAM, Setting
 from ..matrix._design import Coefficients, Design
 from ..matrix._solution import EMPTY
-from ..methods._method import Fit, Method, Point, Settings, TrainingSet
+from ..methods._method import Fit, Method, Point, TrainingSet
 from ..r.session._bridge import require, versions
 from ..tuning._criterion import Criterion
 from ..tuning._curves import Curves
@@ -45,9 +46,11 @@ from ..tuning._splits import make_splits
 from ..tuning._tuning import Tuning
 from ._base import LinearModel
 from ._covariate_effects import UNSEEN, place_coefficients
+from ._found import Found, fit_at
 from ._range import column_ranges
 
 Self = TypeVar("Self", bound="Estimator")
+Tuned = TypeVar("Tuned", bound="TunedEstimator")
 
 _MOST_SCORES = 10_000  # of the training rows, that a model keeps
 
@@ -85,15 +88,28 @@ class Estimator(LinearModel):
             They weight every mean, scale and loss, held-out errors too. Whole numbers
             equal repeated rows, except in a Cox model, where repeats would be ties.
         """
-        return self._fit(X, y, PerRow(sample_weight))
+        return self._keep(self._find(X, y, PerRow(sample_weight)))
 
-    def _fit(self: Self, X: Any, y: Any, per_row: PerRow) -> Self:
+    def _find(self, X: Any, y: Any, per_row: PerRow) -> Found:
         lambdas = np.array([LAM.one(self.lam)])
         with blas_threads():
             data, whole = self._read(X, y, per_row)
             method = self._method(whole.design)
             only = Point(method.candidates[0], 0)
-            self._fit_at(only, lambdas, method, data, method.prepare(whole))
+            return fit_at(only, lambdas, method, data, method.prepare(whole))
+
+    def _keep(self: Self, found: Found) -> Self:
+        """Replace whatever was learnt before."""
+        with blas_threads():
+            data, design, fit, settings, package, *_ = self._finished(found)
+            self._store(data, design, fit)
+        for name, value in settings.items():
+            setattr(self, f"{name}_", value)
+        self.solver_ = f"{package} {require(package)}" if package else "closed form"
+        self.versions_ = {"sppcso-r": __version__, "numpy": np.__version__}
+        if package:
+            self.versions_ |= {k: versions()[k] for k in ("R", "rpy2", package)}
+        warn_if_uncertified(fit.solution.violation, "The model")
         return self
 
     def _method(self, design: Design) -> Method:
@@ -124,32 +140,9 @@ class Estimator(LinearModel):
     def _check_covariates(self, covariates: list[Covariate], design: Design) -> None:
         warn_of_infinite_levels(covariates, design)
 
-    def _fit_at(
-        self,
-        point: Point,
-        lambdas: Floats,
-        method: Method,
-        data: Data,
-        whole: TrainingSet,
-        tuning: Tuning | None = None,
-    ) -> None:
-        """Fit all rows, and replace whatever was learnt before."""
-        fit, package = method.fit(whole, lambdas, point), method.package
-        design, fit = self._finished(whole.design, fit, point.settings, tuning)
-        self._store(data, design, fit)
-        for name, value in point.settings.items():
-            setattr(self, f"{name}_", value)
-        self.solver_ = f"{package} {require(package)}" if package else "closed form"
-        self.versions_ = {"sppcso-r": __version__, "numpy": np.__version__}
-        if package:
-            self.versions_ |= {k: versions()[k] for k in ("R", "rpy2", package)}
-        warn_if_uncertified(fit.solution.violation, "The model")
-
-    def _finished(
-        self, design: Design, fit: Fit, settings: Settings, tuning: Tuning | None
-    ) -> tuple[Design, Fit]:
+    def _finished(self, found: Found) -> Found:
         """A last step from the method's model to the one that is kept."""
-        return design, fit
+        return found
 
     def _store(self, data: Data, design: Design, fit: Fit) -> None:
         coef, _, _, background = model = design.in_user_units(fit.solution)
@@ -251,9 +244,9 @@ class TunedEstimator(Estimator):
             With a number in `cv`, rows of one group share a fold. A splitter is given
             the labels. A split that divides a group causes a warning.
         """
-        return self._fit(X, y, PerRow(sample_weight, groups))
+        return self._keep(self._find(X, y, PerRow(sample_weight, groups)))
 
-    def _fit(self: Self, X: Any, y: Any, per_row: PerRow) -> Self:
+    def _find(self, X: Any, y: Any, per_row: PerRow) -> Found:
         rule = check_choice("rule", self.rule, ("min", "1se"))
         criterion = Criterion(self._family_type.measure(self.scoring), rule)
         n_jobs, threads = check_n_jobs(self.n_jobs), 1
@@ -267,21 +260,25 @@ class TunedEstimator(Estimator):
             if self.cv is False:
                 whole = method.prepare(whole)
                 only = _only_point(grid := self._grid(method, whole))
-                self._fit_at(only, grid.lambdas[only.settings], method, data, whole)
-                return self
+                return fit_at(only, grid.lambdas[only.settings], method, data, whole)
             splits = self._splits(data)
             shown = Progress(f"Tuning {type(self).__name__}", "fits", None, progress)
             with shown, Workers(n_jobs, shown) as workers:
                 tuning, tried = self._tune(
                     method, CrossValidation(whole, splits, workers), criterion
                 )
-            for search in (*tried, tuning.panel or tuning):
+            for search in tried:
                 search.curves.folds.close()
             point, method = tuning.chosen, tuning.curves.folds.method
             lambdas = tuning.curves.grid.lambdas[point.settings]
-            self._fit_at(point, lambdas, method, data, tuning.whole, tuning)
-        self._store_tuning(tuning, tried)
-        self._report_edge(*tuning.edge())
+            found = fit_at(point, lambdas, method, data, tuning.whole)
+        return found._replace(tuning=tuning, tried=tried)
+
+    def _keep(self: Tuned, found: Found) -> Tuned:
+        super()._keep(found)
+        if found.tuning:
+            self._store_tuning(found.tuning, found.tried)
+            self._report_edge(*found.tuning.edge())
         return self
 
     @property
@@ -314,7 +311,7 @@ class TunedEstimator(Estimator):
         tuning = Tuning(cv.whole, curves, criterion)
         return tuning, [tuning]
 
-    def _store_tuning(self, tuning: Tuning, tried: list[Tuning]) -> None:
+    def _store_tuning(self, tuning: Tuning, tried: Sequence[Tuning]) -> None:
         lam = tuning.curves.grid.lam
         self.lam_min_, self.lam_1se_ = lam(tuning.best), lam(tuning.cautious)
         self.best_params_ = {**tuning.chosen.settings, "lam": self.lam_}

@@ -17,8 +17,8 @@ from ..inputs._data import Data, check_weights
 from ..inputs._labels import check_aligned
 from ..matrix._design import Design
 from ..methods._method import Fit
-from ._base import once_fitted
 from ._fitting import Estimator, TunedEstimator
+from ._model import once_fitted
 from ._range import warn_if_offset_outside
 from ._sppcso_base import FixedSPPCSO
 from ._sppcso_tuned import TunedSPPCSO
@@ -155,7 +155,7 @@ class SPPCSOPoisson(_CountModel, FixedSPPCSO):
         offset : sequence of n numbers
             The logarithm of each row's exposure, such as its time at risk.
         """
-        return self._fit(X, y, PerRow(sample_weight, offset=offset))
+        return self._keep(self._find(X, y, PerRow(sample_weight, offset=offset)))
 
 
 class _TunedCountModel(_CountModel, TunedEstimator):
@@ -170,7 +170,7 @@ class _TunedCountModel(_CountModel, TunedEstimator):
         offset: Any = None,
     ) -> Self:
         """Tune by cross-validation, fit all rows, and return the model."""
-        return self._fit(X, y, PerRow(sample_weight, groups, offset))
+        return self._keep(self._find(X, y, PerRow(sample_weight, groups, offset)))
 
 
 @documented

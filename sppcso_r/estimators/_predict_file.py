@@ -1,7 +1,6 @@
 """Apply a fitted model to a file, which need hold only the columns that it uses."""
 
 from collections.abc import Mapping, Sequence
-from copy import copy
 
 import numpy as np
 import pandas as pd
@@ -12,13 +11,13 @@ from ..inputs._labels import as_names, fitted_labels
 from ..inputs._preprocess import prepare_rows
 from ..tables.dataset._new_samples import ModelColumns, read_new_samples
 from ..tables.dataset._variables import Files
-from ._base import LinearModel, UsedColumns
 from ._cox import SurvivalModel
+from ._model import Model, UsedColumns
 from ._regressor import half_width
 
 
 def predict_file(
-    model: LinearModel,
+    model: Model,
     files: Files,
     beside: Mapping[str, str],
     *,
@@ -33,7 +32,7 @@ def predict_file(
     `beside` names an offset, an exposure or strata. With ``missing="drop"``, the row of
     a sample that lacks a value is empty.
     """
-    missing, model = missing or model.missing, for_files(model, unseen)
+    missing, model = missing or model._single.missing, for_files(model, unseen)
     for flag in beside:
         if flag.replace("exposure", "offset") not in model._family.options:
             raise ValueError(
@@ -50,28 +49,28 @@ def predict_file(
     if "exposure" in given:
         given["offset"] = np.log(given.pop("exposure"))
     link = model._predict_used(*used_columns(model, rows)) if len(rows) else np.empty(0)
-    columns = model._prediction_columns(link, times=times, median=median, **given)
-    if width is not None:
-        columns.update(lower=link - width, upper=link + width)
+    columns = model._prediction_columns(
+        link, times=times, median=median, width=width, **given
+    )
     if "case" in (labels := model._family.labels):
         notes.append(f"case_probability is that of {str(labels['case'])!r}.")
     table = pd.DataFrame(columns, np.flatnonzero(counted)).reindex(range(len(X)))
     return table.set_axis(X.index), notes
 
 
-def for_files(model: LinearModel, unseen: str | None) -> LinearModel:
+def for_files(model: Model, unseen: str | None) -> Model:
     """A copy that fills in any gaps, since the reader has vetted those."""
-    options = {"unseen": unseen or model.unseen, "missing": "mean"}
-    changed: LinearModel = copy(model._for_reading()).set_params(**options)
-    return changed
+    unseen = unseen or model._single.unseen
+    return model._for_reading()._with(unseen=unseen, missing="mean")
 
 
-def columns_of(model: LinearModel) -> ModelColumns:
-    labels, levels = as_names(fitted_labels(model)), model._record().text_covariates()
-    return ModelColumns(labels or [], model._needed, levels, model.unseen == "average")
+def columns_of(model: Model) -> ModelColumns:
+    labels, levels = fitted_labels(model), model._parts[0]._record().text_covariates()
+    allow_unseen = model._single.unseen == "average"
+    return ModelColumns(as_names(labels) or [], model._needed, levels, allow_unseen)
 
 
-def used_columns(model: LinearModel, X: pd.DataFrame) -> UsedColumns:
+def used_columns(model: Model, X: pd.DataFrame) -> UsedColumns:
     """X holds just the columns that the model needs."""
     names, columns = fitted_labels(model), np.flatnonzero(model._needed)
     positions = columns.searchsorted(model.covariates_).tolist()

@@ -1,6 +1,6 @@
 """Every estimator, by its family and by the name that tables and commands use."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..families._binomial import Binomial
 from ..families._cox import Cox
@@ -10,6 +10,7 @@ from ..families._poisson import Poisson
 from ._classifier import SPPCSOClassifier, SPPCSOClassifierCV
 from ._cox import CoxElasticNetCV, CoxLassoCV, CoxRidgeCV, SPPCSOCox, SPPCSOCoxCV
 from ._fitting import TunedEstimator
+from ._multi import MultiClass, MultiResponse
 from ._poisson import (
     PoissonElasticNetCV,
     PoissonLassoCV,
@@ -17,6 +18,7 @@ from ._poisson import (
     SPPCSOPoisson,
     SPPCSOPoissonCV,
 )
+from ._several import Several
 from ._sppcso import SPPCSO, SPPCSOCV
 from ._sppcso_base import FixedSPPCSO
 from .baselines import _binomial as binomial
@@ -84,6 +86,22 @@ CLASSES = {
     for fixed, tuned in ESTIMATORS.values()
     for kind in (fixed, *tuned.values())
 }
+
+
+SEVERAL: dict[type[Family], type[Several]] = {
+    kind._family_type: kind for kind in (MultiClass, MultiResponse)
+}
+ALL_FAMILIES = FAMILIES | {family.name: family for family in SEVERAL}
+
+
+def estimators_for(family: type[Family]) -> Estimators:
+    """For several classes or responses, those that fit each one."""
+    return ESTIMATORS[getattr(family, "part", family)]
+
+
+def for_family(family: type[Family], estimator: Any) -> Any:
+    """One of `estimators_for`, as a model of the whole response."""
+    return SEVERAL[family](estimator) if family in SEVERAL else estimator
 
 
 def method_of(estimator: object) -> str | None:

@@ -1,5 +1,6 @@
 """What a model of a numeric response adds to a linear model."""
 
+from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
@@ -10,8 +11,8 @@ from .._util._types import Floats
 from ..families._gaussian import Gaussian
 from ..inputs._parameters import BELOW_ONE
 from ..tuning._tuning import Tuning
-from ._base import LinearModel
 from ._fitting import Estimator, TunedEstimator
+from ._model import Model
 
 
 class Regressor(RegressorMixin, Estimator):  # type: ignore[misc]
@@ -73,16 +74,9 @@ class TunedRegressor(Regressor, TunedEstimator):
         ndarray of shape (n, 2)
         """
         predictions: Floats = self.predict(X)[:, None]
-        return predictions + half_width(self, level) * np.array([-1.0, 1.0])
+        return predictions + float(half_width(self, level)) * np.array([-1.0, 1.0])
 
-    @property
-    def _margin(self) -> float | None:
-        try:
-            return half_width(self, 0.9)
-        except ValueError:  # it has no residuals, or too few
-            return None
-
-    def _store_tuning(self, tuning: Tuning, tried: list[Tuning]) -> None:
+    def _store_tuning(self, tuning: Tuning, tried: Sequence[Tuning]) -> None:
         super()._store_tuning(tuning, tried)
         regression, (rows, eta) = tuning.whole.design.regression, tuning.held_out
         self.cv_residuals_ = regression.y[rows] - eta
@@ -90,14 +84,16 @@ class TunedRegressor(Regressor, TunedEstimator):
             self.cv_weights_ = regression.weights[rows]
 
 
-def half_width(model: LinearModel, level: float) -> float:
-    """Half the width of a prediction interval."""
+def half_width(model: Model, level: float) -> Any:
+    """Half the width of a prediction interval; of several responses, an array."""
     level = BELOW_ONE.one("level", level)
-    if not isinstance(model, Regressor):
+    if not isinstance(model._single, Regressor):
         raise ValueError(
             "an interval is for a numeric target; this model's is "
             f"{model._family.description}"
         )
+    if model._single is not model:
+        return np.array([half_width(part, level) for part in model._parts])
     if "cv_residuals_" not in vars(model):
         raise ValueError(
             "This model has no held-out residuals to make intervals from: it was "
@@ -115,3 +111,11 @@ def half_width(model: LinearModel, level: float) -> float:
             f"rows, and the model has {n:.4g}. Choose a lower level."
         )
     return float(sizes[order[rank]])
+
+
+def usual_margin(model: Model) -> Any:
+    """The same for 90%, or None if the model has no such interval."""
+    try:
+        return half_width(model, 0.9)
+    except ValueError:
+        return None

@@ -16,8 +16,8 @@ from ..matrix._design import Design, Regression
 from ..methods._method import Point, Settings, TrainingSet
 from ..methods.sppcso._sppcso import SPPCSOMethod
 from ..r._lasso import SOLVERS, choose_solver
-from ._base import once_fitted
 from ._fitting import Estimator
+from ._model import once_fitted
 
 
 @dataclass(repr=False, eq=False, kw_only=True)

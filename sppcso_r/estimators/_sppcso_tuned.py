@@ -11,8 +11,7 @@ from ..inputs._parameters import BELOW_ONE, check_choice
 from ..inputs._settings import BACKGROUND, CUTOFF, THETA
 from ..matrix._components import why_too_large
 from ..matrix._design import Design
-from ..methods._method import Fit, Method, Settings, TrainingSet
-from ..methods.sppcso._panel import panel_of
+from ..methods._method import Method, Settings, TrainingSet
 from ..methods.sppcso._sppcso import SPPCSOMethod
 from ..methods.sppcso._z_scores import q_values, z_scores
 from ..tuning._adaptive import search_adaptively
@@ -21,11 +20,12 @@ from ..tuning._criterion import Criterion
 from ..tuning._curves import Curves
 from ..tuning._folds import CrossValidation, Folds
 from ..tuning._grid import Grid
-from ..tuning._panel import panel_errors, tune_panel
+from ..tuning._panel import keep_fold_models
 from ..tuning._search import search_grid
 from ..tuning._tuning import Tuning
 from ..tuning._walk import STEPS_PER_DECADE, walk
 from ._fitting import TunedEstimator
+from ._found import Found, cut_down
 from ._sppcso_base import SPPCSOModel
 
 Self = TypeVar("Self", bound="TunedSPPCSO")
@@ -174,7 +174,7 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
         tunings = [self._search(h, cv, criterion, has_any) for h in backgrounds]
         chosen = choose_background(tunings)
         if self.max_features:
-            chosen.panel = tune_panel(chosen, cv, int(self.max_features))
+            keep_fold_models(chosen, cv)
         return chosen, tunings
 
     def _search(
@@ -199,21 +199,13 @@ class TunedSPPCSO(SPPCSOModel, TunedEstimator):
             search_grid(curves)
         return Tuning(whole, curves, criterion)
 
-    def _finished(
-        self, design: Design, fit: Fit, settings: Settings, tuning: Tuning | None
-    ) -> tuple[Design, Fit]:
+    def _finished(self, found: Found) -> Found:
         """Cut the model down to a panel, if it must be, and rate every column."""
-        learnt, panel = dict(fit.learnt), tuning and tuning.panel
-        if panel:
-            learnt["panel_errors"] = panel_errors(panel)
-        size = self.max_features and int(self.max_features)
-        if size and len((source := design.flattened(fit.solution)).support) > size:
-            design, settings, factor = design.plain, Settings(), 1.0
-            if tuning and panel:
-                factor = panel.curves.grid.lam(panel.chosen)
-                tuning.held_out = panel.held_out
-            fit = fit._replace(solution=panel_of(design, source, size, factor))
-        if tuning:
-            z = z_scores(design, fit.solution, settings, tuning.held_out)
-            learnt |= {"z_scores": z, "q_values": q_values(z)}
-        return design, fit._replace(learnt=learnt)
+        kept = cut_down(found, int(self.max_features)) if self.max_features else found
+        if not kept.tuning:
+            return kept
+        fit, is_whole = kept.fit, kept.fit.solution is found.fit.solution
+        settings = kept.settings if is_whole else Settings()
+        z = z_scores(kept.design, fit.solution, settings, kept.tuning.held_out)
+        learnt = {**fit.learnt, "z_scores": z, "q_values": q_values(z)}
+        return kept._replace(fit=fit._replace(learnt=learnt))

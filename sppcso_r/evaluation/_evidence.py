@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from .._util._integers import check_n_jobs
 from .._util._per_row import PerRow
 from .._util._types import Floats
 from ..estimators._fitting import Estimator
+from ..estimators._model import Model
 from ..estimators._registry import method_of
 from ..families._family import Response
 from ..inputs._containers import as_values
@@ -42,7 +42,7 @@ _MOST_CELLS = 20_000_000  # of an X that several workers may each take parts of
 class ErrorEvidence:
     """How well a model predicts. Refits that the data do not allow are None."""
 
-    model: Estimator
+    model: Model
     method: str
     response: Response
     y: pd.Series  # as people know it, with the rows' labels
@@ -59,13 +59,14 @@ class ErrorEvidence:
 
     @property
     def tuned(self) -> bool:
-        return self.model._was_tuned
+        return bool(self.model._was_tuned)
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence(ErrorEvidence):
     """All that is known of a model: also how stable its selection is."""
 
+    model: Estimator
     covariate_sds: dict[Any, float]  # of those that are numbers
     n_missing: int
     spectrum: pd.Series | None
@@ -88,7 +89,7 @@ class Refits:
 
     def __init__(
         self,
-        model: Estimator,
+        model: Model,
         X: Any,
         y: Any,
         per_row: PerRow = PerRow(),
@@ -97,12 +98,12 @@ class Refits:
     ) -> None:
         self._model, self._y = model._for_reading(), as_values(y)
         self._raw = self._model._check_data(X, self._y, per_row)
-        self._data = self._raw.prepared(self._model.preprocess)
+        self._data = self._raw.prepared(self._model._single.preprocess)
         _check_fitted_on(self._model, self._data, per_row)
         # The classes' weights are in the rows' by now, so all methods are scored alike.
-        self._plain = copy(self._model)
-        if "class_weight" in vars(self._plain):
-            self._plain.class_weight = None
+        self._plain = self._model
+        if "class_weight" in vars(self._model._single):
+            self._plain = self._model._with(class_weight=None)
         self._n_jobs, self._progress = check_n_jobs(n_jobs), progress
 
     def quick_errors(self) -> ErrorEvidence:
@@ -111,12 +112,19 @@ class Refits:
 
     def evidence(
         self, rivals: Sequence[str] = RIVALS, splits: int | None = None
-    ) -> Evidence:
+    ) -> ErrorEvidence:
+        """For a single model it is the whole `Evidence`."""
         errors, data = self._errors(rivals, splits or SPLITS, retune=True), self._data
+        if not isinstance(self._model, Estimator):
+            return errors
         stability = None
         with _noting_refusal(errors.refusals, "stability"):
             stability = stability_of_model(
-                self._plain, self._raw, PAIRS, self._n_jobs, self._progress
+                cast(Estimator, self._plain),
+                self._raw,
+                PAIRS,
+                self._n_jobs,
+                self._progress,
             )
         design = data.training_set(intercept=True).design
         return Evidence(
@@ -137,7 +145,7 @@ class Refits:
     def _errors(
         self, rivals: Sequence[str], splits: int, retune: bool
     ) -> ErrorEvidence:
-        data, method = self._data, method_of(self._model) or "SPPCSO"
+        data, method = self._data, method_of(self._model._single) or "SPPCSO"
         held_out = None
         refusals: dict[str, str] = {}
         with _noting_refusal(refusals, "held_out"):
@@ -177,7 +185,7 @@ def _noting_refusal(refusals: dict[str, str], field: str) -> Iterator[None]:
         refusals[field] = str(refusal)
 
 
-def _check_fitted_on(model: Estimator, data: Data, per_row: PerRow) -> None:
+def _check_fitted_on(model: Model, data: Data, per_row: PerRow) -> None:
     names = column_names(data)
     shape = (model.n_samples_, model.n_features_in_)
     if data.X.shape != shape or names != list(
@@ -194,11 +202,8 @@ def _check_fitted_on(model: Estimator, data: Data, per_row: PerRow) -> None:
 
 def _labelled_response(data: Data, y: Any) -> pd.Series:
     labelled = [v for v in (data.table, y) if isinstance(v, (pd.DataFrame, pd.Series))]
-    name = (
-        y.columns[-2:][0] if isinstance(y, pd.DataFrame) else getattr(y, "name", None)
-    )
     index = labelled[0].index if labelled else None
-    return pd.Series(data.family.observed(data.y), index, name=name)
+    return pd.Series(data.family.observed(data.y), index, name=data.family.name_of(y))
 
 
 def _sets(

@@ -9,8 +9,8 @@ import pandas as pd
 
 from .._util._errors import Refusal
 from .._util._per_row import PerRow
-from ..estimators._fitting import Estimator
-from ..estimators._registry import ESTIMATORS
+from ..estimators._model import Model
+from ..estimators._registry import estimators_for
 from ..inputs._data import Data
 from ._methods import make_estimator
 from ._options import Options, UnsupportedOption, fresh_copy, with_options
@@ -37,7 +37,7 @@ class HeldOut(NamedTuple):
 
 
 def held_out_errors(
-    model: Estimator,
+    model: Model,
     method: str,
     data: Data,
     rivals: Sequence[str],
@@ -72,10 +72,10 @@ def held_out_errors(
     labels = {
         f"{name}, tuned" if name == method else name: name
         for name in rivals
-        if name in ESTIMATORS[type(data.family)].tuned
+        if name in estimators_for(type(data.family)).tuned
         and (name != method or not model._was_tuned)
     }
-    others, left_out = _rivals(labels, data, model.preprocess)
+    others, left_out = _rivals(labels, data, model._single.preprocess)
     if is_panel(model) and others:
         lasso = others["Lasso"].set_params(max_features=model.max_features)
         others = {f"Lasso of at most {model.max_features}": lasso}
@@ -94,12 +94,12 @@ def held_out_errors(
     )
 
 
-def _quiet_copy(model: Estimator, method: str) -> Any:
+def _quiet_copy(model: Model, method: str) -> Any:
     copy = fresh_copy(model)
-    if "progress" in copy.get_params():
-        copy.set_params(progress=False, n_jobs=None)
+    if "progress" in copy._single.get_params():
+        copy._single.set_params(progress=False, n_jobs=None)
     if method == "SPPCSO":
-        copy.set_params(solver=model.solver_.split()[0])
+        copy._single.set_params(solver=model._parts[0].solver_.split()[0])
     return copy
 
 

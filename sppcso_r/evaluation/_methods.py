@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..estimators._registry import ESTIMATORS
+from ..estimators._model import Model
+from ..estimators._registry import estimators_for, for_family
 from ..families._family import Family
 from ..families._gaussian import Gaussian
 
@@ -17,7 +18,7 @@ _SELECTS_NOTHING = 1e150  # as a lam
 
 
 def default_methods(family: type[Family]) -> Methods:
-    return {name: name for name in ESTIMATORS[family].tuned if name != "PLS"}
+    return {name: name for name in estimators_for(family).tuned if name != "PLS"}
 
 
 def label_methods(methods: Any) -> Methods:
@@ -66,16 +67,21 @@ def make_estimator(
                 f"{method} cannot fit a {family.description} response; "
                 f"choose from {', '.join(known)}."
             )
-        return known[method]()
+        made = known[method]()
+        return for_family(family, made) if isinstance(made, Model) else made
     family().check_estimator(label, method)
-    if (own := getattr(method, "_family_type", family)) is not family:
+    if (own := getattr(method, "_family_type", family)) is getattr(
+        family, "part", None
+    ):
+        return for_family(family, method)
+    if own is not family:
         raise ValueError(f'{label} fits the family "{own.name}", not "{family.name}".')
     return method
 
 
 def _makers(family: type[Family], is_adjusted: bool) -> dict[str, Callable[[], Any]]:
     """With covariates, "Mean" is the model that holds them and nothing else."""
-    fixed, tuned = ESTIMATORS[family]
+    fixed, tuned = estimators_for(family)
     makers: dict[str, Callable[[], Any]] = {**tuned, AUTO: tuned["SPPCSO"].auto}
     for setting in fixed._settings:
         makers[setting.method] = partial(tuned["SPPCSO"], **{setting.name: True})

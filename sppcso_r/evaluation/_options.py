@@ -13,7 +13,7 @@ from sklearn.utils.validation import has_fit_parameter
 
 from .._util._per_row import PerRow
 from .._util._types import Columns, Factors, Floats, Words
-from ..estimators._base import LinearModel
+from ..estimators._model import Model
 from ..inputs._columns import check_penalty_factor, positions_of
 from ..inputs._containers import as_values
 from ..inputs._labels import Labels
@@ -70,17 +70,20 @@ def with_options(
         if check_steps(_own_value(label, estimator, "preprocess")) not in ([], steps):
             raise ValueError(f"{label} has other steps in a preprocess of its own.")
         params["preprocess"] = steps
-    return fresh_copy(estimator).set_params(**params) if params else estimator
+    if params:
+        (estimator := fresh_copy(estimator))._single.set_params(**params)
+    return estimator
 
 
 def own_factors(estimator: BaseEstimator, labels: Labels, p: int) -> Floats:
     """The penalty factors that an estimator uses, with 0 for its covariates."""
-    if isinstance(estimator, LinearModel):
-        given, keys = vars(estimator).get("penalty_factor"), estimator.covariates
+    if isinstance(estimator, Model):
+        own = vars(estimator._single)
+        given, keys = own.get("penalty_factor"), own["covariates"]
     else:  # in a step of a pipeline, only a name is sure to mean a column of X
         params = estimator.get_params() if hasattr(estimator, "get_params") else {}
-        steps = [part for part in params.values() if isinstance(part, LinearModel)]
-        named = [key for step in steps for key in as_keys(step.covariates)]
+        steps = [part for part in params.values() if isinstance(part, Model)]
+        named = [key for step in steps for key in as_keys(step._single.covariates)]
         given = None
         keys = [key for key in named if isinstance(key, str) and key in (labels or ())]
     factors = check_penalty_factor(given, labels, p)
@@ -100,14 +103,14 @@ def weight_arguments(estimator: BaseEstimator) -> list[str]:
 
 
 def _own_value(label: str, estimator: BaseEstimator, option: str) -> Any:
-    if not isinstance(estimator, LinearModel):
+    if not isinstance(estimator, Model):
         raise UnsupportedOption(
             f"{label} cannot take {option}, which only this package's estimators have. "
             "If one of those is a part of it, set the option on that part instead."
         )
-    if option not in estimator.get_params(deep=False):
+    if option not in estimator._single.get_params(deep=False):
         raise UnsupportedOption(f"{label} cannot take {option}.")
-    return getattr(estimator, option)
+    return getattr(estimator._single, option)
 
 
 def _check_takes_weights(label: str, estimator: BaseEstimator) -> None:

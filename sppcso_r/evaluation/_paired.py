@@ -60,6 +60,8 @@ def _row_errors(run: pd.DataFrame, data: Data, weights: Floats) -> Floats:
     """The mean over the splits that held a row out."""
     family, (total, count) = data.family, np.zeros((2, len(data.y)))
     for rows, predictions in zip(run["test_rows"], run["predictions"]):
+        if np.isnan(predictions).any():  # the fit failed
+            return np.full(len(total), np.nan)
         eta = family.link(data.y[rows], predictions)
         total[rows] += family.row_errors(data.y[rows], eta, weights[rows])
         count[rows] += 1

@@ -12,7 +12,7 @@ from sklearn.impute import SimpleImputer
 from sklearn.pipeline import Pipeline
 
 from .._util._types import Indices, Mask
-from ..estimators._base import LinearModel
+from ..estimators._model import Model
 from ..families._family import Split
 from ..inputs._data import Data
 from ._options import fresh_copy, weight_arguments
@@ -58,8 +58,9 @@ def _tuners(model: BaseEstimator) -> Iterator[Any]:
 
 
 def _with_means(model: BaseEstimator, data: Data) -> Any:
-    if isinstance(model, LinearModel):
-        return model.set_params(missing="mean")
+    if isinstance(model, Model):
+        model._single.set_params(missing="mean")
+        return model
     if any(covariate.levels for covariate in data.covariates):
         return Pipeline([("means", _MeansBesideText()), ("model", model)])
     imputer = SimpleImputer(keep_empty_features=True)

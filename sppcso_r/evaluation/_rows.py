@@ -1,7 +1,6 @@
 """Some rows of the data, in the form that a method expects."""
 
 import warnings
-from copy import copy
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from sklearn.base import BaseEstimator
 from sklearn.dummy import DummyClassifier, DummyRegressor
 
 from .._util._types import Indices
-from ..estimators._base import LinearModel
+from ..estimators._model import Model
 from ..inputs._data import Data
 from ..inputs._labels import for_sklearn, is_text
 from ..matrix._levels import Levels
@@ -31,7 +30,7 @@ def take_rows(data: Data, rows: Indices, model: BaseEstimator) -> Any:
     This package's estimators get X in its own storage and type. Others get float64,
     in which no step of a pipeline can overflow.
     """
-    is_ours = isinstance(model, LinearModel)
+    is_ours = isinstance(model, Model)
     if (table := _with_covariates(data)) is not None:
         return table.iloc[rows] if is_ours else for_sklearn(table.iloc[rows])
     X = data.X if len(rows) == len(data.y) and _is_sorted(rows) else data.X[rows]
@@ -55,15 +54,14 @@ def held_out_predictions(
     A level that training lacks becomes the reference level, unless the model has a rule
     of its own. One without a finite effect becomes the average level, if it has that.
     """
-    X, is_ours = take_rows(data, rows, model), isinstance(model, LinearModel)
+    X, is_ours = take_rows(data, rows, model), isinstance(model, Model)
     if is_ours:
-        model = copy(model)
-        model.level_effects_ = model._finite_effects()
+        model = model._with_finite_effects()
     for covariate in (c for c in data.covariates if len(c.level_names) > 1):
         levels = Levels(covariate.values, train, data.family, data.y)
         can_stay = levels.is_known
         if is_ours and covariate.levels:
-            can_stay = levels.is_present | (model.unseen == "average")
+            can_stay = levels.is_present | (model._single.unseen == "average")
         if not (stays := can_stay[levels.codes[rows]]).all():
             reference = np.flatnonzero(levels.is_known)[-1]
             sources = np.where(stays, rows, train[levels.codes[train] == reference][0])

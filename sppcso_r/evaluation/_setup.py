@@ -4,12 +4,15 @@ import warnings
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._util._types import Splits
-from ..estimators._registry import FAMILIES
+from ..estimators._registry import ALL_FAMILIES
 from ..families._binomial import Binomial
-from ..families._family import Family, is_a
+from ..families._classes import Classes
+from ..families._family import Composite, Family, is_a
 from ..families._gaussian import Gaussian
+from ..families._responses import Responses
 from ..inputs._arrays import table_shape
 from ..inputs._containers import as_table, as_values
 from ..inputs._data import Data, check_data, own_options
@@ -75,14 +78,18 @@ def _family_of(
     y: Any, methods: Methods, name: str | None, given: dict[str, Any]
 ) -> type[Family]:
     """The named family, else the one that an option, a listed method or y points to."""
-    kinds = FAMILIES.values()
+    kinds: list[type[Family]] = [Responses, Classes, *ALL_FAMILIES.values()]
+    own = [getattr(method, "_family_type", Gaussian) for method in methods.values()]
+    classifiers = [method for method in methods.values() if is_a("classifier", method)]
     hints: list[type[Family]] = [
         *(f for f in kinds for option in f.options if given[option] is not None),
-        *(Binomial for method in methods.values() if is_a("classifier", method)),
-        *(getattr(method, "_family_type", Gaussian) for method in methods.values()),
+        *(kind for kind in own if issubclass(kind, Composite)),
+        *(Classes for _ in classifiers if pd.Series(np.ravel(y)).nunique() > 2),
+        *(Binomial for _ in classifiers),
+        *own,
         *(family for family in kinds if family.claims(y)),
     ]
     family = next((hint for hint in hints if hint is not Gaussian), Gaussian)
     if name is not None:
-        family = FAMILIES[check_choice("family", name, list(FAMILIES))]
+        family = ALL_FAMILIES[check_choice("family", name, list(ALL_FAMILIES))]
     return family

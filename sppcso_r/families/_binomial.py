@@ -96,16 +96,20 @@ class Binomial(Family):
     @classmethod
     def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
         """The case is `positive`, else the last in y's own or in sorted order."""
-        y, values = _labels(y)
-        found = pd.unique(values if weights is None else values[weights > 0]).tolist()
-        _refuse_other_counts(
-            found, "" if weights is None else " among the rows with weight"
-        )
+        y, values = read_labels(y)
+        found = classes_in(values, weights)
+        if len(found) > 2:
+            listed = ", ".join(map(repr, found[:5])) + ", ..." * (len(found) > 5)
+            raise ValueError(
+                f"Only binary classification is supported. y has {len(found)} classes"
+                f"{' among the rows with weight' * (weights is not None)}: {listed}. "
+                "MultiClass(estimator) fits them all."
+            )
         levels = getattr(getattr(y, "dtype", None), "categories", None)
         if levels is not None:
             found.sort(key=list(levels).index)
         else:
-            found.sort(key=_sort_key)
+            found.sort(key=sort_key)
         if (positive := options.get("positive")) is not None:
             if np.ndim(positive) or positive not in found:
                 raise ValueError(f"positive is {positive!r}, but y has only {found}.")
@@ -114,18 +118,7 @@ class Binomial(Family):
         return Response((values == classes[1]).astype(float), cls(classes))
 
     def read_new(self, y: Any, weights: Floats | None, **options: Any) -> Response:
-        """A label may be spelt as a file would: "1" is the class 1."""
-        (y, values), known = _labels(y), self.classes.tolist()
-        codes = {level_name(label): code for code, label in enumerate(known)}
-        codes |= {label: code for code, label in enumerate(known)}
-        found = [codes.get(v, codes.get(level_name(v))) for v in values.tolist()]
-        if None in found:
-            row = found.index(None)
-            raise ValueError(
-                f"y has the label {values.tolist()[row]!r}{place(y, (row,))}, but the "
-                f"model's classes are {known[0]!r} and {known[1]!r}."
-            )
-        return Response(np.array(found, float), self)
+        return Response(codes_among(self.classes, y), self)
 
     @classmethod
     def claims(cls, y: Any) -> bool:
@@ -201,14 +194,29 @@ class Binomial(Family):
 
 def is_sorted(classes: Any) -> bool:
     """Whether two labels are in the order that scikit-learn takes for granted."""
-    return bool(_sort_key(classes[0]) < _sort_key(classes[1]))
+    return bool(sort_key(classes[0]) < sort_key(classes[1]))
 
 
-def _sort_key(label: Any) -> Any:
+def sort_key(label: Any) -> Any:
     return isinstance(label, str), label
 
 
-def _labels(y: Any) -> tuple[Any, Any]:
+def codes_among(classes: Any, y: Any) -> Floats:
+    """Each label's place. It may be spelt as a file would: "1" is the class 1."""
+    (y, values), known = read_labels(y), classes.tolist()
+    codes = {level_name(label): code for code, label in enumerate(known)}
+    codes |= {label: code for code, label in enumerate(known)}
+    found = [codes.get(v, codes.get(level_name(v))) for v in values.tolist()]
+    if None in found:
+        row, (*others, last) = found.index(None), map(repr, known)
+        raise ValueError(
+            f"y has the label {values.tolist()[row]!r}{place(y, (row,))}, but the "
+            f"model's classes are {', '.join(others)} and {last}."
+        )
+    return np.array(found, float)
+
+
+def read_labels(y: Any) -> tuple[Any, Any]:
     """y as one column, and its values."""
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         y = pd.Series(as_vector(y.to_numpy()), y.index, y.dtypes.iloc[0])
@@ -227,17 +235,17 @@ def _refuse_missing(values: Any, y: Any) -> None:
             raise ValueError(f"y has a missing label{place(y, (row,))}.")
 
 
-def _refuse_other_counts(found: list[Any], where: str) -> None:
+def classes_in(values: Any, weights: Floats | None) -> list[Any]:
+    """The labels of the rows that have weight, if they can be classes."""
+    found: list[Any] = pd.unique(
+        values if weights is None else values[weights > 0]
+    ).tolist()
     if len(found) == 1:
+        where = "" if weights is None else " among the rows with weight"
         raise Refusal(f"y has only one class{where}, {found[0]!r}; it needs two.")
     if len(found) > 2 and any(isinstance(v, float) and v % 1 for v in found):
         raise ValueError(
             f"Unknown label type: y is continuous, with {len(found)} different values. "
             "A classifier needs two classes; SPPCSOCV fits a numeric response."
         )
-    if len(found) > 2:
-        listed = ", ".join(map(repr, found[:5])) + ", ..." * (len(found) > 5)
-        raise ValueError(
-            f"Only binary classification is supported. y has {len(found)} classes"
-            f"{where}: {listed}. Keep the rows of two, or compare one with the rest."
-        )
+    return found

@@ -1,9 +1,10 @@
 """What a reviewer asks of a model's predictions for rows that it never saw."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 
 from .._util._types import Floats, Indices
 from ._loss import Loss
@@ -16,12 +17,14 @@ class Cohort(NamedTuple):
     weights: Floats
     eta: Floats
     survival: Mapping[float, Floats] = {}  # by time, each row's chance of no event
-    margin: float | None = None  # half the width of a prediction interval
+    margin: Any = None  # half the width of a prediction interval, for each response
+    ranks: Floats | None = None  # of the risks among the training rows', from 0 to 1
 
     def take(self, rows: Indices) -> "Cohort":
         survival = {time: chances[rows] for time, chances in self.survival.items()}
         y, weights, eta = self.y[rows], self.weights[rows], self.eta[rows]
-        return Cohort(y, weights, eta, survival, self.margin)
+        ranks = None if self.ranks is None else self.ranks[rows]
+        return Cohort(y, weights, eta, survival, self.margin, ranks)
 
     def mean(self, values: Floats) -> float:
         return float(values @ self.weights / self.weights.sum())
@@ -33,11 +36,12 @@ class Statistic(NamedTuple):
     kind: str
     of: Callable[[Cohort], float]
     better: int = 0  # 1 if more is better, -1 if less is, and 0 if neither is
-    time: float | None = None
+    about: Any = None  # a time, a class or a response
 
     @property
     def name(self) -> str:
-        return self.kind if self.time is None else f"{self.kind}_{self.time:.10g}"
+        about = f"{self.about:.10g}" if isinstance(self.about, float) else self.about
+        return self.kind if about is None else f"{self.kind}_{about}"
 
 
 def calibration_slope(loss: Loss, eta: Floats) -> float:
@@ -60,3 +64,8 @@ def bins_of(predicted: Floats, count: int) -> list[Indices]:
     edges = np.quantile(predicted, np.arange(1, count) / count)
     codes = edges.searchsorted(predicted)
     return [np.flatnonzero(codes == code) for code in np.unique(codes)]
+
+
+def middle_ranks(values: Floats) -> Floats:
+    ranks: Floats = (stats.rankdata(values) - 0.5) / len(values)
+    return ranks

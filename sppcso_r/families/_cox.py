@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._util._errors import Refusal
 from .._util._types import Floats, Indices, Mask
-from ._cohort import Cohort, Statistic, bins_of
+from ._cohort import Cohort, Statistic, bins_of, middle_ranks
 from ._family import Family, Response
 from ._measures import Measure, ScoredRows, of_whole_fold
 from ._partial_likelihood import PartialLikelihood
@@ -113,8 +113,7 @@ class Cox(Family):
     def row_errors(self, y: Floats, eta: Floats, weights: Floats) -> Floats:
         """Each event's term in the partial likelihood of the test rows alone."""
         loss, errors = SpellLikelihood(y, weights, has_turns=False), 0 * eta
-        with np.errstate(invalid="ignore"):  # a failed fit predicts NaN
-            at_risk = loss.log_at_risk(eta) + np.log(weights.sum())
+        at_risk = loss.log_at_risk(eta) + np.log(weights.sum())
         errors[y[:, 1] == 1] = 2 * (at_risk - eta[y[:, 1] == 1])
         return errors
 
@@ -146,18 +145,19 @@ class Cox(Family):
         curves = baseline.survival(eta[test], strata[test], times)
         curves[~np.isin(strata[test], strata[train])] = np.nan
         survival = dict(zip(times.tolist(), curves.T))
-        return Cohort(y[test], weights[test], eta[test], survival)
+        ranks = middle_ranks(eta[test])
+        return Cohort(y[test], weights[test], eta[test], survival, ranks=ranks)
 
     def as_given(self, y: Floats) -> Floats:
         """The columns in the order in which users give them, without the strata."""
         return y[:, [2, 0, 1] if np.isfinite(entries_of(y)).all() else [0, 1]]
 
-    def risk_groups(self, thirds: Indices) -> Any:
+    def risk_groups(self, ranks: Floats) -> Any:
         names = ["low risk", "middle risk", "high risk"]
-        return pd.Categorical.from_codes(thirds, names)
+        return pd.Categorical.from_codes((3 * ranks).astype(int), names)
 
-    def log_rank(self, cohort: Cohort, groups: Indices) -> float:
-        return log_rank(cohort.y, cohort.weights, groups)
+    def log_rank(self, cohort: Cohort, groups: Any) -> float:
+        return log_rank(cohort.y, cohort.weights, groups.codes.astype(np.intp))
 
     def fifths(self, cohort: Cohort, time: float) -> Floats:
         """For bins of rows: the predicted and the observed risk, and its interval."""
@@ -172,10 +172,9 @@ class Cox(Family):
         return np.reshape(table, (-1, 4))
 
     def hazard_checks(
-        self, cohort: Cohort, score: Floats, covariates: dict[Any, Floats]
+        self, cohort: Cohort, terms: dict[Any, Floats]
     ) -> list[tuple[Any, float, bool]]:
-        """Each term's name, p-value and failure. The `score` has the name None."""
-        terms = {None: score[:, None], **covariates}
+        """Each term that can be tested: its name, its p-value, and whether it fails."""
         found = proportional_hazards(cohort.y, cohort.weights, list(terms.values()))
         tested = [(name, p) for name, p in zip(terms, found) if not np.isnan(p)]
         return [(name, p, p < 0.05 / len(tested)) for name, p in tested]

@@ -73,6 +73,10 @@ class Family(ABC):
         """The values of y that have a role, such as "case"."""
         return {}
 
+    def name_of(self, y: Any) -> Any:
+        """What the user's y is called, if anything."""
+        return getattr(y, "columns", [getattr(y, "name", None)])[-2:][0]
+
     def observed(self, y: Floats) -> Any:
         """One value for each row, as people know it."""
         return y if y.ndim == 1 else y[:, 0]
@@ -89,7 +93,7 @@ class Family(ABC):
     # Folds
 
     def balanced_on(self, y: Floats) -> Floats | None:
-        """A 0 or a 1 for each row, if the folds should be balanced on them."""
+        """Each row's kind, numbered from 0, if the folds should be balanced on them."""
         return None
 
     def needed_rows(self, y: Floats) -> dict[str, Mask]:
@@ -213,6 +217,16 @@ class Family(ABC):
     def link(self, y: Floats, predictions: Floats) -> Floats:
         """Turn such predictions into the linear predictor."""
         return predictions
+
+
+class Composite(Family):
+    """Fitted as several models of the family `part`. `names` is an array of theirs."""
+
+    part: ClassVar[type[Family]]
+    file_version = 4
+
+    def __init__(self, names: Any = ()) -> None:
+        self.names = names
 
 
 def is_a(kind: str, estimator: Any) -> bool:

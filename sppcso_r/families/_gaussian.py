@@ -60,7 +60,7 @@ def _r_squared(new: Cohort) -> float:
 
 
 def _coverage(new: Cohort) -> float:
-    return new.mean(np.where(abs(new.y - new.eta) <= (new.margin or 0), 1.0, 0.0))
+    return new.mean(np.where(abs(new.y - new.eta) <= new.margin, 1.0, 0.0))
 
 
 class Gaussian(Family):
@@ -74,6 +74,11 @@ class Gaussian(Family):
 
     @classmethod
     def read(cls, y: Any, weights: Floats | None, **options: Any) -> Response:
+        if getattr(y, "ndim", 1) == 2 and y.shape[1] > 1:
+            raise ValueError(
+                f"y must be a 1d array, but has shape {y.shape}. "
+                "MultiResponse(estimator) fits each of several responses."
+            )
         return Response(finite_vector(y, "y"), cls())
 
     def most_decades(self, n: int, p: int) -> int:

@@ -28,27 +28,7 @@ _DERIVED = ("feature_names_in", "n_features_in", "support")
 
 def model_to_json(record: ModelRecord) -> str:
     """Return the text of a fitted model's file."""
-    names = record.fitted.get("feature_names_in")
-    fitted = {k: v for k, v in record.fitted.items() if k not in _DERIVED}
-    if "column_labels" in fitted:
-        fitted["column_labels"] = list(map(plain_label, fitted["column_labels"]))
-    if "classes" in fitted:
-        fitted["classes"] = _kept_classes(fitted["classes"])
-    parameters = dict(record.parameters)
-    if isinstance(folds := as_values(parameters.get("cv")), pd.Series):
-        parameters["cv"] = folds.to_numpy()  # The samples' names stay out of the file.
-    document = {
-        "format": FORMAT,
-        "version": record.version,
-        "estimator": record.estimator,
-        "family": record.family.name,
-        "parameters": {k: encode(v) for k, v in parameters.items()},
-        **{name: kind(fitted.pop(name)) for name, kind in _PLAIN.items()},
-        **{name: float(fitted.pop(name)) for name in _NUMBERS},
-        "feature_names": None if names is None else list(map(str, names)),
-        **{name: fitted.pop(name).tolist() for name in _VECTORS},
-        "details": {name: encode(value) for name, value in sorted(fitted.items())},
-    }
+    document = _document(record)
     document["checksum"] = _checksum(document)
     # A field a line: readable, yet not a line for each of 100,000 numbers.
     lines = [
@@ -56,6 +36,42 @@ def model_to_json(record: ModelRecord) -> str:
         for name, value in document.items()
     ]
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _document(record: ModelRecord) -> dict[str, Any]:
+    head = {
+        "format": FORMAT,
+        "version": record.version,
+        "estimator": record.estimator,
+        "family": record.family.name,
+        "parameters": {k: encode(v) for k, v in _kept(record.parameters).items()},
+    }
+    if record.parts:
+        details = {"names": encode(_kept_classes(record.fitted["names"]))}
+        return {**head, "details": details, "parts": list(map(_document, record.parts))}
+    names = record.fitted.get("feature_names_in")
+    fitted = {k: v for k, v in record.fitted.items() if k not in _DERIVED}
+    if "column_labels" in fitted:
+        fitted["column_labels"] = list(map(plain_label, fitted["column_labels"]))
+    if "classes" in fitted:
+        fitted["classes"] = _kept_classes(fitted["classes"])
+    return {
+        **head,
+        **{name: kind(fitted.pop(name)) for name, kind in _PLAIN.items()},
+        **{name: float(fitted.pop(name)) for name in _NUMBERS},
+        "feature_names": None if names is None else list(map(str, names)),
+        **{name: fitted.pop(name).tolist() for name in _VECTORS},
+        "details": {name: encode(value) for name, value in sorted(fitted.items())},
+    }
+
+
+def _kept(parameters: dict[str, Any]) -> dict[str, Any]:
+    """The samples' names stay out of the file."""
+    if isinstance(folds := as_values(parameters.get("cv")), pd.Series):
+        return {**parameters, "cv": folds.to_numpy()}
+    if "estimator" in parameters:
+        return {**parameters, "estimator": _kept(parameters["estimator"])}
+    return parameters
 
 
 def model_from_json(text: str | bytes) -> ModelRecord:
@@ -90,13 +106,13 @@ def _kept_classes(classes: Any) -> Any:
     if classes.dtype != object:
         return classes
     kept = np.fromiter(map(label, classes), object)
-    if kept[0] == kept[1]:
-        raise ValueError(f"Both classes would be saved as {kept[0]!r}. Rename one.")
+    for twice in pd.Index(kept)[pd.Index(kept).duplicated()]:
+        raise ValueError(f"Both classes would be saved as {twice!r}. Rename one.")
     if kept.tolist() != classes.tolist():
         warnings.warn(
             f"A model file cannot hold labels of this type, so the classes are saved "
-            f"as {kept[0]!r} and {kept[1]!r}.",
-            stacklevel=5,
+            f"as {' and '.join(map(repr, kept))}.",
+            stacklevel=6,
         )
     return kept
 
@@ -110,7 +126,16 @@ def _checksum(document: dict[str, Any]) -> str:
 def _read(document: dict[str, Any]) -> ModelRecord:
     if _field(document, "version", int) < 1:
         raise ValueError("the field 'version' is below 1")
-    fitted = _decoded(document, "details")
+    fitted, estimator = _decoded(document, "details"), _field(
+        document, "estimator", str
+    )
+    if "parts" in document:
+        if not all(isinstance(p, dict) for p in _field(document, "parts", list) or [0]):
+            raise ValueError("the field 'parts' holds something that is no model")
+        parts = list(map(_read, document["parts"]))
+        return ModelRecord(
+            estimator, _decoded(document, "parameters"), fitted, parts=parts
+        )
     fitted |= {name: _field(document, name, kind) for name, kind in _PLAIN.items()}
     fitted |= {name: float(_finite(document, name, float, int)) for name in _NUMBERS}
     fitted |= {name: _finite(document, name, list) for name in _VECTORS}
@@ -136,7 +161,6 @@ def _read(document: dict[str, Any]) -> ModelRecord:
     for name in fitted:
         if not FITTED_NAME.fullmatch(f"{name}_"):
             raise ValueError(f"{name!r} is no fitted attribute")
-    estimator = _field(document, "estimator", str)
     return ModelRecord(estimator, _decoded(document, "parameters"), fitted)
 
 

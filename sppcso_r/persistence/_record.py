@@ -1,6 +1,7 @@
 """What a model file holds, whatever its format."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..families._family import Family
@@ -17,6 +18,7 @@ class ModelRecord(NamedTuple):
     parameters: dict[str, Any]
     fitted: dict[str, Any]
     family: type[Family] = Gaussian  # for writing; in a file, the estimator tells it
+    parts: Sequence[Any] = ()  # the records of a model that is several
 
     @property
     def version(self) -> int:

@@ -5,6 +5,7 @@ from ._coefficients import plot_coefficients, plot_eigenvalues, plot_path
 from ._cv import plot_cv, plot_panel
 from ._held_out import plot_comparison, plot_predictions
 from ._selection import plot_sets, plot_spectrum, plot_stability
+from ._several import plot_effects
 from ._survival import plot_survival
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "plot_coefficients",
     "plot_comparison",
     "plot_cv",
+    "plot_effects",
     "plot_eigenvalues",
     "plot_panel",
     "plot_path",

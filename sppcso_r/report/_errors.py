@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..evaluation._evidence import ErrorEvidence
 from ..evaluation._held_out import HeldOut
@@ -42,7 +43,8 @@ class Errors:
         self.is_doubtful = self.measured and self.baseline["standing"] != "better"
         splits = per_split[per_split["method"] == method]
         self.n_splits, self.n_test = len(splits), splits["n_test"].mean()
-        if evidence.unseen:
+        self.extremes = pd.DataFrame()
+        if evidence.unseen and evidence.unseen.cohort.eta.ndim == 1:
             self._find_extremes(evidence.unseen)
 
     def _find_extremes(self, unseen: Unseen) -> None:

@@ -11,7 +11,7 @@ from .._util._files import FilePath, check_outputs, write_atomically
 from .._util._per_row import PerRow
 from .._util._terminal import aligned
 from .._util._types import Numbers, Seed
-from ..estimators._base import LinearModel
+from ..estimators._model import Model
 from ..estimators._poisson import SPPCSOPoisson
 from ..evaluation.unseen._bootstrap import GAIN
 from ..evaluation.unseen._new_cohort import Evaluation, evaluate_rows
@@ -22,7 +22,7 @@ from ._templates import as_text, number, render, unseen_words
 
 @documented_like(SPPCSOPoisson.fit)
 def evaluate(
-    model: LinearModel,
+    model: Model,
     X: Any,
     y: Any,
     *,
@@ -77,7 +77,7 @@ def evaluate(
     >>> list(table.index)
     ['rmse', 'r2', 'bias', 'calibration_slope']
     """
-    if not isinstance(model, LinearModel):
+    if not isinstance(model, Model):
         raise ValueError(f"model must be one of this package's, not {model!r:.80}.")
     check_outputs([report])
     new, per_row = model._used_columns(X), PerRow(sample_weight, groups, offset, strata)
@@ -113,7 +113,7 @@ def evaluation_text(found: Evaluation) -> str:
 
 
 def _findings(found: Evaluation) -> dict[str, Any]:
-    table, (family, cohort, *_) = found.table, found.unseen
+    table, (_, family, cohort, *_) = found.table, found.unseen
     statistics = family.statistics(cohort)
     gains = [GAIN.format(statistic.name) for statistic in statistics]
     has_gains = any(name in table.index for name in gains)
@@ -126,7 +126,7 @@ def _findings(found: Evaluation) -> dict[str, Any]:
 
     return {
         **found._asdict(),
-        "judged": unseen_words(found.unseen, found.model),
+        "judged": unseen_words(found.unseen),
         "has_gains": has_gains,
         "leading_gain": (statistics[0], table.loc[gains[0]]) if has_gains else None,
         "sizes": [rows.sum() for rows in family.needed_rows(cohort.y).values()],

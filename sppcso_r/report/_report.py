@@ -13,8 +13,11 @@ from .._util._terminal import aligned
 from ..core._certificate import KKT_TOLERANCE
 from ..estimators._cox import SPPCSOCoxCV
 from ..estimators._fitting import Estimator
+from ..estimators._model import Model
 from ..estimators._poisson import SPPCSOPoissonCV
 from ..evaluation._evidence import ErrorEvidence, Evidence, Refits
+from ..evaluation.unseen._unseen import Unseen
+from ..families._cohort import Statistic
 from ._errors import Errors
 from ._selection import Selection
 from ._templates import as_text, macros, number, render, unseen_words
@@ -25,7 +28,7 @@ _SURE = 0.1  # the largest q-value that counts as evidence
 
 @documented_like(SPPCSOPoissonCV.fit, SPPCSOCoxCV.fit, SPPCSOPoissonCV)
 def write_report(
-    model: Estimator,
+    model: Model,
     X: Any,
     y: Any,
     path: FilePath,
@@ -62,7 +65,7 @@ def write_report(
     >>> X, y, _ = datasets.make_example2(60, random_state=0, n_features=20)
     >>> write_report(SPPCSO(0.5).fit(X, y), X, y, "report.html")
     """
-    if not isinstance(model, Estimator):
+    if not isinstance(model, Model):
         raise ValueError(f"model must be one of this package's, not {model!r:.80}.")
     check_is_fitted(model, "coef_")
     check_outputs([path])
@@ -72,20 +75,29 @@ def write_report(
 
 
 def report_page(
-    evidence: Evidence, notes: Sequence[str] = (), command: str = ""
+    evidence: ErrorEvidence, notes: Sequence[str] = (), command: str = ""
 ) -> str:
     """Return the HTML. `notes` say where the data came from; `command` repeats it."""
     return render(
-        "report.html",
+        "report.html" if isinstance(evidence, Evidence) else "several.html",
         **_findings(evidence),
         notes=notes,
         command=command,
         most_listed=_MOST_LISTED,
+        held_out_measures=evidence.unseen and _measures(evidence.unseen),
     )
 
 
-def _findings(evidence: Evidence) -> dict[str, Any]:
+def _measures(unseen: Unseen) -> list[tuple[Statistic, list[str]]]:
+    """They have no intervals, since the splits' models share their training rows."""
+    statistics = unseen.family.statistics(unseen.cohort)
+    return [(s, [number(s.of(unseen.cohort), ".3g"), ""]) for s in statistics]
+
+
+def _findings(evidence: ErrorEvidence) -> dict[str, Any]:
     """All that the templates may speak of."""
+    if not isinstance(evidence, Evidence):
+        return _error_findings(evidence) | {"is_panel": False}
     selection = {"stability": evidence.stability, "selection": Selection(evidence)}
     return _error_findings(evidence) | selection | _model_findings(evidence.model)
 
@@ -105,13 +117,17 @@ def _error_findings(evidence: ErrorEvidence) -> dict[str, Any]:
         "family": family,
         "sizes": [np.count_nonzero(rows) for rows in family.needed_rows(y).values()],
     }
-    found["judged"] = evidence.unseen and unseen_words(evidence.unseen, evidence.model)
+    found["judged"] = evidence.unseen and unseen_words(evidence.unseen)
     return {**found, "words": macros(f"families/{family.name}.html", **found)}
 
 
-def terminal_summary(evidence: Evidence) -> str:
+def terminal_summary(evidence: ErrorEvidence) -> str:
     """Return the verdicts and the leading sets, without a final line end."""
     found = _findings(evidence)
+    if not isinstance(evidence, Evidence):
+        return "\n\n".join(
+            filter(None, _as_text(found, "no_model", "error", "better_rival"))
+        )
     parts = [
         *_as_text(found, "no_model", "error", "better_rival", "selection", "leading"),
         _leading_sets(
@@ -127,8 +143,10 @@ def no_model_verdict(evidence: ErrorEvidence) -> str:
     return "".join(_as_text(_error_findings(evidence), "no_model"))
 
 
-def model_verdicts(model: Estimator) -> list[str]:
+def model_verdicts(model: Model) -> list[str]:
     """What the model says of itself, without any refit."""
+    if not isinstance(model, Estimator):
+        return _as_text({"model": model}, "several")
     return list(filter(None, _as_text(_model_findings(model), "panel", "q_values")))
 
 

@@ -14,7 +14,6 @@ import numpy as np
 from markupsafe import Markup
 
 from .._util._terminal import printable
-from ..estimators._base import LinearModel
 from ..evaluation.unseen._unseen import Unseen
 
 _COLUMNS = 88
@@ -30,10 +29,11 @@ def macros(template: str, **values: Any) -> Any:
     return _ENVIRONMENT.get_template(template).make_module(values)
 
 
-def unseen_words(unseen: Unseen, model: LinearModel) -> Any:
-    """The macros that show and explain predictions for rows that `model` never saw."""
-    values = {"unseen": unseen, "model": model, **unseen._asdict()}
-    return macros(f"unseen/{unseen.family.name}.html", **values)
+def unseen_words(unseen: Unseen) -> Any:
+    """The macros that show and explain predictions for rows that a model never saw."""
+    return macros(
+        f"unseen/{unseen.family.name}.html", unseen=unseen, **unseen._asdict()
+    )
 
 
 def as_text(html: str) -> list[str]:

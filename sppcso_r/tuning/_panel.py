@@ -1,9 +1,13 @@
 """Find a panel anew in each fold, to choose its factor and to measure its error."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
-from ..methods._method import Settings
-from ..methods.sppcso._panel import SOURCE, PanelMethod
+from .._util._parallel import Workers
+from .._util._terminal import Progress
+from ..methods._method import Settings, TrainingSet
+from ..methods.sppcso._panel import PanelMethod, Projection, Subsets
 from ._criterion import Criterion
 from ._curves import Curves
 from ._folds import CrossValidation, Folds
@@ -12,17 +16,26 @@ from ._search import search_grid
 from ._tuning import Tuning
 
 
-def tune_panel(source: Tuning, cv: CrossValidation, size: int) -> Tuning:
-    """Its chosen point is the best factor at that size."""
-    models = source.curves.folds.models(source.curves.grid.lambdas, source.chosen)
-    for (training, _), model in zip(cv.splits, models):
-        training.solved = {SOURCE: model}
-    method = PanelMethod(size, cv.whole.design)
-    error = cv.whole.design.family.measure(None)
-    curves = Curves(Grid.default(method, cv.whole), Folds(method, cv, error))
+def keep_fold_models(tuning: Tuning, cv: CrossValidation) -> None:
+    """Keep what a panel needs of the folds, which are closed before it is found."""
+    models = tuning.curves.folds.models(tuning.curves.grid.lambdas, tuning.chosen)
+    pairs = zip(cv.splits, models)
+    tuning.projections = [Projection(rows.design, model) for (rows, _), model in pairs]
+    tuning.tests = [test for _, test in cv.splits]
+
+
+def tune_panel(
+    source: Tuning, method: PanelMethod, subsets: Sequence[Subsets]
+) -> Tuning:
+    """Its chosen point is the best factor at the panel's own size."""
+    whole = TrainingSet(source.whole.design.plain)
+    cv = CrossValidation(whole, [], Workers(1, Progress("", "", None, False)))
+    cv.splits = list(zip(map(method.solved, source.projections, subsets), source.tests))
+    error = whole.design.family.measure(None)
+    curves = Curves(Grid.default(method, whole), Folds(method, cv, error))
     search_grid(curves)
     among = [Settings(n_features=method.size)]
-    return Tuning(cv.whole, curves, Criterion(error, among=among))
+    return Tuning(whole, curves, Criterion(error, among=among))
 
 
 def panel_errors(panel: Tuning) -> pd.DataFrame:

@@ -105,12 +105,13 @@ def deal_groups(
 
 
 def deal_classes(codes: Indices, y: Floats, n_folds: int, rng: Any) -> list[Split]:
-    """Deal the groups so that each fold gets about its share of y's 0s and 1s."""
+    """Deal the groups so that each fold gets about its share of each code in y."""
     _, group_of = np.unique(codes, return_inverse=True)
-    counts = np.column_stack([np.bincount(group_of, y == k) for k in (0, 1)])
+    kinds = range(max(int(y.max()) + 1, 2))
+    counts = np.column_stack([np.bincount(group_of, y == k) for k in kinds])
     shares = counts / np.maximum(counts.sum(axis=0), 1)
     shuffled = rng.permutation(len(shares))
-    filled, fold_of = np.zeros((n_folds, 2)), np.empty(len(shares), np.intp)
+    filled, fold_of = np.zeros((n_folds, len(kinds))), np.empty(len(shares), np.intp)
     # The largest go first, each to the fold that most lacks its classes.
     for group in shuffled[np.argsort(-shares[shuffled].max(axis=1), kind="stable")]:
         fold_of[group] = np.lexsort((filled.sum(axis=1), filled @ shares[group]))[0]

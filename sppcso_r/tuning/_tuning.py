@@ -1,10 +1,14 @@
 """A finished search: the point that it chose, and what it tells the user."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from .._util._types import Indices
 from ..core._shrinkage import cutoff_value
 from ..methods._method import Point, TrainingSet
+from ..methods.sppcso._panel import Projection
 from ._criterion import Criterion
 from ._curves import Curves
 from ._search import still_falling
@@ -16,7 +20,9 @@ class Tuning:
     `held_out` has the rows that were held out, and their linear predictors.
     """
 
-    panel: "Tuning | None" = None  # that imitates the chosen model
+    # For a panel: each fold's model at the chosen point, and its test rows.
+    projections: Sequence[Projection] = ()
+    tests: Sequence[Indices] = ()
 
     def __init__(self, whole: TrainingSet, curves: Curves, criterion: Criterion):
         self.whole = whole

@@ -109,6 +109,8 @@ def validate(
 
     `auto` compares that tuning too, and with it how a background is found.
     """
+    if family not in FAMILIES:
+        raise ValueError("R fits one response or two classes: validate each by itself")
     require("picasso")
     if extensions.get("background") is True:
         auto = bool(extensions.pop("background"))

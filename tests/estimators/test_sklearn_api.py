@@ -14,6 +14,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 from sppcso_r import SPPCSO, SPPCSOCV, SPPCSOClassifier, SPPCSOClassifierCV
+from sppcso_r.estimators._multi import MultiClass, MultiResponse
 from sppcso_r.estimators._poisson import SPPCSOPoisson, SPPCSOPoissonCV
 from sppcso_r.estimators._registry import ESTIMATORS, METHODS
 from sppcso_r.families._binomial import Binomial
@@ -50,6 +51,10 @@ RIVALS = rivals(METHODS)
         SPPCSOPoisson(),
         SPPCSOPoissonCV([0.1, 0.02], 0.9, 1, cv=2),
         *rivals(ESTIMATORS[Poisson].tuned),
+        MultiClass(SPPCSOClassifier()),
+        MultiClass(SPPCSOClassifierCV([0.1, 0.02], 0.9, 1, cv=2)),
+        MultiResponse(SPPCSO()),
+        MultiResponse(SPPCSOCV([0.1, 0.02], 0.9, 1, cv=2, max_features=3)),
     ],
     ids=lambda model: type(model).__name__,
 )

@@ -84,9 +84,10 @@ def compare(
         Rows with the same label stay together, in the outer and the inner folds.
     sample_weight : array of shape (n_samples,)
         Weights every fit and every held-out error. Rows of weight 0 take no part.
-    family : {"gaussian", "binomial", "poisson", "cox"}
-        By default the response is binary if it is text or categorical, or if a
-        classifier is among the methods. A y of two or three columns is survival times.
+    family : {"gaussian", "binomial", "poisson", "cox", "multinomial", "mgaussian"}
+        By default y holds classes if it is text or categorical, or if a classifier is
+        among the methods. Several columns are survival times if there are two or three
+        and one has few values, and else several responses.
     positive : label
         The class that is the case, which makes the response binary. By default it is
         that of a listed classifier, else the second in y's own or in sorted order.

@@ -20,8 +20,8 @@ from sklearn.dummy import DummyClassifier, DummyRegressor
 from ..._util._errors import RError
 from ..._util._parallel import Workers, run_tasks
 from ..._util._terminal import Progress
-from ...estimators._base import LinearModel
 from ...estimators._fitting import TunedEstimator
+from ...estimators._model import Model
 from ...inputs._data import Data
 from ...r.session._bridge import require
 from ..stability._settings import is_tuned
@@ -50,7 +50,7 @@ def score_methods(
     if time_limit is None:
         runner = JoblibRunner(data, n_jobs, progress)
     else:
-        needs_r = any(isinstance(e, LinearModel) for e in estimators.values())
+        needs_r = any(isinstance(e, Model) for e in estimators.values())
         packages = {"picasso", "glmnet", "ncvreg"} if needs_r else set()
         n_workers = min(n_workers, len(splits))
         runner = TimedRunner(data, n_workers, progress, time_limit, packages)
@@ -63,9 +63,10 @@ def score_methods(
 
 
 def _usual_seconds(estimator: BaseEstimator) -> float:
+    estimator = getattr(estimator, "_single", estimator)
     if isinstance(estimator, TunedEstimator) and is_tuned(estimator):
         return estimator._usual_seconds
-    is_one_fit = isinstance(estimator, (LinearModel, DummyClassifier, DummyRegressor))
+    is_one_fit = isinstance(estimator, (Model, DummyClassifier, DummyRegressor))
     return 0.0 if is_one_fit else TunedEstimator._usual_seconds
 
 

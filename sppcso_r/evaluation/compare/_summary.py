@@ -8,15 +8,17 @@ import pandas as pd
 from scipy import stats
 
 from ..._util._types import Floats, Indices
-from ...estimators._registry import FAMILIES
+from ...estimators._registry import ALL_FAMILIES
 from ...families._family import Family
 from ._scoring import is_too_slow
 
 
 def measures_of(table: Any) -> dict[str, str]:
     """The measures in a table of `compare`, with their words; its error is first."""
-    errors = [family.measures[0] for family in FAMILIES.values()]
-    others = [measure for family in FAMILIES.values() for measure in family.measures]
+    errors = [family.measures[0] for family in ALL_FAMILIES.values()]
+    others = [
+        measure for family in ALL_FAMILIES.values() for measure in family.measures
+    ]
     return {m.name: m.words for m in [*errors, *others] if m.name in table}
 
 

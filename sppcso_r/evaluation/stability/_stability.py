@@ -16,6 +16,7 @@ from ..._util._per_row import PerRow
 from ..._util._terminal import Progress
 from ..._util._types import Columns, Factors, Mask, Seed, Words
 from ...estimators._fitting import Estimator
+from ...families._family import Composite
 from ...inputs._data import Data
 from ...inputs._parameters import POSITIVE, Range
 from .._methods import known_name
@@ -187,6 +188,8 @@ def stability_selection(
     options = Options(per_row, covariates, penalty_factor, preprocess)
     data, estimators = set_up(X, y, {label: estimator}, options, family, missing)
     estimator = estimators[label]
+    if isinstance(data.family, Composite):
+        raise ValueError("stability_selection takes one response, or two classes.")
     if max_false is not None:
         max_false = POSITIVE.one("max_false", max_false)
         is_sparse = isinstance(estimator, Estimator) and estimator._selects

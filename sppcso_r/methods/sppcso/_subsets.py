@@ -1,4 +1,4 @@
-"""Search for the few columns whose least-squares fit comes closest to a target."""
+"""Search for the few columns whose least-squares fit comes closest to some targets."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,16 +18,19 @@ class _Fit(NamedTuple):
     """`inverse` is that of the Gram matrix's Cholesky factor, so it orthonormalizes."""
 
     inverse: Floats
-    target: Floats  # in those coordinates
+    targets: Floats  # in those coordinates, with a column for each
 
 
 class SubsetSearch:
-    """A subset is a list of columns. Each column costs one pass over X."""
+    """A subset is a list of columns. Each column costs one pass over X.
 
-    def __init__(self, design: Design, target: Floats, most: int) -> None:
-        matrix = InPlaceMatrix(design)
-        self._design, size = design, np.linalg.norm(target) or 1.0
-        self._xty = matrix.correlate(target / size)
+    The targets count alike: each one's squared error is divided by its own size.
+    """
+
+    def __init__(self, design: Design, targets: list[Floats], most: int) -> None:
+        self._design, matrix = design, InPlaceMatrix(design)
+        units = [target / (np.linalg.norm(target) or 1.0) for target in targets]
+        self._xty = np.column_stack(list(map(matrix.correlate, units)))
         self._gram_row = lru_cache(4 * most + 20)(
             lambda column: matrix.correlate(matrix.columns(np.array([column]))[0])
         )
@@ -44,7 +47,8 @@ class SubsetSearch:
         """Drop the columns that are least missed, or add those that help most."""
         subset = list(subset)
         while len(subset) > size:
-            losses = (self._own_directions(fit := self._fit(subset)) @ fit.target) ** 2
+            fit = self._fit(subset)
+            losses = _squares(self._own_directions(fit) @ fit.targets)
             del subset[int(np.argmax(losses <= losses.min() + _TIE))]
         return subset if len(subset) == size else self._grown(subset, size)
 
@@ -56,12 +60,12 @@ class SubsetSearch:
                 fit, (along, slopes, lengths) = self._fit(subset), self._left(subset)
                 directions = self._own_directions(fit)
             # Without its column, the subset lacks that column's own direction.
-            freed, loss = directions[place] @ along, directions[place] @ fit.target
-            gains = self._gains(slopes + loss * freed, lengths + freed**2)
+            freed, loss = directions[place] @ along, directions[place] @ fit.targets
+            gains = self._gains(slopes + np.outer(freed, loss), lengths + freed**2)
             unchanged += 1
-            if gains.max() > loss**2 + _TIE:
+            if gains.max() > loss @ loss + _TIE:
                 other = [*subset[:place], self._winner(gains), *subset[place + 1 :]]
-                if self._explained(other) > fit.target @ fit.target + _TIE:
+                if self._explained(other) > np.sum(fit.targets**2) + _TIE:
                     subset, unchanged = other, 0
             place = (place + 1) % len(subset)
         return subset
@@ -77,7 +81,7 @@ class SubsetSearch:
             subset = [*subset, new := self._winner(gains)]
             own = self._gram_row(new) - along[:count, new] @ along[:count]
             along[count] = own = own / np.sqrt(lengths[new])
-            slopes = slopes - slopes[new] / np.sqrt(lengths[new]) * own
+            slopes = slopes - np.outer(own, slopes[new] / np.sqrt(lengths[new]))
             lengths -= own**2
             lengths[new] = 0.0
         return subset
@@ -89,11 +93,11 @@ class SubsetSearch:
         return _Fit(inverse, inverse @ self._xty[subset])
 
     def _explained(self, subset: list[int]) -> float:
-        return float(np.sum(self._fit(subset).target ** 2)) if subset else 0.0
+        return float(np.sum(self._fit(subset).targets ** 2)) if subset else 0.0
 
     def _left(self, subset: list[int]) -> tuple[Floats, Floats, Floats]:
         """Every column's coordinates in the subset's span; and of what is left of it,
-        the product with the target and the squared length.
+        the products with the targets and the squared length.
         """
         lengths = 1.0 * (self._design.x_scale > 0)
         if not subset:
@@ -102,7 +106,7 @@ class SubsetSearch:
         along = fit.inverse @ np.array(list(map(self._gram_row, subset)))
         lengths -= np.einsum("kj,kj->j", along, along)
         lengths[subset] = 0.0
-        return along, self._xty - fit.target @ along, lengths
+        return along, self._xty - along.T @ fit.targets, lengths
 
     def _own_directions(self, fit: _Fit) -> Floats:
         """For each column, the unit vector that only it adds to the span."""
@@ -110,7 +114,7 @@ class SubsetSearch:
         return directions
 
     def _gains(self, slopes: Floats, lengths: Floats) -> Floats:
-        gains: Floats = np.square(slopes)
+        gains = _squares(slopes)
         gains /= np.where(lengths > _NOVEL, lengths, np.inf)
         return gains
 
@@ -121,3 +125,8 @@ class SubsetSearch:
             values = design.regression.X.block(design.rows[:100], tied)
             tied = tied[np.lexsort(values)]
         return int(tied[0])
+
+
+def _squares(table: Floats) -> Floats:
+    sums: Floats = np.einsum("jk,jk->j", table, table)
+    return sums

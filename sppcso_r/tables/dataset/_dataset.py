@@ -47,7 +47,8 @@ class Dataset:
 
     @property
     def target(self) -> str:
-        return str(pd.DataFrame(self.y).columns[-2:][0])
+        names = list(map(str, pd.DataFrame(self.y).columns))
+        return names[-2] if self.family == "cox" else ", ".join(names)
 
 
 def read_dataset(
@@ -89,7 +90,7 @@ def read_dataset(
     caution = None if has_parts else survival_caution(outcome.target)
     with memory_for(table.source, table.values.size):
         try:
-            outcomes = filter(None, [outcome.target, outcome.parts.get("event")])
+            outcomes = filter(None, [*outcome.targets, outcome.parts.get("event")])
             columns = predictors(table, list(outcomes), least_share)
         except ValueError as error:  # the status may be the column of text
             raise ValueError(". ".join(filter(None, [str(error), caution]))) from None
@@ -104,7 +105,7 @@ def read_dataset(
         frame[name] = values[kept]
     summary = (
         f"Read {counted(len(X), 'sample')} and {counted(len(columns), 'predictor')} "
-        f"from {table.source}; the target is {quoted(outcome.target.name)}."
+        f"from {table.source}; {outcome.named}."
     )
     return Dataset(
         frame,

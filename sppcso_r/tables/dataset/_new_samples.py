@@ -111,10 +111,7 @@ def read_cohort(
             gaps.checked(variable, values.to_numpy(), may_fill=values.dtype == float)
     beside = outcome.columns(kept := gaps.complete_rows(table := outcome.tables[0]))
     y = beside.pop("target")
-    summary = (
-        f"Read {counted(len(y), 'sample')} from {table.source}; the target is "
-        f"{quoted(outcome.target.name)}."
-    )
+    summary = f"Read {counted(len(y), 'sample')} from {table.source}; {outcome.named}."
     return Dataset(
         X[kept].set_axis(y.index),
         y,

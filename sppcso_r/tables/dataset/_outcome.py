@@ -29,11 +29,12 @@ class Roles(NamedTuple):
     beside: Mapping[str, str | None] = {}
     allow_labels: bool = False
     classes: Sequence[str] = ()
+    more_targets: Sequence[str] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
         named = self.target, self.groups, self.weights, *self.beside.values()
-        return tuple(name for name in named if name is not None)
+        return (*(name for name in named if name is not None), *self.more_targets)
 
 
 class Outcome:
@@ -50,10 +51,17 @@ class Outcome:
         self.parts = {
             r: find_variable(tables, n) for r, n in named.items() if n is not None
         }
-        y = _target_values(target, roles.allow_labels)
+        self.targets = [
+            target,
+            *(_target(tables, n, False) for n in roles.more_targets),
+        ]
+        y = _target_values(target, roles.allow_labels and not roles.more_targets)
         if "event" in self.parts:
             y = completed_times(target, self.parts["event"], y)
-        self._values = {"target": self.gaps.checked(target, y)}
+        if roles.more_targets:
+            self._values = {"target": self._several_targets()}
+        else:
+            self._values = {"target": self.gaps.checked(target, y)}
         self.refuse_repeats([])
         for role, part in self.parts.items():
             self._values[role] = self.gaps.checked(part, READERS[role](part))
@@ -61,9 +69,24 @@ class Outcome:
         if "entry" in self.parts:
             _refuse_late_entries(self.parts["entry"], self._values["entry"], y)
 
+    def _several_targets(self) -> Floats:
+        """A sample is missing only if it has none of them."""
+        y = np.column_stack([_target_values(one, False) for one in self.targets])
+        is_empty = np.isnan(y).all(axis=1)
+        self.gaps.checked(self.target, np.where(is_empty, np.nan, 0.0))
+        for one, count in zip(
+            self.targets, np.isnan(y[~is_empty]).sum(axis=0).tolist()
+        ):
+            if count:
+                one.table.note(
+                    f"{quoted(one.name)} is missing in {counted(count, 'sample')}, "
+                    "which still count for the other targets."
+                )
+        return y
+
     def refuse_repeats(self, covariates: Sequence[Variable]) -> None:
         own = [v for role, v in self.parts.items() if role not in ("groups", "weights")]
-        if twice := repeated(v.name for v in [self.target, *own, *covariates]):
+        if twice := repeated(v.name for v in [*self.targets, *own, *covariates]):
             raise ValueError(f"{listed(twice)} is named twice as target or covariate")
 
     def columns(self, kept: Mask) -> dict[str, pd.Series]:
@@ -72,10 +95,21 @@ class Outcome:
         index = (
             table.index() if table.samples else pd.Index(table.row_numbers, name="row")
         )
+        names = [one.name for one in self.targets]
         return {
             role: pd.Series(values[kept], index[kept], name=parts[role].name)
+            if values.ndim == 1
+            else pd.DataFrame(values[kept], index[kept], names)
             for role, values in self._values.items()
         }
+
+    @property
+    def named(self) -> str:
+        """Ends a sentence on what was read."""
+        names = listed(one.name for one in self.targets)
+        return (
+            f"the targets are {names}" if self.targets[1:] else f"the target is {names}"
+        )
 
 
 def read_outcome(
@@ -88,7 +122,7 @@ def read_outcome(
     """The other arguments name more columns to expect, as in `ReadOptions`."""
     if files.response is None and roles.target is None:
         raise ValueError("name the column to predict with --target")
-    target = () if roles.target is None else (roles.target,)
+    target = () if roles.target is None else (roles.target, *roles.more_targets)
     first = target * (files.response is None) + wanted
     tables = files.read(first, target + wanted, variables, may_drop=missing != "error")
     return Outcome(tables, roles, missing)

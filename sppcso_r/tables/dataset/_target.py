@@ -22,7 +22,7 @@ _FAMILIES_OF = {
     "strata": ["cox"],
     "offset": ["poisson"],
     "exposure": ["poisson"],
-    "classes": ["binomial"],
+    "classes": ["binomial", "multinomial"],
     "positive": ["binomial", "cox"],
 }
 _MOST_CLASSES = 50  # more numbers than this are a measurement
@@ -37,6 +37,15 @@ def chosen_family(named: str | None, flags: Mapping[str, Any]) -> str | None:
     """The family that the flags ask for, if any."""
     given = _given(flags)
     family = named or next((_FAMILIES_OF[flag][0] for flag in given), None)
+    if len(targets := flags["target"]) > 1:
+        if family not in (None, "gaussian"):
+            raise ValueError(
+                f"--target is given {len(targets)} times, and several targets must be "
+                f"measurements. They do not go with --{given[0] if given else 'family'}"
+            )
+        return "mgaussian"
+    if not named and given == ["classes"] and len(flags["classes"]) > 2:
+        return "multinomial"
     is_implied = not named and family == "cox" and "event" not in given
     check_flags(family, flags, f"--{given[0]}" if is_implied else f"--family {family}")
     return family
@@ -61,6 +70,8 @@ def with_model_family(
     """The same as `with_family` for new samples, whose labels become the `classes`."""
     if not classes:
         return with_family(data, family, positive)
+    if family == "multinomial":
+        return _as_known_classes(data, classes)
     (control, case), name = map(str, classes), quoted(str(data.y.name))
     labels = data.y.map(level_name)
     found = sorted(set(labels))
@@ -83,6 +94,17 @@ def with_model_family(
     return replace(data, y=y, family=family, notes=[*data.notes, note])
 
 
+def _as_known_classes(data: Dataset, classes: Sequence[Any]) -> Dataset:
+    found = sorted(set(labels := data.y.map(level_name)))
+    known = {v: one for one in classes for v in _spellings(str(one), found)}
+    if others := [value for value in found if value not in known]:
+        raise ValueError(
+            f"{quoted(str(data.y.name))} holds {listed(others)}, but the model's "
+            f"classes are {listed(map(str, classes))}. --classes leaves others out"
+        )
+    return replace(data, y=labels.map(known), family="multinomial")
+
+
 def _spellings(label: str, values: list[str]) -> list[str]:
     """TRUE in a file may have been read as 1."""
     number = {"false": "0", "true": "1"}.get(folded(label), label)
@@ -95,6 +117,8 @@ def with_family(data: Dataset, family: str | None, positive: str | None) -> Data
         return _as_counts(data)
     if family == "cox":
         return _as_survival(data, positive)
+    if family == "mgaussian":
+        return replace(data, family=family)
     return _as_numbers_or_classes(data, family, positive)
 
 
@@ -129,11 +153,11 @@ def _as_numbers_or_classes(
 ) -> Dataset:
     """Return a binary target as a categorical whose second level is the case.
 
-    Text is binary. Numbers are only if `family` asks for it.
+    Text holds classes. Numbers do only if `family` asks for it.
     """
     y, name = data.y, quoted(str(data.y.name))
     is_text, values = y.dtype.kind != "f", sorted(y.unique().tolist())
-    if not (is_text or family == "binomial"):
+    if not (is_text or family in ("binomial", "multinomial")):
         if family is not None or len(values) != 2:
             return data
         note = (
@@ -144,6 +168,11 @@ def _as_numbers_or_classes(
 
     if not is_text and all(v.is_integer() and abs(v) < 2**53 for v in values):
         y, values = y.astype(int), list(map(int, values))
+    if len(values) > 2 and family != "binomial":
+        sizes = (f"{quoted(str(v))} ({int((y == v).sum()):,})" for v in values[:12])
+        note = f"The target has {len(values)} classes: {', '.join(sizes)}"
+        notes = [*data.notes, note + ", ..." * (len(values) > 12) + "."]
+        return replace(data, y=y, family="multinomial", notes=notes)
     if positive is not None and 2 < len(values) <= _MOST_CLASSES:
         positive = str(case := values[_position(positive, values, name)])
         values = [f"not {positive}", positive]
