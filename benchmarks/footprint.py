@@ -34,8 +34,8 @@ def storage():
 
 @contextmanager
 def released_tree():
-    """A copy of the commit in SPPCSO_BASE, or else of release 0.2.0."""
-    commit = os.environ.get("SPPCSO_BASE", "3ec4ec5")
+    """A copy of the commit in SPPCSO_BASE, or else of release 0.3.0."""
+    commit = os.environ.get("SPPCSO_BASE", "82652bb")
     with tempfile.TemporaryDirectory() as base:
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", base], input=archive, check=True)

@@ -115,3 +115,9 @@ several_glmnet <- function(x, y, newx, family, foldid) {
   ))
   stats::predict(fit, newx, s = "lambda.min", type = "response")[, , 1]
 }
+
+auto_in_r <- function(x, y, folds, family, script) {
+  ours <- new.env()
+  sys.source(script, ours)
+  seconds(suppressWarnings(ours$cv.sppcso(x, y, family = family, foldid = folds, tuning = "auto")))
+}

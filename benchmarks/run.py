@@ -14,6 +14,7 @@ import panels
 import q_values
 import reading
 import real_data
+import report
 import search_margins
 import search_quality
 import several
@@ -38,7 +39,10 @@ QUICK = {
 }
 LONG = {
     "spectra": spectra.tuning,
-    "report": spectra.report,
+    "report": report.report,
+    "likelihoods": report.likelihoods,
+    "peers": report.peers,
+    "growth": report.growth,
     "r_package": speed.r_package,
     "large": speed.large,
     "sparse": speed.sparse,

@@ -1,18 +1,9 @@
 """Speed on real spectra. It needs the R packages pls and modeldata, for their data."""
 
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from functools import partial
-from pathlib import Path
 
-import pandas as pd
-from designs import cases
-from footprint import ROOT, released_tree
 from speed import MIXINGS, SEEDS, ratio_row
-from timing import folds_for, from_peers, header, in_r, medians, row, seconds, timer
+from timing import folds_for, from_peers, header, in_r, seconds, timer
 
 from sppcso_r import SPPCSO, SPPCSOCV, stability_selection
 
@@ -38,33 +29,3 @@ def tuning():
     fixed = SPPCSO(model.lam_, model.theta_, model.cutoff_)
     refits = partial(seconds, partial(stability_selection, X, y, fixed))
     ratio_row("meats, 215 × 100", [(refits, timer(model, X, y))] * 3)
-
-
-def report():
-    """`fit --report` by the clock, on all cores, against an earlier release."""
-    header("data", "s", "the earlier release, s", "ratio")
-    X, is_case = cases(0, 100, 6000)
-    tables = {
-        "meats, 215 × 100": from_peers("spectra", "meats"),
-        "two classes, 100 × 6,000": (X, ["case" if c else "a" for c in is_case]),
-    }
-    with released_tree() as base, tempfile.TemporaryDirectory() as folder:
-        words = [
-            sys.executable,
-            *"-m sppcso_r fit t.csv --target y --report r.html".split(),
-        ]
-
-        def command(tree):
-            options = {"cwd": folder, "env": {**os.environ, "PYTHONPATH": str(tree)}}
-            return lambda: seconds(
-                lambda: subprocess.run(
-                    words, check=True, capture_output=True, **options
-                ),
-                time.perf_counter,
-            )
-
-        for name, (X, y) in tables.items():
-            table = pd.DataFrame(X).add_prefix("x").assign(y=y)
-            table.to_csv(Path(folder, "t.csv"), index=False)
-            now, then = medians([command(ROOT), command(base)], 2)
-            row(name, now, then, now / then)

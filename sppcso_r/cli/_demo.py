@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     )
     jobs = usual_workers(X.size)
     evidence = Refits(model, X, y, n_jobs=jobs, progress=True).evidence(splits=5)
-    print(terminal_summary(evidence))
+    print(terminal_summary(evidence, with_selection=True))
     _show_a_panel(model, X, y)
     if args.report is not None:
         command = shlex.join(["sppcso", *args.argv])

@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from .._util._files import check_outputs, write_atomically
 from ..inputs._settings import CUTOFF, LAM, THETA
-from ._data import add_data_arguments, add_study_arguments, print_notes, read_data
+from ._data import (
+    add_data_arguments,
+    add_study_arguments,
+    comma_list,
+    print_notes,
+    read_data,
+)
 from ._numbers import add_extension_arguments, number_type
 
 if TYPE_CHECKING:
@@ -92,36 +98,57 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--save", metavar="MODEL", help="save the model as JSON, or for R as .rds")
     add("--report", metavar="PAGE", help="write an HTML page that explains the result")
+    add(
+        "--rivals",
+        type=comma_list,
+        metavar="A,B",
+        help="the methods that the report compares with, or none (default: Lasso, "
+        "Ridge and PLS)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..estimators._registry import ALL_FAMILIES
+    from ..evaluation._rivals import check_rivals
     from ._fit_estimator import fit_model, method_name
     from ._fit_output import as_json, as_text
 
     check_outputs([args.save, args.report], [args.file, args.response])
-    method = method_name(args)
-    data = read_data(args)
-    model = fit_model(method, args, data)
+    if args.rivals is not None and not args.report:
+        raise ValueError("--rivals names those of the report, so it needs --report")
+    method, data = method_name(args), read_data(args)
+    if args.rivals is not None:
+        args.rivals = check_rivals(args.rivals, ALL_FAMILIES[data.family])
+    model, in_refits = fit_model(method, args, data), None
     if args.save:
         model.save(args.save)
         print_notes([f"Saved the model to {args.save}."])
     try:
-        (_report if args.report else _check_against_no_model)(args, model, data)
+        if args.report:
+            in_refits = _report(args, model, data)
+        else:
+            _check_against_no_model(args, model, data)
     finally:  # the fit is still wanted if the refits are interrupted
-        print((as_json if args.json else as_text)(method, model, data), flush=True)
+        if args.json:
+            print(as_json(method, model, data), flush=True)
+        else:
+            print(as_text(method, model, data, in_refits), flush=True)
     return 0
 
 
-def _report(args: argparse.Namespace, model: "Model", data: "Dataset") -> None:
+def _report(args: argparse.Namespace, model: "Model", data: "Dataset") -> Any:
+    """Return the share of refits that select each predictor, if that is known."""
     from ..evaluation._evidence import usual_workers
     from ..report._report import no_model_verdict, report_page, terminal_summary
 
     jobs = args.jobs or usual_workers(data.X.size)
-    evidence = _refits(model, data, n_jobs=jobs, progress=True).evidence()
+    evidence = _refits(model, data, n_jobs=jobs, progress=True).evidence(args.rivals)
     command = shlex.join(["sppcso", *args.argv])
     write_atomically(args.report, report_page(evidence, data.notes, command))
     print_notes([f"Wrote the report to {args.report}."])
     _say_first(args, (no_model_verdict if args.json else terminal_summary)(evidence))
+    stability = getattr(evidence, "stability", None)
+    return stability and stability.frequencies
 
 
 def _check_against_no_model(

@@ -62,10 +62,14 @@ def _fields(model: Estimator, data: Dataset) -> dict[str, Any]:
     return result
 
 
-def as_text(method: str, model: Model, data: Dataset) -> str:
+def as_text(
+    method: str, model: Model, data: Dataset, in_refits: pd.Series | None = None
+) -> str:
     if not isinstance(model, Estimator):
         return _several_as_text(method, with_aliases(model, data)[0], data)
     table = with_aliases(model, data)[0]._by_evidence().rename_axis("predictor")
+    if in_refits is not None and model.support_.any():
+        table["in_refits"] = in_refits[table.index].map("{:.0%}".format)
     count = int(model.support_.sum())
     lines = [
         f"{method} selected {count:,} of {_candidates(model):,} predictors of "

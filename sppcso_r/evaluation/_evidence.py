@@ -20,7 +20,7 @@ from ..families._family import Response
 from ..inputs._containers import as_values
 from ..inputs._data import Data
 from ..matrix._design import Design
-from ._held_out import RIVALS, HeldOut, held_out_errors
+from ._held_out import HeldOut, held_out_errors
 from ._resampling import count_groups
 from ._rows import column_names
 from ._spectrum import mean_spectrum
@@ -111,7 +111,7 @@ class Refits:
         return self._errors((), OUTER_FOLDS, retune=False)
 
     def evidence(
-        self, rivals: Sequence[str] = RIVALS, splits: int | None = None
+        self, rivals: Sequence[str] | None = None, splits: int | None = None
     ) -> ErrorEvidence:
         """For a single model it is the whole `Evidence`."""
         errors, data = self._errors(rivals, splits or SPLITS, retune=True), self._data
@@ -143,7 +143,7 @@ class Refits:
         )
 
     def _errors(
-        self, rivals: Sequence[str], splits: int, retune: bool
+        self, rivals: Sequence[str] | None, splits: int, retune: bool
     ) -> ErrorEvidence:
         data, method = self._data, method_of(self._model._single) or "SPPCSO"
         held_out = None

@@ -8,20 +8,19 @@ import numpy as np
 import pandas as pd
 
 from .._util._errors import Refusal
-from .._util._per_row import PerRow
 from ..estimators._model import Model
-from ..estimators._registry import estimators_for
 from ..inputs._data import Data
 from ._methods import make_estimator
-from ._options import Options, UnsupportedOption, fresh_copy, with_options
+from ._options import Options, fresh_copy, with_options
 from ._paired import COVARIATES_ALONE, paired_differences
+from ._rivals import make_rivals
 from .compare._compare import run_comparison
 from .compare._summary import summarize
 from .stability._settings import at_tuned_settings, is_panel
 
-RIVALS = ("Lasso", "Ridge", "PLS")
 _LEAST_SECONDS, _TIMES_THE_MODEL = 60, 3  # a rival may take the larger of the two
-_MOST_CELLS = 250_000_000  # the rivals work on a dense copy of X, here of 2 GB
+# On so small an X the usual rivals are soon done, and need no process to stop them.
+_FEW_CELLS = 100_000
 
 
 class HeldOut(NamedTuple):
@@ -40,13 +39,16 @@ def held_out_errors(
     model: Model,
     method: str,
     data: Data,
-    rivals: Sequence[str],
+    rivals: Sequence[str] | None,
     retune: bool,
     splits: int,
     n_jobs: int | None,
     progress: bool,
 ) -> HeldOut:
-    """Every method meets the same splits. `data` is raw, before any `preprocess`."""
+    """Every method meets the same splits. `data` is raw, before any `preprocess`.
+
+    Without `rivals`, the usual ones take part.
+    """
 
     def run(estimators: dict[str, Any], on: Data = data, **options: Any) -> Any:
         options = {"n_jobs": n_jobs, "progress": progress} | options
@@ -57,7 +59,6 @@ def held_out_errors(
     )
     if is_panel(model):
         refit.set_params(cv=5)  # its factor is always tuned
-        rivals = [name for name in rivals if name == "Lasso"]
     own = {method: refit}
     if names := [covariate.name for covariate in data.covariates]:
         own[COVARIATES_ALONE] = _estimator("Mean", data, Options(covariates=names))
@@ -69,19 +70,11 @@ def held_out_errors(
         run(own, tolerated=Refusal),
         run(mean, bare, tolerated=Refusal, n_jobs=None, progress=False),
     ]
-    labels = {
-        f"{name}, tuned" if name == method else name: name
-        for name in rivals
-        if name in estimators_for(type(data.family)).tuned
-        and (name != method or not model._was_tuned)
-    }
-    others, left_out = _rivals(labels, data, model._single.preprocess)
-    if is_panel(model) and others:
-        lasso = others["Lasso"].set_params(max_features=model.max_features)
-        others = {f"Lasso of at most {model.max_features}": lasso}
+    others, left_out = make_rivals(rivals, model, method, data)
     if others:
         limit = max(_LEAST_SECONDS, round(_TIMES_THE_MODEL * runs[0]["seconds"].sum()))
-        runs.append(run(others, time_limit=limit))
+        is_quick = rivals is None and np.prod(data.X.shape) <= _FEW_CELLS
+        runs.append(run(others, time_limit=None if is_quick else limit))
     per_split = pd.concat(runs, ignore_index=True)
     table = summarize(per_split, data.family)
     table = table.assign(
@@ -101,28 +94,6 @@ def _quiet_copy(model: Model, method: str) -> Any:
     if method == "SPPCSO":
         copy._single.set_params(solver=model._parts[0].solver_.split()[0])
     return copy
-
-
-def _rivals(
-    labels: dict[str, str], data: Data, preprocess: Any
-) -> tuple[dict[str, Any], list[str]]:
-    """Return those that can take the model's options, and why the others cannot."""
-    if data.X.shape[0] * data.X.shape[1] > _MOST_CELLS:
-        return {}, [
-            f"{label} needs a dense copy of too large an X." for label in labels
-        ]
-    factors = data.penalty_factor.copy()
-    factors[[covariate.position for covariate in data.covariates]] = 1.0
-    names = [covariate.name for covariate in data.covariates]
-    given = factors if np.any(factors != 1) else None
-    options = Options(PerRow(data.weights), names, given, preprocess)
-    estimators, left_out = {}, []
-    for label, name in labels.items():
-        try:
-            estimators[label] = _estimator(name, data, options)
-        except UnsupportedOption as refusal:
-            left_out.append(str(refusal))
-    return estimators, left_out
 
 
 def _estimator(name: str, data: Data, options: Options) -> Any:

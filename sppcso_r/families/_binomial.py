@@ -1,6 +1,5 @@
 """Two classes: y is 1 for the case, and the linear predictor is its log odds."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from .._util._types import Floats, Mask
 from ._cohort import Cohort, Statistic
 from ._family import Family, Response, is_a
 from ._loss import RowLoss
-from ._measures import Measure, ScoredRows, of_whole_fold
+from ._measures import Measure, ScoredRows
 
 _SUREST = -logit(1e-5)  # as in cv.glmnet, so that one row cannot decide the tuning
 _LEAST_PROBABILITY = 0.01  # a row whose own class gets less is an outlier
@@ -59,6 +58,11 @@ def auc(y: Floats, scores: Floats, weights: Floats) -> float:
     return float(cases @ (controls.cumsum() - controls / 2) / pairs)
 
 
+def _aucs(rows: ScoredRows, etas: Floats) -> Floats:
+    values = [auc(rows.y, eta, rows.shares) for eta in etas]
+    return np.outer(values, np.ones(rows.n_test))
+
+
 def _brier(new: Cohort) -> float:
     chances = expit(new.eta)
     return float(brier_score_loss(new.y, chances, sample_weight=new.weights))
@@ -79,7 +83,7 @@ class Binomial(Family):
     options = ("positive",)
     measures = (
         Measure("deviance", "deviance", _deviances),
-        Measure("auc", "area under the ROC curve", partial(of_whole_fold, auc), -1),
+        Measure("auc", "area under the ROC curve", _aucs, -1),
         Measure("error_rate", "share of wrong calls", _wrong_calls),
     )
     compared = in_cv_results = ("deviance", "auc", "error_rate")

@@ -13,12 +13,18 @@ from .._util._errors import Refusal
 from .._util._types import Floats, Indices, Mask
 from ._cohort import Cohort, Statistic, bins_of, middle_ranks
 from ._family import Family, Response
-from ._measures import Measure, ScoredRows, of_whole_fold
+from ._measures import Measure, ScoredRows
 from ._partial_likelihood import PartialLikelihood
 from ._spell_likelihood import SpellLikelihood
 from ._spells import Spells, entries_of, strata_of
 from ._survival_curves import Baseline, KaplanMeier
-from ._survival_scores import auc_at, brier_at, concordance, known_to_survive
+from ._survival_scores import (
+    auc_at,
+    brier_at,
+    concordance,
+    concordances,
+    known_to_survive,
+)
 from ._survival_tests import log_rank, proportional_hazards
 from ._survival_times import read_times, stratum_names
 
@@ -40,7 +46,10 @@ def _deviances(rows: ScoredRows, etas: Floats) -> Floats:
     return np.outer(2 * (whole - train) / weights[:n_test].sum(), np.ones(n_test))
 
 
-_C_INDEX = partial(of_whole_fold, concordance)
+def _concordances(rows: ScoredRows, etas: Floats) -> Floats:
+    y, _, n_test = rows
+    values = concordances(y[:n_test], etas[:, :n_test], rows.shares)
+    return np.outer(values, np.ones(n_test))
 
 
 class Cox(Family):
@@ -49,7 +58,7 @@ class Cox(Family):
     name, description, loss, options = "cox", "survival", PartialLikelihood, ("strata",)
     measures = (
         Measure("deviance", "deviance", _deviances),
-        Measure("concordance", "Harrell's concordance", _C_INDEX, sign=-1),
+        Measure("concordance", "Harrell's concordance", _concordances, sign=-1),
     )
     compared = in_cv_results = ("deviance", "concordance")
     scale, ratio = "log hazard", "hazard"

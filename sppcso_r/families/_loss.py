@@ -50,6 +50,10 @@ class Loss(ABC):
     def expand(self, eta: Floats) -> Expansion:
         ...
 
+    def value_and_expansion(self, eta: Floats) -> tuple[float, Expansion]:
+        """Some losses share work between the two."""
+        return self.value(eta), self.expand(eta)
+
     @abstractmethod
     def total_curvature(self, eta: Floats) -> float:
         """The trace of the expansion's Hessian."""
@@ -87,11 +91,12 @@ class Loss(ABC):
         coef = start + np.zeros(columns.shape[1])
         ridges = ridge + np.zeros_like(coef)
 
-        def objective(b: Floats) -> float:
-            return self.value(offset + columns @ b) + float(ridges @ b**2) / 2
+        def at(b: Floats) -> tuple[float, Expansion]:
+            value, quadratic = self.value_and_expansion(offset + columns @ b)
+            return value + float(ridges @ b**2) / 2, quadratic
 
+        objective, quadratic = at(coef)
         for _ in range(_MOST_STEPS):
-            quadratic = self.expand(offset + columns @ coef)
             gradient = quadratic.gradient @ columns - ridges * coef
             if np.abs(gradient).max(initial=0) < tolerance * self.size:
                 break
@@ -99,10 +104,10 @@ class Loss(ABC):
             _, step, is_singular = lapack.dposv(hessian, gradient)
             if is_singular or not ridges.any():  # then columns may be dependent
                 step = np.linalg.lstsq(hessian, gradient, rcond=1e-15)[0]
-            limit = objective(coef) + 1e-14 * self.size
-            while objective(coef + step) > limit:
+            limit = objective + 1e-14 * self.size
+            while (there := at(coef + step))[0] > limit:
                 step /= 2
-            coef = coef + step
+            coef, (objective, quadratic) = coef + step, there
         return coef
 
 

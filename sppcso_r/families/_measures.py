@@ -44,12 +44,3 @@ class Measure(NamedTuple):
         for _ in range(self.power):  # a square of the unit alone might overflow
             values = values * unit
         return values
-
-
-def of_whole_fold(
-    statistic: Callable[[Floats, Floats, Floats], float], rows: ScoredRows, etas: Floats
-) -> Floats:
-    """Give each held-out row a `statistic` of all their y, etas and weights."""
-    y, shares = rows.y[: rows.n_test], rows.shares
-    values = [statistic(y, eta[: rows.n_test], shares) for eta in etas]
-    return np.outer(values, np.ones(rows.n_test))

@@ -5,6 +5,8 @@ first. All sums of risks are kept as logarithms, since a column that orders the 
 perfectly spreads eta over thousands.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -12,6 +14,12 @@ from .._util._types import Floats
 from ._loss import Expansion, Loss
 
 _LEAST_CURVATURE = 1e-12  # a step divides by it
+
+
+class _Logs(NamedTuple):
+    weights: Floats
+    left: Floats
+    deaths: Floats
 
 
 class RiskSets:
@@ -29,9 +37,14 @@ class RiskSets:
         # Efron takes tied events in turn, each with less of their risk left in the set.
         turn = np.arange(len(y)) - self.starts[self.block]
         self.left = 1 - turn / self.sizes[self.block]
-        self.deaths = (self.block_sums(self.weights * self.event) / self.sizes)[
-            self.block
-        ]
+        self.events = self.weights * self.event
+        self.deaths = (self.block_sums(self.events) / self.sizes)[self.block]
+        self.later_turns = np.flatnonzero(turn)
+        self.has_ties = bool(len(self.later_turns))
+        self.ends = self.starts + self.sizes - 1
+        # Every evaluation of the loss needs these.
+        with np.errstate(divide="ignore"):
+            self.logs = _Logs(*np.log([self.weights, self.left, self.deaths]))
 
     def block_sums(self, values: Floats) -> Floats:
         sums: Floats = np.add.reduceat(values, self.starts, axis=-1)
@@ -43,97 +56,116 @@ class PartialLikelihood(Loss):
 
     def __init__(self, y: Floats, weights: Floats) -> None:
         super().__init__(y, weights)
-        self.sets = RiskSets(y, self.shares)
+        self.sets = sets = RiskSets(y, self.shares)
         self.penalty_scale = float(self.shares @ y[:, 1])
+        at_best = np.log(sets.left * sets.block_sums(sets.weights)[sets.block])
+        self._least = at_best @ sets.deaths
 
     def value(self, eta: Floats) -> float:
         return float(self.half_deviances(eta))
 
     def half_deviances(self, etas: Floats) -> Floats:
         """Each fit's loss, counted from that of a perfect order of the events."""
-        sets, risks = self.sets, _Risks(self.sets, etas)
-        at_best = np.log(sets.left * sets.block_sums(sets.weights)[sets.block])
-        own = etas[..., sets.order] @ (sets.weights * sets.event)
-        values: Floats = (risks.at_risk - at_best) @ sets.deaths - own
-        return values
+        return self._value(_Risks(self.sets, etas))
+
+    def value_and_expansion(self, eta: Floats) -> tuple[float, Expansion]:
+        return float(self._value(risks := _Risks(self.sets, eta))), self._expand(risks)
+
+    def expand(self, eta: Floats) -> Expansion:
+        return self._expand(_Risks(self.sets, eta))
+
+    def _value(self, risks: "_Risks") -> Floats:
+        values: Floats = (
+            risks.at_risk @ self.sets.deaths - risks.etas @ self.sets.events
+        )
+        return values - self._least
 
     def total_curvature(self, eta: Floats) -> float:
         """Each event adds 1 minus the sum of its risk set's squared shares."""
         sets, risks = self.sets, _Risks(self.sets, eta)
         blocks = np.logaddexp.reduceat(2 * risks.rows, sets.starts)
         before = np.append(-np.inf, np.logaddexp.accumulate(blocks)[:-1])
-        own = blocks[sets.block] + 2 * np.log(sets.left)
+        own = blocks[sets.block] + 2 * sets.logs.left
         squares = np.exp(np.logaddexp(before[sets.block], own) - 2 * risks.at_risk)
         return float(sets.deaths @ (1 - squares) + self.shares @ self.shares)
 
-    def expand(self, eta: Floats) -> Expansion:
+    def _expand(self, risks: "_Risks") -> Expansion:
         """The Hessian is a sum of variances over nested sets, so it has an exact root.
 
         A set's variance splits into one contrast for each merge that builds the set: of
         a row into its block, and of a block into the blocks before it.
         """
-        sets, risks, n = self.sets, _Risks(self.sets, eta), len(eta)
-        hazards, block = risks.hazards(), sets.block
-        from_here = np.logaddexp.accumulate(hazards[::-1])[::-1][sets.starts]
-        earlier = np.append(from_here[1:], -np.inf)  # the hazard before a block's time
-        own = np.logaddexp.reduceat(hazards + np.log(sets.left), sets.starts)
+        sets, n = self.sets, len(self.shares)
+        hazards, block, starts = (
+            sets.logs.deaths - risks.at_risk,
+            sets.block,
+            sets.starts,
+        )
+        from_here = np.logaddexp.accumulate(hazards[::-1])[::-1][starts]
+        earlier = _shifted(from_here, -np.inf)  # the hazard before a block's time
+        own = np.logaddexp.reduceat(hazards + sets.logs.left, starts)
         expected = np.exp(risks.rows + np.logaddexp(earlier, own)[block])
-        gradient = sets.weights * sets.event - expected
+        gradient = sets.events - expected
 
-        in_block = np.maximum(np.exp(risks.rows - risks.blocks[block]), 1e-300)
-        rows = _Merges(in_block / np.maximum(_running(in_block, sets), in_block))
-        blocks = _Merges(np.exp(risks.blocks - risks.through))
+        blocks, totals = _Merges(np.exp(risks.blocks - risks.through)), sets.block_sums(
+            gradient
+        )
+        curvature, target = np.empty((2, n))
+        if sets.has_ties:
+            in_block = np.maximum(np.exp(risks.rows - risks.blocks[block]), 1e-300)
+            rows = _Merges(in_block / np.maximum(_running(in_block, sets), in_block))
+            curvature = expected * (1 - rows.shares)
+            target = gradient - rows.shares * _running(gradient, sets)
         tied = sets.left * np.exp(risks.blocks[block] - risks.at_risk)
-        curvature = expected * (1 - rows.shares)
-        curvature[sets.starts] = np.exp(risks.blocks + earlier) * (1 - blocks.shares)
-        curvature[sets.starts] += sets.block_sums(sets.deaths * tied * (1 - tied))
+        between = np.exp(risks.blocks + earlier) * (1 - blocks.shares)
+        curvature[starts] = between + sets.block_sums(sets.deaths * tied * (1 - tied))
+        target[starts] = totals - blocks.shares * totals.cumsum()
         root = np.sqrt(np.maximum(curvature, _LEAST_CURVATURE * sets.weights))
-        ends = sets.starts + sets.sizes - 1
 
         # The loss is flat along a constant. The first row has no contrast, so its place
         # holds the mean of eta: that keeps the intercept where it is.
         def whiten(vectors: Floats) -> Floats:
-            contrasts, means = rows.contrasts(vectors[..., sets.order])
-            contrasts[..., sets.starts] = blocks.contrasts(means[..., ends])[0]
+            ordered = vectors.take(sets.order, axis=-1)
+            if sets.has_ties:
+                contrasts, means = rows.contrasts(ordered)
+                contrasts[..., starts] = blocks.contrasts(means[..., sets.ends])[0]
+            else:
+                contrasts = blocks.contrasts(ordered)[0]
             contrasts *= root
             contrasts[..., 0] = vectors @ self.shares
             return contrasts
 
         def spread(vector: Floats) -> Floats:
-            flows, at_ends = root * vector, np.zeros(n)
+            flows, on_rows = root * vector, np.zeros(n)
             flows[0] = 0.0
-            at_ends[ends] = blocks.transposed(flows[sets.starts], 0.0)
-            flows[sets.starts] = 0.0
+            on_rows[sets.ends] = blocks.transposed(flows[starts], 0.0)
+            if sets.has_ties:
+                flows[starts] = 0.0
+                on_rows = rows.transposed(flows, on_rows)
             on_mean: Floats = vector[0] * self.shares
-            return unsorted(rows.transposed(flows, at_ends)) + on_mean
+            return unsorted(on_rows) + on_mean
 
         def unsorted(values: Floats) -> Floats:
             return np.asarray(np.bincount(sets.order, values, n), float)
 
-        totals = sets.block_sums(gradient)
-        target = gradient - rows.shares * _running(gradient, sets)
-        target[sets.starts] = totals - blocks.shares * totals.cumsum()
         return Expansion(unsorted(gradient), target / root, whiten, spread)
 
 
 class _Risks:
-    """The logarithms of the sums of weight * exp(eta), for each row of eta."""
+    """The logarithms of the sums of weight * exp(eta), for each row of `etas`."""
 
-    def __init__(self, sets: RiskSets, eta: Floats) -> None:
-        self._sets = sets
-        self.rows = eta[..., sets.order] + np.log(sets.weights)
+    def __init__(self, sets: RiskSets, etas: Floats) -> None:
+        self.etas = etas.take(sets.order, axis=-1)
+        self.rows = self.etas + sets.logs.weights
         self.blocks = np.logaddexp.reduceat(self.rows, sets.starts, axis=-1)
-        self.through = np.logaddexp.accumulate(self.blocks, axis=-1)
-        before = np.insert(self.through[..., :-1], 0, -np.inf, axis=-1)
-        self.at_risk = np.logaddexp(
-            before[..., sets.block], self.blocks[..., sets.block] + np.log(sets.left)
-        )
-
-    def hazards(self) -> Floats:
-        """Each event's step in the baseline hazard."""
-        with np.errstate(divide="ignore"):
-            steps: Floats = np.log(self._sets.deaths) - self.at_risk
-        return steps
+        self.at_risk = self.through = np.logaddexp.accumulate(self.blocks, axis=-1)
+        if sets.has_ties:
+            self.at_risk = self.through.take(sets.block, axis=-1)
+            # Only the later turns of a tie lack a part of their block.
+            at, block = sets.later_turns, sets.block[sets.later_turns]
+            before = np.where(block > 0, self.through[..., block - 1], -np.inf)
+            own = self.blocks[..., block] + sets.logs.left[at]
+            self.at_risk[..., at] = np.logaddexp(before, own)
 
 
 class _Merges:
@@ -141,7 +173,8 @@ class _Merges:
 
     def __init__(self, shares: Floats) -> None:
         self.shares = shares
-        self._bands = np.array([np.ones(len(shares)), np.append(shares[1:] - 1, 0)])
+        self._bands = np.ones((2, len(shares)), order="F")
+        self._bands[1] = _shifted(shares, 1.0) - 1
 
     def contrasts(self, vectors: Floats) -> tuple[Floats, Floats]:
         """Each value minus the mean before it, and the means."""
@@ -151,7 +184,7 @@ class _Merges:
         return contrasts, means
 
     def transposed(self, on_contrasts: Floats, on_means: Floats | float) -> Floats:
-        flows = self._solve(on_means - np.append(on_contrasts[1:], 0), "T")
+        flows = self._solve(on_means - _shifted(on_contrasts, 0.0), "T")
         return on_contrasts + self.shares * flows
 
     def _solve(self, vectors: Floats, trans: str) -> Floats:
@@ -168,3 +201,10 @@ def _running(values: Floats, sets: RiskSets) -> Floats:
     return np.where(
         sets.is_start, values, sums - (sums - values)[sets.starts][sets.block]
     )
+
+
+def _shifted(values: Floats, last: float) -> Floats:
+    """Each place gets the next one's value."""
+    shifted = np.empty(len(values))
+    shifted[:-1], shifted[-1] = values[1:], last
+    return shifted

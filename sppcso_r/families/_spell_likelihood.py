@@ -5,8 +5,6 @@ is the nodes above one slot. So no sum needs a subtraction, in which a large ris
 has left would round away the small ones that stay.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
 
@@ -18,11 +16,12 @@ _LEAST_CURVATURE = 1e-12  # a step divides by it
 _MARGIN = 1 + 1e-10  # keeps the Hessian, which is a difference, positive in rounding
 
 
-class RiskShares(NamedTuple):
+class RiskShares:
     """Each row's share of each event's risk set, as a product of sparse matrices."""
 
-    in_nodes: sparse.csr_matrix
-    in_events: sparse.csr_matrix
+    def __init__(self, in_nodes: sparse.csr_matrix, in_events: sparse.csr_matrix):
+        self.in_nodes, self.in_events = in_nodes, in_events
+        self._back = in_nodes.T, in_events.T
 
     def means(self, columns: Floats) -> Floats:
         """Their means over each event's risk set."""
@@ -31,7 +30,7 @@ class RiskShares(NamedTuple):
 
     def spread(self, by_event: Floats) -> Floats:
         """Share out a value for each event among its risk set."""
-        by_row: Floats = self.in_nodes.T @ (self.in_events.T @ by_event)
+        by_row: Floats = self._back[0] @ (self._back[1] @ by_event)
         return by_row
 
 
@@ -59,30 +58,35 @@ class SpellLikelihood(Loss):
 
     def half_deviances(self, etas: Floats) -> Floats:
         """Each fit's loss, counted from that of a perfect order of the events."""
-        own = etas @ (self.shares * self.y[:, 1])
-        values: Floats = (self.log_at_risk(etas) - self._at_best) @ self.deaths - own
-        return values
+        return self._value(etas, self.log_at_risk(etas))
 
     def log_at_risk(self, etas: Floats) -> Floats:
         """The logarithm of the sum of share * exp(eta) over each event's risk set."""
         return self._sets.of(self._nodes.of(etas + np.log(self.shares)))
 
-    def risk_shares(self, eta: Floats) -> RiskShares:
+    def risk_shares(self, eta: Floats) -> tuple[RiskShares, Floats]:
+        """They come with `log_at_risk`."""
         in_nodes, nodes = self._nodes.shares(eta + np.log(self.shares))
-        return RiskShares(in_nodes, self._sets.shares(nodes)[0])
+        in_events, log_at_risk = self._sets.shares(nodes)
+        return RiskShares(in_nodes, in_events), log_at_risk
 
     def total_curvature(self, eta: Floats) -> float:
-        squares = RiskShares(*(part.power(2) for part in self.risk_shares(eta)))
+        sets = self.risk_shares(eta)[0]
+        squares = RiskShares(sets.in_nodes.power(2), sets.in_events.power(2))
         spread = 1 - squares.means(np.ones(len(eta)))
         return float(self.deaths @ spread + self.shares @ self.shares)
 
     def expand(self, eta: Floats) -> Expansion:
+        return self.value_and_expansion(eta)[1]
+
+    def value_and_expansion(self, eta: Floats) -> tuple[float, Expansion]:
         """The Hessian is the rows' expected events, less each risk set's squared mean.
 
         The loss is flat along a constant. A last row holds the mean of eta, which keeps
         the intercept where it is.
         """
-        sets, n, roots = self.risk_shares(eta), len(eta), np.sqrt(self.deaths)
+        (sets, log_at_risk), n = self.risk_shares(eta), len(eta)
+        roots = np.sqrt(self.deaths)
         expected = sets.spread(self.deaths)
         gradient = self.shares * self.y[:, 1] - expected
         root = np.sqrt(_MARGIN * np.maximum(expected, _LEAST_CURVATURE * self.shares))
@@ -97,7 +101,13 @@ class SpellLikelihood(Loss):
 
         target = np.append(gradient / root, np.zeros(len(roots) + 1))
         signs = np.repeat([1.0, -1.0, 1.0], [n, len(roots), 1])
-        return Expansion(gradient, target, whiten, spread, signs)
+        value = float(self._value(eta, log_at_risk))
+        return value, Expansion(gradient, target, whiten, spread, signs)
+
+    def _value(self, etas: Floats, log_at_risk: Floats) -> Floats:
+        own = etas @ (self.shares * self.y[:, 1])
+        values: Floats = (log_at_risk - self._at_best) @ self.deaths - own
+        return values
 
 
 class _LogSums:

@@ -1,7 +1,8 @@
 """How well risks and survival curves agree with times that may be censored."""
 
+from typing import Any
+
 import numpy as np
-from scipy import stats
 
 from .._util._types import Floats, Indices, Mask
 from ._binomial import auc
@@ -9,19 +10,45 @@ from ._cohort import Cohort
 from ._spells import SAME_TIME, Spells, entries_of
 from ._survival_curves import KaplanMeier
 
+_FEW_PAIRS = 30_000  # of an event and a row, up to which comparing them all is quicker
+
 
 def concordance(y: Floats, risks: Floats, weights: Floats) -> float:
-    """Harrell's C, as survival::concordance gives it; NaN if no pair has an order.
+    """Harrell's C, as survival::concordance gives it; NaN if no pair has an order."""
+    return float(concordances(y, risks[None], weights)[0])
+
+
+def concordances(y: Floats, etas: Floats, weights: Floats) -> Floats:
+    """The same for each row of etas.
 
     An event is paired with each row that is at risk in its slot, and outlives it.
     """
-    spells, ranks = Spells(y), stats.rankdata(risks, "dense").astype(int)
-    outlived = spells.end - y[:, 1].astype(int)
-    counts = _beyond(outlived, spells, ranks, weights)
-    if spells.first.any():
-        counts -= _beyond(spells.first, spells, ranks, weights)
-    lower, pairs = counts @ weights[spells.events]
-    return float(lower / pairs) if pairs > 1e-12 * weights.max() ** 2 else np.nan
+    spells = Spells(y)
+    outlived, events = spells.end - y[:, 1].astype(int), spells.events
+
+    def of_few(eta: Floats) -> Any:
+        return (np.vdot(pairs, np.sign(eta[events, None] - eta)) + total) / 2, total
+
+    def of_many(eta: Floats) -> Any:
+        ranks = np.unique(eta, return_inverse=True)[1] + 1
+        counts = _beyond(outlived, spells, ranks, weights)
+        if spells.first.any():
+            counts -= _beyond(spells.first, spells, ranks, weights)
+        return counts @ weights[events]
+
+    if is_small := len(events) * len(y) <= _FEW_PAIRS:
+        slots = spells.slot[:, None]
+        pairs = (
+            np.outer(weights[events], weights)
+            * (spells.first <= slots)
+            * (slots < outlived)
+        )
+        total = pairs.sum()
+    lower, totals = np.transpose(list(map(of_few if is_small else of_many, etas)))
+    shares: Floats = lower / np.where(
+        totals > 1e-12 * weights.max() ** 2, totals, np.nan
+    )
+    return shares
 
 
 def _beyond(limits: Indices, spells: Spells, ranks: Indices, weights: Floats) -> Floats:

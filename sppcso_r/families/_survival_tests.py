@@ -32,7 +32,7 @@ def proportional_hazards(
     """
     loss, X = SpellLikelihood(y, weights), np.hstack(terms)
     X = (X - X.mean(axis=0)) / np.where(np.ptp(X, axis=0), X.std(axis=0), np.inf)
-    sets = loss.risk_shares(X @ loss.minimize(X, tolerance=1e-12))
+    sets = loss.risk_shares(X @ loss.minimize(X, tolerance=1e-12))[0]
     curve, events, means = KaplanMeier(y, np.ones(len(y))), y[:, 1] == 1, sets.means(X)
     clock = 1 - curve.values[curve.spells.slot]
     clock -= clock.mean()

@@ -41,6 +41,8 @@ class Errors:
         self.digits = _digits_to_tell_apart(self.own["error"], self.table["error"])
         self.is_useless = self.own["error"] >= (1 - 1e-9) * self.baseline["error"]
         self.is_doubtful = self.measured and self.baseline["standing"] != "better"
+        small, large = sorted([self.own["n_selected"], evidence.model.support_.sum()])
+        self.is_of_another_size = large > max(2 * small, small + 10)
         splits = per_split[per_split["method"] == method]
         self.n_splits, self.n_test = len(splits), splits["n_test"].mean()
         self.extremes = pd.DataFrame()

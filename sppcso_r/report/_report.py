@@ -9,13 +9,13 @@ from sklearn.utils.validation import check_is_fitted
 from .._util._docstrings import documented_like
 from .._util._files import FilePath, check_outputs, write_atomically
 from .._util._per_row import PerRow
-from .._util._terminal import aligned
 from ..core._certificate import KKT_TOLERANCE
 from ..estimators._cox import SPPCSOCoxCV
 from ..estimators._fitting import Estimator
 from ..estimators._model import Model
 from ..estimators._poisson import SPPCSOPoissonCV
 from ..evaluation._evidence import ErrorEvidence, Evidence, Refits
+from ..evaluation._rivals import check_rivals
 from ..evaluation.unseen._unseen import Unseen
 from ..families._cohort import Statistic
 from ._errors import Errors
@@ -37,6 +37,7 @@ def write_report(
     sample_weight: Any = None,
     offset: Any = None,
     strata: Any = None,
+    rivals: Sequence[str] | None = None,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> None:
@@ -53,6 +54,9 @@ def write_report(
         The page to write. It needs no other file.
     groups : sequence of n labels
         Rows with the same label stay together in every refit.
+    rivals : list of str
+        Names of methods, as in `compare`, or an empty list. By default they are the
+        Lasso, ridge and PLS.
 
     See Also
     --------
@@ -70,7 +74,8 @@ def write_report(
     check_is_fitted(model, "coef_")
     check_outputs([path])
     per_row = PerRow(sample_weight, groups, offset, strata)
-    evidence = Refits(model, X, y, per_row, n_jobs, progress).evidence()
+    rivals = None if rivals is None else check_rivals(rivals, model._family_type)
+    evidence = Refits(model, X, y, per_row, n_jobs, progress).evidence(rivals)
     write_atomically(path, report_page(evidence))
 
 
@@ -121,21 +126,12 @@ def _error_findings(evidence: ErrorEvidence) -> dict[str, Any]:
     return {**found, "words": macros(f"families/{family.name}.html", **found)}
 
 
-def terminal_summary(evidence: ErrorEvidence) -> str:
-    """Return the verdicts and the leading sets, without a final line end."""
-    found = _findings(evidence)
-    if not isinstance(evidence, Evidence):
-        return "\n\n".join(
-            filter(None, _as_text(found, "no_model", "error", "better_rival"))
-        )
-    parts = [
-        *_as_text(found, "no_model", "error", "better_rival", "selection", "leading"),
-        _leading_sets(
-            found["selection"], found["words"], evidence.stability is not None
-        ),
-        *_as_text(found, "cautions"),
-    ]
-    return "\n\n".join(part for part in parts if part)
+def terminal_summary(evidence: ErrorEvidence, with_selection: bool = False) -> str:
+    """Return the verdicts that rest on refits, without a final line end."""
+    verdicts = ["no_model", "error", "better_rival"]
+    if isinstance(evidence, Evidence):
+        verdicts += [*["selection"] * with_selection, "stable", "cautions"]
+    return "\n\n".join(filter(None, _as_text(_findings(evidence), *verdicts)))
 
 
 def no_model_verdict(evidence: ErrorEvidence) -> str:
@@ -165,23 +161,3 @@ def _model_findings(model: Estimator) -> dict[str, Any]:
 def _as_text(found: dict[str, Any], *verdicts: str) -> list[str]:
     html = "</p>".join(render(f"verdicts/{name}.html", **found) for name in verdicts)
     return as_text(html)
-
-
-def _leading_sets(selection: Selection, words: Any, was_refitted: bool) -> str:
-    if not (shown := selection.shown):
-        return ""
-    columns = {
-        "set" if selection.has_sets else "predictor": [str(s.name) for s in shown]
-    }
-    if selection.has_sets:
-        columns["predictors"] = [f"{len(s.members):,}" for s in shown]
-    columns["effect"] = [number(s.effect, ".3g") for s in shown]
-    if was_refitted:
-        columns["in refits"] = [f"{s.frequency:.0%}" for s in shown]
-    direction = macros("macros.html").direction
-    columns["direction"] = [direction(s, words).striptags() for s in shown]
-    rows = [list(columns), *zip(*columns.values())]
-    table = aligned(rows, flush_right=range(1, len(columns) - 1))
-    rest = f"and {len(selection.folded):,} more, with smaller effects. "
-    key = "An effect is the SD of a part of the prediction."
-    return f"{table}\n{rest * bool(selection.folded)}{key}"

@@ -1,15 +1,11 @@
-"""The selected sets and columns, as the rows and lists that the templates show."""
-
-from itertools import compress
+"""The selected columns and their sets, as the rows and lists that templates show."""
 
 from ..evaluation._evidence import Evidence
-from ..evaluation.stability._sets import MOST_SETS, NEAR_COPY
-
-_SHOWN = 10
+from ..evaluation.stability._sets import NEAR_COPY
 
 
 class Selection:
-    """What the model selected, and which of it is stable."""
+    """What the model selected, and which of it is stable. A set has several members."""
 
     least_correlation = NEAR_COPY
 
@@ -22,33 +18,25 @@ class Selection:
             sets["stable"] = sets["frequency"] >= stability.threshold
         if model._is_rated:
             columns = columns.sort_values("q_value", kind="stable")
-        self.size = len(columns)
+        self.size, self.columns = len(columns), list(columns.itertuples())
         self.n_candidates = model.n_features_in_ - len(model.covariates_)
-        self.columns, self.sets = list(columns.itertuples()), list(sets.itertuples())
-        self.has_more_sets = len(self.sets) == MOST_SETS
-        self.stable_sets = [row for row in self.sets if row.stable]
-        self.cancelling = [row for row in self.sets if row.cancels]
-        self.without_first_component = evidence.sets.attrs["without_first_component"]
+        self.stable = [name for name in stable if name in columns.index]
         self.stable_outside = [name for name in stable if name not in columns.index]
-        self.set_of = {
-            member: row.name
-            for row in self.sets
-            if len(row.members) > 1
-            for member in row.members
-        }
-        self.has_sets = bool(self.set_of)
-        alone = set(stable)
-        self.taking_turns = [
-            row.name for row in self.stable_sets if alone.isdisjoint(row.members)
-        ]
         self.keeps_all = (
             stability is not None
             and self.size == stability.mean_selected == self.n_candidates > 1
         )
-        # A stable set is never folded out of sight, unless every set is one.
-        is_shown = [
-            at < _SHOWN or (row.stable and not self.keeps_all)
-            for at, row in enumerate(self.sets)
+
+        rows, alone = list(sets.itertuples()), set(stable)
+        self.sets = [row for row in rows if len(row.members) > 1]
+        self.set_of = {member: row.name for row in self.sets for member in row.members}
+        self.has_sets = bool(self.sets)
+        self.without_first_component = evidence.sets.attrs["without_first_component"]
+        self.cancelling = any(row.cancels for row in rows)
+        self.corrections = {row.leader for row in rows if row.rises != row.raises}
+        self.corrections -= self.set_of.keys()
+        self.taking_turns = [
+            row.name
+            for row in self.sets
+            if row.stable and alone.isdisjoint(row.members)
         ]
-        self.shown = list(compress(self.sets, is_shown))
-        self.folded = [row for row, shown in zip(self.sets, is_shown) if not shown]

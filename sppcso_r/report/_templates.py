@@ -108,12 +108,13 @@ def draw(
     with warnings.catch_warnings():
         # The font lacks some scripts; the tables show those names in full.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")
-        return png(figure, dpi=150)
+        return png(figure, dpi=150, box=None)
 
 
-def png(figure: Any, dpi: int = 110) -> bytes:
+def png(figure: Any, dpi: int = 110, box: str | None = "tight") -> bytes:
+    """A tight box costs a second drawing."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, bbox_inches="tight")
+    figure.savefig(buffer, format="png", dpi=dpi, bbox_inches=box)
     return buffer.getvalue()
 
 

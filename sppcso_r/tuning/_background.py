@@ -18,7 +18,16 @@ _LEAST_GAIN = 0.5  # standard errors, by which a background must beat the sparse
 
 
 def background_candidates(cv: CrossValidation) -> list[float]:
-    """The best h for the background alone, and a third of it, beside a sparse part.
+    """The best h for the background alone, and a third of it, beside a sparse part."""
+    curves = ridge_curves(cv)
+    (only,), errors = curves.candidates, curves.errors(curves.candidates[0])
+    first_as_good = np.argmax(errors <= (1 + _PLATEAU) * np.nanmin(errors))
+    h = 1 / curves.grid.lam(Point(only, int(first_as_good)))
+    return [h, h / 3]
+
+
+def ridge_curves(cv: CrossValidation) -> Curves:
+    """The errors of the background alone.
 
     h goes up by decades, until the error has risen by a standard error. A likelihood
     also ends where hardly any error is left: beyond, separated classes only get surer.
@@ -33,9 +42,7 @@ def background_candidates(cv: CrossValidation) -> list[float]:
         is_spent = curves.error(best) < _SPENT * errors[0]
         if has_risen or is_spent and not cv.whole.design.loss.is_quadratic:
             break
-    first_as_good = np.argmax(errors <= (1 + _PLATEAU) * curves.error(best))
-    h = 1 / curves.grid.lam(Point(only, int(first_as_good)))
-    return [h, h / 3]
+    return curves
 
 
 def choose_background(tunings: Sequence[Tuning]) -> Tuning:

@@ -214,7 +214,7 @@ def test_classes_are_compared_and_evaluated_as_by_scikit_learn():
     chances, y = model.predict_proba(X[45:]), KIND[45:]
     right = 2 * metrics.log_loss(y, chances), 1 - model.score(X[45:], y)
     assert_allclose(splits.loc[0, ["deviance", "error_rate"]].astype(float), right)
-    assert table["deviance"].idxmax() == "Mean" and not table["failed"].any()
+    assert table["error_rate"].idxmax() == "Mean" and not table["failed"].any()
     found = evaluate(model, X[45:], y)["estimate"]
     assert_allclose(found[["deviance", "error_rate"]], right)
     auc = metrics.roc_auc_score(y, chances, multi_class="ovr")

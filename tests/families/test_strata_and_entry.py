@@ -1,6 +1,7 @@
 """Strata and entry times, against R's survival, in Python and in sppcso.R."""
 
 import pickle
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,9 @@ from scipy import sparse
 from sppcso_r import SPPCSOCox, SPPCSOCoxCV, compare, load, stability_selection
 from sppcso_r._util._errors import ExtrapolationWarning
 from sppcso_r.baselines import CoxElasticNetCV, CoxLassoCV, CoxRidgeCV
+from sppcso_r.families import _survival_scores
 from sppcso_r.families._partial_likelihood import PartialLikelihood
 from sppcso_r.families._spell_likelihood import SpellLikelihood
-from sppcso_r.families._survival_scores import concordance
 from sppcso_r.families._survival_tests import log_rank, proportional_hazards
 
 pytestmark = pytest.mark.filterwarnings("error::sppcso_r.CertificateWarning")
@@ -85,7 +86,10 @@ def test_concordance_counts_the_pairs_at_risk_together(seed, n_times):
     pairs = outlives * np.outer(w * event, w)
     order = (1 + np.sign(risk[:, None] - risk)) / 2
     right = np.sum(pairs * order) / pairs.sum() if pairs.any() else np.nan
-    assert_allclose(concordance(spells, risk, w), right, atol=1e-12)
+    for few in (0, 1000):
+        with mock.patch.object(_survival_scores, "_FEW_PAIRS", few):
+            found = _survival_scores.concordance(spells, risk, w)
+        assert_allclose(found, right, atol=1e-12)
 
 
 def test_one_stratum_and_early_entries_change_nothing():
