@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from .report._report import write_report as write_report
     from .tables._read_table import read_table as read_table
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Imported on first use, so that `sppcso --help` and `doctor` need no scikit-learn.
 _HOMES = {

@@ -282,3 +282,6 @@ def test_the_commands_name_what_they_cannot_fit(run_command):
     assert (
         "two classes" in run_command(f"{fit} kind --drop pair --family binomial", 2).err
     )
+    for stray, message in [("Basal", "Spell them alike"), ("?x", "one sample of '?x'")]:
+        X.assign(kind=[stray, *KIND[1:]]).to_csv("all.csv", index=False)
+        assert message in run_command(f"{fit} kind", 2).err

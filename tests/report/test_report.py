@@ -20,14 +20,17 @@ from sppcso_r import (
 from sppcso_r._util._errors import Refusal
 from sppcso_r._util._per_row import PerRow
 from sppcso_r.baselines import PLSCV, LassoCV, RidgeCV
-from sppcso_r.evaluation import _evidence, _held_out
+from sppcso_r.estimators._registry import ESTIMATORS, FAMILIES
+from sppcso_r.evaluation import _evidence, _held_out, _rivals
 from sppcso_r.evaluation._evidence import Refits
+from sppcso_r.evaluation._rivals import _QUICKER
 from sppcso_r.report import _templates
 from sppcso_r.report._report import report_page, terminal_summary
 
 pytestmark = pytest.mark.slow
 
 NAMES = ["<b>x</b>", "=1+1", 'a"b', "β-actin", r"$\nope$", "_under", "基因", "<script>"]
+PREDICTORS = "Predictor, Effect of one SD"
 rng = np.random.default_rng(0)
 values = rng.normal(size=(40, 8))
 values[:, 1] = values[:, 0] + 0.2 * values[:, 1]
@@ -106,28 +109,26 @@ def assert_shown(cell, value):
 def test_the_page_of_a_tuned_model(report):
     model = SPPCSOCV(thetas=[0.99], cutoffs=[0.1])
     words = ["Read <u>it</u>."], "sppcso fit '<s>.csv'"
-    plots = "comparison predictions sets stability coefficients cv eigenvalues".split()
+    plots = "comparison predictions coefficients cv eigenvalues".split()
     plots = [f"plot_{name}" for name in plots]
-    page = report(model, rivals=_held_out.RIVALS, drawn=plots, words=words)
+    page = report(model, rivals=None, drawn=plots, words=words)
     assert not {"b", "i", "u", "s", "script", "link"} & set(page.tags)
     assert page.plots == plots
     assert all(a.startswith("data:image/png;base64,iVBOR") for a in page.addresses)
     assert "Predicting <i>y</i>" in page.text and "Read <u>it</u>." in page.text
     assert page.text.endswith("sppcso fit '<s>.csv'") and model.solver_ in page.text
     assert "a stricter penalty" in page.text and "keeps most predictors" in page.text
-    assert (
-        "would be there by chance" not in page.text
-        and "No sample has a held-out" in page.text
-    )
+    assert "would be there by chance" not in page.text and "stand out?" not in page.text
 
     name, (size, effect, _) = next(iter(page.tables["Set, Predictors"].items()))
     assert name.removesuffix(" and 2 more") in NAMES[:3] and size == "3"
     assert_shown(effect, np.std(values[:, :3] @ model.coef_[:3]))
-    assert re.search(rf"^{re.escape(name)} +3 +{effect} +100% ", page.terminal, re.M)
+    assert list(page.tables["Set, Predictors"]) == [name]
 
     stable = stability_selection(X, y, SPPCSO(model.lam_1se_, 0.99, 0.1), n_pairs=5)
     for name, coef in model.summary()["coef"].items():
-        shown, *_, frequency = page.tables["Predictor, Coefficient"][name]
+        _, shown, _, frequency, own = page.tables[PREDICTORS][name]
+        assert bool(own) == (name in NAMES[:3])
         assert_shown(shown, coef)
         assert frequency == f"{stable.frequencies[name]:.0%}"
 
@@ -158,10 +159,6 @@ def test_neighbouring_wavelengths_that_take_turns_are_one_stable_band(report):
     )
     size, _, frequency = page.tables["Set, Predictors"]["1140–1176"]
     assert (size, frequency) == ("10", "100%") and "plot_spectrum" in page.plots
-    assert (
-        "The stable one is 1140–1176 (higher with higher response; 10 predictors"
-        in page.text
-    )
     assert "No member of 1140–1176 is stable alone" in page.text
     assert_allclose(page.evidence.spectrum, spectra.mean())
 
@@ -169,7 +166,7 @@ def test_neighbouring_wavelengths_that_take_turns_are_one_stable_band(report):
 def test_sorted_identifiers_are_no_spectrum(report):
     probes = np.random.default_rng(3).normal(size=(40, 30))
     page = report(SPPCSO(1.0), pd.DataFrame(probes, columns=range(1100, 1130)))
-    assert "plot_sets" in page.plots and "plot_spectrum" not in page.plots
+    assert "plot_coefficients" in page.plots and "plot_spectrum" not in page.plots
 
 
 def test_a_wrong_response_is_named_unless_it_has_no_weight(report):
@@ -196,10 +193,7 @@ def test_weights_and_covariates_are_in_all_evidence(report):
     page = report(model, table, shifted, rivals=("Ridge",), sample_weight=weights)
     assert "of 7 predictors, after adjusting for β-actin, site" in page.text
     assert "fit is relaxed" in page.text and "b" not in page.tags
-    assert NAMES[3] not in {
-        *page.tables["Predictor, Coefficient"],
-        *page.tables["Set, Predictors"],
-    }
+    assert NAMES[3] not in page.tables[PREDICTORS]
     shown = page.tables["Covariate, Coefficient"]
     assert list(shown) == [NAMES[3], "site=<b>", "site=a"]
     assert_shown(shown["site=a"][0], model.covariate_coef_["site=a"])
@@ -220,13 +214,11 @@ def test_a_binary_response(report, class_weight):
     is_ill = y + 4 * np.random.default_rng(4).normal(size=40) > 0
     labels = pd.Categorical(np.where(is_ill, "<b>ill", "well"), ["well", "<b>ill"])
     model = SPPCSOClassifier(0.05, class_weight=class_weight)
-    page = report(
-        model, y=labels, rivals=("PLS",), drawn=["plot_roc", "plot_calibration"]
-    )
+    page = report(model, y=labels, drawn=["plot_roc", "plot_calibration"])
     assert f"the case is <b>ill ({is_ill.sum()} samples)" in page.text
     assert "<b>ill (the case)" in " ".join(page.terminal.split())
     assert "b" not in page.tags and {"plot_roc", "plot_calibration"} < set(page.plots)
-    for name, (_, ratio, _) in page.tables["Predictor, Odds ratio per SD"].items():
+    for name, (_, ratio, *_) in page.tables["Predictor, Odds ratio per SD"].items():
         assert_shown(ratio, np.exp(model.coef_[NAMES.index(name)]))
 
     weights = np.where(is_ill, 3 if class_weight else 1, 1)
@@ -264,9 +256,8 @@ def test_an_overfitted_model_is_not_praised(report):
     assert (
         "In short The model predicts" in page.text and "given, not tuned" in page.text
     )
-    n_shown = 10 + (page.evidence.sets["frequency"][10:] >= 0.75).sum()
-    assert len(re.findall(r"^x\d+  .*% ", page.terminal, re.M)) == n_shown
-    assert f"and {model.support_.sum() - n_shown} more" in page.terminal
+    assert len(page.tables[PREDICTORS]) == model.support_.sum()
+    assert "Set, Predictors" not in page.tables and " sets" not in page.text
 
 
 def test_an_empty_selection(report):
@@ -328,7 +319,7 @@ def test_a_rival_that_cannot_take_an_option_is_left_out(report):
 
 
 def test_rivals_are_not_given_a_dense_copy_of_a_huge_matrix(report, monkeypatch):
-    monkeypatch.setattr(_held_out, "_MOST_CELLS", X.size - 1)
+    monkeypatch.setattr(_rivals, "_MOST_CELLS", X.size - 1)
     assert "Ridge needs a dense copy" in report(SPPCSO(0.2), rivals=("Ridge",)).text
 
 
@@ -371,8 +362,47 @@ def test_a_baseline_does_not_join_all_wavelengths_and_contrasts_are_said(report)
 
 
 def test_a_set_points_the_way_of_its_class(report):
-    page = report(SPPCSOClassifier(), y=np.where(values[:, 3] > 0, "ALL", "AML"))
-    assert "β-actin (lower in AML;" in page.text
+    page = report(SPPCSOClassifier(), y=np.where(values[:, 1] > 0, "ALL", "AML"))
+    assert re.search(
+        "(=1.1|x</b>) and 2 more lower in AML|b and 2 more higher in", page.text
+    )
+
+
+def test_it_says_when_the_validated_models_are_of_another_size(report):
+    wide = np.random.default_rng(1).normal(size=(40, 60))
+    page = report(SPPCSO(0.01, cutoff="gram"), wide)
+    assert "this one selects" not in page.text
+    page.evidence.held_out.table.loc["SPPCSO", "n_selected"] = 15
+    text = " ".join(terminal_summary(page.evidence).split())
+    size = page.evidence.model.support_.sum()
+    assert f"select 15 predictors on average, and this one selects {size}" in text
+
+
+@pytest.mark.parametrize("family", ["binomial", "poisson", "cox"])
+def test_the_quick_rivals_predict_as_glmnets_do(family):
+    X, y = family_data(family, n=80, p=10)
+    tuned, folds = ESTIMATORS[FAMILIES[family]].tuned, np.arange(80) % 4
+    for slow in (tuned[name] for name in ("Ridge", "Lasso") if tuned[name] in _QUICKER):
+        right, quick = slow(cv=folds).fit(X, y), _QUICKER[slow]().set_params(cv=folds)
+        errors = [
+            m.cv_results_["mean_deviance"].min() for m in (quick.fit(X, y), right)
+        ]
+        assert errors[0] == pytest.approx(errors[1], rel=0.005)
+        assert_allclose(quick.coef_, right.coef_, atol=0.1 * np.abs(right.coef_).max())
+
+
+def test_the_command_takes_rivals_and_says_each_thing_once(
+    run_command, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    X.assign(y=y).to_csv("t.csv", index=False)
+    fit = "fit t.csv --target y --lam 0.2 --jobs 1"
+    text = run_command(f"{fit} --report r.html --rivals none").out
+    assert text.count("SPPCSO selected") == text.count("β-actin") == 1
+    assert re.search(r"^β-actin .* 100%$", text, re.M) and "Ridge" not in text
+    assert "Liu" in run_command(f"{fit} --report r.html --rivals liu").out
+    assert "needs --report" in run_command(f"{fit} --rivals Liu", 2).err
+    assert "unknown method" in run_command(f"{fit} --report r.html --rivals X", 2).err
 
 
 @pytest.mark.slow

@@ -267,6 +267,7 @@ def test_the_scores_of_a_known_model():
         ("SPPCSO-default-1se", SPPCSOCV, {"rule": "1se"}),
         ("Relaxed", SPPCSOCV, {"relax": True}),
         ("Concave", SPPCSOCV, {"concave": True}),
+        ("Auto", SPPCSOCV.auto, {}),
         ("SPPCSO-theta0.9", SPPCSOCV.paper, {"thetas": np.arange(1, 10) / 10}),
     ],
 )

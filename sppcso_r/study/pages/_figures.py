@@ -21,6 +21,7 @@ _COLOURS = {
     "SPPCSO-default": _GREEN,
     "Relaxed": "#cc79a7",
     "Concave": BLUE,
+    "Auto": "#56b4e9",
 }
 
 

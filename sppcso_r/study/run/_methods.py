@@ -18,14 +18,8 @@ from ._run import Run, Scores, curves, score
 from ._theory import THEORY_METHODS, check_theory
 
 PAPER_METHODS = ("Lasso", "MCP", "SCAD", "Enet", "Mnet", "SACE", "GSACE", "SPPCSO")
-OUR_TUNINGS = (
-    "SPPCSO-1se",
-    "SPPCSO-default",
-    "SPPCSO-default-1se",
-    "Relaxed",
-    "Concave",
-)
-MAIN_TUNINGS = ("SPPCSO", "SPPCSO-default", "Relaxed", "Concave")
+MAIN_TUNINGS = ("SPPCSO", "SPPCSO-default", "Relaxed", "Concave", "Auto")
+OUR_TUNINGS = ("SPPCSO-1se", "SPPCSO-default", "SPPCSO-default-1se", *MAIN_TUNINGS[2:])
 _LARGER_GAMMAS = (8.0, 20.0)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...estimators._registry import METHODS
 from ._designs import SETTINGS
-from ._methods import OUR_TUNINGS, PAPER_METHODS
+from ._methods import MAIN_TUNINGS, OUR_TUNINGS, PAPER_METHODS
 from ._readings import FEW_RUNS, INFERRED, READINGS, Reading
 from ._theory import THEORY_METHODS
 
@@ -17,19 +17,12 @@ _RUNS = dict.fromkeys(PUBLISHED_STUDIES, 100) | {
     "beyond": 20,
     "signs": 50,
 }
+_IN_EXAMPLES = tuple(name for name in PAPER_METHODS + OUR_TUNINGS if name != "Auto")
 _METHODS = {
-    "example1": PAPER_METHODS + OUR_TUNINGS,
-    "example2": PAPER_METHODS + OUR_TUNINGS,
+    "example1": _IN_EXAMPLES,
+    "example2": _IN_EXAMPLES,
     "rat": (*PAPER_METHODS, "SPPCSO-default", "Relaxed", "Concave"),
-    "beyond": (
-        "Lasso",
-        "MCP",
-        "Enet",
-        "SPPCSO",
-        "SPPCSO-default",
-        "Relaxed",
-        "Concave",
-    ),
+    "beyond": ("Lasso", "MCP", "Enet", *MAIN_TUNINGS),
     "signs": (*PAPER_METHODS, "SPPCSO-default", "Relaxed", "Concave"),
 }
 _FIXED_METHODS = {"figures": ("curves",), "theory": tuple(THEORY_METHODS)}

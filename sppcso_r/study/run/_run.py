@@ -18,6 +18,7 @@ _TUNINGS: dict[str, Any] = {
     "SPPCSO-default": SPPCSOCV,
     "Relaxed": partial(SPPCSOCV, relax=True),
     "Concave": partial(SPPCSOCV, concave=True),
+    "Auto": SPPCSOCV.auto,
 }
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._util._integers import level_name
-from .._names import counted, folded, listed, positions, quoted
+from .._names import counted, folded, listed, positions, quoted, repeated
 from .._numbers import to_number
 from ._dataset import Dataset
 from ._survival import is_spelling, survival_response
@@ -169,10 +169,7 @@ def _as_numbers_or_classes(
     if not is_text and all(v.is_integer() and abs(v) < 2**53 for v in values):
         y, values = y.astype(int), list(map(int, values))
     if len(values) > 2 and family != "binomial":
-        sizes = (f"{quoted(str(v))} ({int((y == v).sum()):,})" for v in values[:12])
-        note = f"The target has {len(values)} classes: {', '.join(sizes)}"
-        notes = [*data.notes, note + ", ..." * (len(values) > 12) + "."]
-        return replace(data, y=y, family="multinomial", notes=notes)
+        return _as_several_classes(replace(data, y=y))
     if positive is not None and 2 < len(values) <= _MOST_CLASSES:
         positive = str(case := values[_position(positive, values, name)])
         values = [f"not {positive}", positive]
@@ -204,6 +201,24 @@ def _as_numbers_or_classes(
         note += " --positive chooses the other."
     classes = y.astype(pd.CategoricalDtype(values))
     return replace(data, y=classes, family="binomial", notes=[*data.notes, note])
+
+
+def _as_several_classes(data: Dataset) -> Dataset:
+    """A stray label beside two classes must not pass for a third."""
+    sizes, name = data.y.value_counts().sort_index(), quoted(str(data.y.name))
+    labels = list(map(str, sizes.index))
+    twice = repeated(map(folded, labels))
+    if alike := [label for label in labels if folded(label) in twice]:
+        raise ValueError(f"{name} has the labels {listed(alike)}. Spell them alike")
+    if len(alone := sizes.index[sizes == 1]):
+        raise ValueError(
+            f"{name} has {len(sizes)} different labels, and a class needs more than the "
+            f"one sample of {listed(map(str, alone))}. Pick the classes with --classes "
+            "A,B; --na-values makes a label missing"
+        )
+    shown = [f"{quoted(label)} ({size:,})" for label, size in zip(labels, sizes)]
+    note = f"The target has {len(sizes)} classes: {', '.join(shown):.400}."
+    return replace(data, family="multinomial", notes=[*data.notes, note])
 
 
 def _position(positive: str, values: list[Any], name: str) -> int:
