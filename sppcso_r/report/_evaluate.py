@@ -128,7 +128,11 @@ def _findings(found: Evaluation) -> dict[str, Any]:
         **found._asdict(),
         "judged": unseen_words(found.unseen),
         "has_gains": has_gains,
-        "leading_gain": (statistics[0], table.loc[gains[0]]) if has_gains else None,
+        "leading_gains": [
+            (statistic, table.loc[gain])
+            for statistic, gain in zip(statistics, gains)
+            if has_gains and statistic.kind == statistics[0].kind
+        ],
         "sizes": [rows.sum() for rows in family.needed_rows(cohort.y).values()],
         "measures": [
             (statistic, cells(statistic.name) + cells(gain, "+") * has_gains)
