@@ -116,8 +116,13 @@ several_glmnet <- function(x, y, newx, family, foldid) {
   stats::predict(fit, newx, s = "lambda.min", type = "response")[, , 1]
 }
 
+# Its functions are compiled first, as those of an installed package are.
 auto_in_r <- function(x, y, folds, family, script) {
   ours <- new.env()
   sys.source(script, ours)
-  seconds(suppressWarnings(ours$cv.sppcso(x, y, family = family, foldid = folds, tuning = "auto")))
+  inner <- environment(ours$cv.sppcso)
+  for (name in ls(inner)) {
+    if (is.function(inner[[name]])) inner[[name]] <- compiler::cmpfun(inner[[name]])
+  }
+  seconds(suppressWarnings(inner$cv.sppcso(x, y, family = family, foldid = folds, tuning = "auto")))
 }

@@ -1625,14 +1625,17 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   new_curves <- function(given, folds, lambda, paths, measure) {
     points <- NULL
     found <- list()
-    nears <- vector("list", length(folds$tests))
+    # For each fold, its fits at the steps that were solved last.
+    nears <- rep(list(vector("list", length(lambda))), length(folds$tests))
     evaluate <- function(steps, going) {
       new <- expand.grid(step = steps, path = going, nzero = 0)
       loss <- predicted <- matrix(0, length(folds$id), nrow(new))
       for (k in seq_along(nears)) {
         data <- folds$data(k)
-        solved <- fit_fold(data, lambda[steps], paths[going, ], nears[[k]])
-        nears[[k]] <<- solved$near
+        solved <- fit_fold(data, lambda[steps], paths[going, ], nearest_fits(nears[[k]], steps[1]))
+        last <- max(steps)
+        solved$near$seconds <- c(solved$near$seconds, nears[[k]][[last]]$seconds)
+        nears[[k]][[last]] <<- solved$near[c("lasso", "seconds")]
         held <- held_out(given, folds$tests[[k]], data, solved$fits, measure)
         predicted[folds$tests[[k]], ] <- held$link
         loss[folds$tests[[k]], ] <- held$loss
@@ -1665,13 +1668,22 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     list(evaluate = evaluate, of = of, results = results)
   }
 
+  # The first Lasso, and each setting's second, from the nearest step that has one.
+  nearest_fits <- function(nears, step) {
+    solved <- which(lengths(nears) > 0)
+    nears <- nears[solved[order(abs(solved - step))]]
+    if (length(nears) > 0) {
+      list(lasso = nears[[1]]$lasso, seconds = do.call(c, lapply(nears, `[[`, "seconds")))
+    }
+  }
+
   # A fold learns everything from its training rows. There is a fit for each lambda of each path.
-  # `near` holds the fold's latest fits, from which these start.
+  # `near` holds the fold's nearest fits, from which these start.
   fit_fold <- function(data, lambda, paths, near) {
     used <- lapply(paths[c("relax", "concave", "setting")], unique)
     keys <- as.character(used$setting)
     if (!is.null(near)) {
-      near$seconds[setdiff(keys, names(near$seconds))] <- list(near$lasso)
+      near$seconds[setdiff(keys, names(near$seconds))] <- near$seconds[1]
       near$seconds <- near$seconds[keys]
     }
     settings <- lapply(stats::setNames(used$setting, keys), function(k) {
@@ -1824,8 +1836,9 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
   # Minimize b'Gb / 2 - linear'b + sum(penalty |b|). picasso finds the signs. In a fold, where
   # only a few differ from those of the fit before, moving those across is quicker.
   small_lasso <- function(gram, linear, penalty, b, always_picasso) {
-    entering <- sum(b == 0 & abs(linear - gram %*% b) > penalty)
-    if (entering > (if (always_picasso) 0 else 20)) b <- picasso_lasso(gram, linear, penalty, b)
+    if (always_picasso && any(b == 0 & abs(linear - gram %*% b) > penalty)) {
+      b <- picasso_lasso(gram, linear, penalty, b)
+    }
     polish(gram, linear, penalty, b)
   }
 
@@ -1853,33 +1866,54 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     if (NCOL(fit$beta) < 4) b else size * as.numeric(fit$beta[, 4]) / scales
   }
 
-  # Given its signs, the solution solves a linear system. Step towards that, drop a column that
-  # reaches zero on the way, and on arrival add those that miss their condition.
+  # Given its signs, the solution solves a linear system. Go there, and on arrival add the columns
+  # that miss their condition most. Of many near copies, most would only have to leave again.
   polish <- function(gram, linear, penalty, b) {
     signs <- sign(b) * (penalty > 0)
     active <- b != 0 | penalty == 0
     has_arrived <- FALSE
     for (attempt in seq_len(20 * length(b) + 20)) {
       gradient <- linear - drop(gram %*% b)
-      if (attempt == 1 || has_arrived) {
-        entering <- !active & abs(gradient) > penalty * (1 + 1e-11)
-        if (has_arrived && !any(entering)) break
+      if (has_arrived || !any(active)) {
+        excess <- (abs(gradient) - penalty * (1 + 1e-11)) * !active
+        entering <- which(excess > 0)
+        if (length(entering) == 0) break
+        most <- max(8, sum(active) %/% 3)
+        if (length(entering) > most) entering <- order(-excess)[seq_len(most)]
         signs[entering] <- sign(gradient[entering])
-        active <- active | entering
+        active[entering] <- TRUE
       }
       at <- which(active)
-      if (length(at) == 0) break
-      step <- solve_damped(gram[at, at, drop = FALSE], (gradient - penalty * signs)[at])
-      room <- -b[at] / step
-      room[step * signs[at] >= 0] <- Inf
-      taken <- min(room, 1)
-      b[at] <- b[at] + taken * step
-      leaving <- at[room <= taken]
-      b[leaving] <- 0
-      active[leaving] <- FALSE
-      has_arrived <- length(leaving) == 0
+      moved <- retreat(gram[at, at, drop = FALSE], (gradient - penalty * signs)[at], b[at], signs[at])
+      b[at] <- moved$b
+      active[at] <- moved$stays
+      has_arrived <- all(moved$stays)
     }
     b
+  }
+
+  # Step towards the solution, and drop each column that reaches zero on the way. The inverse is
+  # corrected for that, and not made anew, so the next turn checks a step that dropped any.
+  retreat <- function(gram, side, b, signs) {
+    root <- damped_root(gram, 2^-49 * length(side))
+    step <- backsolve(root, backsolve(root, side, transpose = TRUE))
+    stays <- rep(TRUE, length(b))
+    inverse <- NULL
+    repeat {
+      room <- -b / step
+      room[step * signs >= 0 | !stays] <- Inf
+      first <- which.min(room)
+      b <- b + min(room, 1) * step
+      if (room[first] > 1) break
+      b[first] <- 0
+      stays[first] <- FALSE
+      if (is.null(inverse)) inverse <- chol2inv(root)
+      column <- inverse[, first] / inverse[first, first]
+      if (!isTRUE(inverse[first, first] * gram[first, first] > 0.5)) break # lost in rounding
+      step <- (1 - room[first]) * (step - column * step[first]) * stays
+      inverse <- inverse - tcrossprod(column, inverse[, first])
+    }
+    list(b = b, stays = stays)
   }
 
   solve_damped <- function(gram, side) {

@@ -21,8 +21,16 @@ def comma_list(text: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]
 
 
+class _AppendNew(argparse.Action):
+    """A value that is given twice counts once."""
+
+    def __call__(self, _: Any, namespace: Any, value: Any, flag: Any = None) -> None:
+        known = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, list(dict.fromkeys([*known, value])))
+
+
 _NAMES = {"metavar": "NAME", "action": "append", "default": []}
-TARGETS: dict[str, Any] = {**_NAMES, "metavar": "COLUMN"}
+TARGETS: dict[str, Any] = {"metavar": "COLUMN", "action": _AppendNew, "default": []}
 _LIST: dict[str, Any] = {
     "metavar": "A,B",
     "action": "extend",

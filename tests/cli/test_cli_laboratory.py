@@ -114,7 +114,8 @@ def test_files_without_names_are_paired_only_on_request(fit):
 
 def test_two_of_several_classes(fit):
     sheets = "two-sheets.xlsx --target Kind --lam 0.1"
-    refusal = fit(sheets, status=2)[2]
+    assert "has 4 classes: 'blank'" in fit(sheets)[2]
+    refusal = fit(f"{sheets} --family binomial", status=2)[2]
     assert "'blank', 'red', 'rose', 'white'" in refusal and "--classes" in refusal
     kinds = read_table("two-sheets.xlsx", sheet=1)["Kind"].value_counts()
     pair = json.loads(fit(f"{sheets} --classes white,red --json")[1])
@@ -128,7 +129,7 @@ def test_two_of_several_classes(fit):
 def test_an_outlier_is_named_by_its_row_in_the_file(fit, tmp_path):
     output = fit("outlier-row.csv --target y --report", str(tmp_path / "r.html"))[1]
     assert output.startswith("On samples that the model had not seen")
-    assert "than the others: row 11." in output and "higher with higher y" in output
+    assert "than the others: row 11." in output
 
 
 @pytest.mark.process

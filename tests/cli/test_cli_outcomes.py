@@ -175,7 +175,9 @@ def test_a_saved_model_takes_the_columns_in_the_order_of_its_file(fit, tmp_path)
 
 
 def test_a_flag_that_is_given_twice(fit, run_command):
-    assert "given twice" in run_command(f"fit {RELAPSES} --target G1", 2).err
+    assert (
+        "given twice" in run_command(f"fit {RELAPSES} --groups G1 --groups G2", 2).err
+    )
     assert "The last one counts" in fit(f"{RELAPSES} --lam 1")[1]
     assert "twice" not in fit(f"{RELAPSES} --target relapses")[1]
 

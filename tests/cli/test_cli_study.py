@@ -119,7 +119,7 @@ def test_doubtful_batches_are_pointed_out(run):
     "flags, message",
     [
         ("--target y --family binomial", "needs two classes, but 'y' has 30 values"),
-        ("--target batch", "3 labels"),
+        ("--target batch --family binomial", "3 labels"),
         ("--target status --family gaussian", "must be a number"),
         ("--target status --positive tumour", "which are 'case', 'control'"),
         ("--target ill --positive 2", "which are '0', '1'"),

@@ -278,7 +278,7 @@ def test_the_commands_name_what_they_cannot_fit(run_command):
         "must be measurements"
         in run_command(f"{fit} fat --target g0 --event g1", 2).err
     )
-    assert "named twice" in run_command(f"{fit} fat --target fat", 2).err
+    assert "named twice" in run_command(f"{fit} fat --target FAT", 2).err
     assert (
         "two classes" in run_command(f"{fit} kind --drop pair --family binomial", 2).err
     )

@@ -113,7 +113,7 @@ def test_max_false_works_for_a_classifier():
         (y, {"family": "gaussian"}, "y has the text"),
         (IS_CASE, {"family": "gaussian", "methods": MODEL}, "is a classifier, but"),
         (["a"] * 80, {}, "only one class"),
-        (["a", "b", "c", "d"] * 20, {}, "4 classes"),
+        (["a", "b", "c", "d"] * 20, {"family": "binomial"}, "4 classes"),
         ([None, *y[1:]], {}, "missing label"),
         (["a"] * 78 + ["b"] * 2, {}, "'b' is too small.*2 of the rows"),
         (y, {"groups": np.where(IS_CASE, -1, range(80))}, "1 of the groups"),

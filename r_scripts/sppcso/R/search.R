@@ -74,14 +74,17 @@ try_all <- function(curves, grid, paths) {
 new_curves <- function(given, folds, lambda, paths, measure) {
   points <- NULL
   found <- list()
-  nears <- vector("list", length(folds$tests))
+  # For each fold, its fits at the steps that were solved last.
+  nears <- rep(list(vector("list", length(lambda))), length(folds$tests))
   evaluate <- function(steps, going) {
     new <- expand.grid(step = steps, path = going, nzero = 0)
     loss <- predicted <- matrix(0, length(folds$id), nrow(new))
     for (k in seq_along(nears)) {
       data <- folds$data(k)
-      solved <- fit_fold(data, lambda[steps], paths[going, ], nears[[k]])
-      nears[[k]] <<- solved$near
+      solved <- fit_fold(data, lambda[steps], paths[going, ], nearest_fits(nears[[k]], steps[1]))
+      last <- max(steps)
+      solved$near$seconds <- c(solved$near$seconds, nears[[k]][[last]]$seconds)
+      nears[[k]][[last]] <<- solved$near[c("lasso", "seconds")]
       held <- held_out(given, folds$tests[[k]], data, solved$fits, measure)
       predicted[folds$tests[[k]], ] <- held$link
       loss[folds$tests[[k]], ] <- held$loss
@@ -114,13 +117,22 @@ new_curves <- function(given, folds, lambda, paths, measure) {
   list(evaluate = evaluate, of = of, results = results)
 }
 
+# The first Lasso, and each setting's second, from the nearest step that has one.
+nearest_fits <- function(nears, step) {
+  solved <- which(lengths(nears) > 0)
+  nears <- nears[solved[order(abs(solved - step))]]
+  if (length(nears) > 0) {
+    list(lasso = nears[[1]]$lasso, seconds = do.call(c, lapply(nears, `[[`, "seconds")))
+  }
+}
+
 # A fold learns everything from its training rows. There is a fit for each lambda of each path.
-# `near` holds the fold's latest fits, from which these start.
+# `near` holds the fold's nearest fits, from which these start.
 fit_fold <- function(data, lambda, paths, near) {
   used <- lapply(paths[c("relax", "concave", "setting")], unique)
   keys <- as.character(used$setting)
   if (!is.null(near)) {
-    near$seconds[setdiff(keys, names(near$seconds))] <- list(near$lasso)
+    near$seconds[setdiff(keys, names(near$seconds))] <- near$seconds[1]
     near$seconds <- near$seconds[keys]
   }
   settings <- lapply(stats::setNames(used$setting, keys), function(k) {

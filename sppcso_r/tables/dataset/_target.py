@@ -212,9 +212,9 @@ def _as_several_classes(data: Dataset) -> Dataset:
         raise ValueError(f"{name} has the labels {listed(alike)}. Spell them alike")
     if len(alone := sizes.index[sizes == 1]):
         raise ValueError(
-            f"{name} has {len(sizes)} different labels, and a class needs more than the "
-            f"one sample of {listed(map(str, alone))}. Pick the classes with --classes "
-            "A,B; --na-values makes a label missing"
+            f"{name} has {len(sizes)} different labels, and a class needs more than "
+            f"the one sample of {listed(map(str, alone))}. Pick the classes with "
+            "--classes A,B; --na-values makes a label missing"
         )
     shown = [f"{quoted(label)} ({size:,})" for label, size in zip(labels, sizes)]
     note = f"The target has {len(sizes)} classes: {', '.join(shown):.400}."
