@@ -146,7 +146,8 @@ def _report(args: argparse.Namespace, model: "Model", data: "Dataset") -> Any:
     command = shlex.join(["sppcso", *args.argv])
     write_atomically(args.report, report_page(evidence, data.notes, command))
     print_notes([f"Wrote the report to {args.report}."])
-    _say_first(args, (no_model_verdict if args.json else terminal_summary)(evidence))
+    said = no_model_verdict(evidence) if args.json else terminal_summary(evidence)
+    _say_first(args, said)
     stability = getattr(evidence, "stability", None)
     return stability and stability.frequencies
 

@@ -242,6 +242,7 @@ class SPPCSOCox(SurvivalModel, FixedSPPCSO):
         return self._keep(self._find(X, y, PerRow(sample_weight, strata=strata)))
 
 
+@dataclass(repr=False, eq=False)
 class _TunedSurvivalModel(SurvivalModel, TunedEstimator):
     @documented_like(TunedEstimator.fit, SPPCSOCox.fit)
     def fit(

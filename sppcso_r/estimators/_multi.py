@@ -148,12 +148,12 @@ class MultiResponse(RegressorMixin, Several):  # type: ignore[misc]
         """A missing value gets the weight 0."""
         tasks: list[Task] = []
         for name, column in zip(vars(data.family)["names"], read_columns(y).T):
-            is_known, weights = ~np.isnan(column), data.weights
-            if not is_known.all():
-                weights = is_known * (1.0 if weights is None else weights)
-                if not np.any(weights):
-                    raise ValueError(f"The response {name!r} has only missing values.")
-            tasks.append((np.nan_to_num(column), weights))
+            is_known = ~np.isnan(column)
+            weights = is_known * (1.0 if data.weights is None else data.weights)
+            if not weights.any():
+                raise ValueError(f"The response {name!r} has only missing values.")
+            own = data.weights if is_known.all() else weights
+            tasks.append((np.nan_to_num(column), own))
         return tasks
 
     def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:

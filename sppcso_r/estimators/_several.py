@@ -248,10 +248,9 @@ def _check_test_rows(data: Data, splits: Sequence[Split]) -> None:
         return
     for kind, members in data.family.needed_rows(data.y).items():
         members = members & (data.weights is None or data.weights > 0)
-        for number in (
-            k for k, (_, test) in enumerate(splits) if not members[test].any()
-        ):
-            raise Refusal(
-                f"{kind} is too rare for the folds: split {number} has none of its "
-                f"{members.sum()} rows to test on. Use fewer folds."
-            )
+        for number, (_, test) in enumerate(splits):
+            if not members[test].any():
+                raise Refusal(
+                    f"{kind} is too rare for the folds: split {number} has none of its "
+                    f"{members.sum()} rows to test on. Use fewer folds."
+                )

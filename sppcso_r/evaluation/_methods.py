@@ -84,7 +84,8 @@ def _makers(family: type[Family], is_adjusted: bool) -> dict[str, Callable[[], A
     fixed, tuned = estimators_for(family)
     makers: dict[str, Callable[[], Any]] = {**tuned, AUTO: tuned["SPPCSO"].auto}
     for setting in fixed._settings:
-        makers[setting.method] = partial(tuned["SPPCSO"], **{setting.name: True})
+        switch: dict[str, Any] = {setting.name: True}
+        makers[setting.method] = partial(tuned["SPPCSO"], **switch)
     makers["Mean"] = partial(fixed, _SELECTS_NOTHING)
     if not is_adjusted and family().dummy() is not None:
         makers["Mean"] = family().dummy

@@ -80,7 +80,8 @@ class Cox(Family):
         if sizes.max() == 1:
             raise Refusal("Each row is a stratum of its own, so none can be compared.")
         codes = np.minimum(names.searchsorted(labels), len(names) - 1)
-        return Response(np.column_stack([y[:, :2], entries_of(y), codes]), cls(names))
+        y = np.column_stack([y[:, :2], entries_of(y), codes])
+        return Response(y, cls(names.tolist()))
 
     @classmethod
     def claims(cls, y: Any) -> bool:

@@ -75,10 +75,9 @@ class PartialLikelihood(Loss):
         return self._expand(_Risks(self.sets, eta))
 
     def _value(self, risks: "_Risks") -> Floats:
-        values: Floats = (
-            risks.at_risk @ self.sets.deaths - risks.etas @ self.sets.events
-        )
-        return values - self._least
+        at_risk, own = risks.at_risk @ self.sets.deaths, risks.etas @ self.sets.events
+        values: Floats = at_risk - own - self._least
+        return values
 
     def total_curvature(self, eta: Floats) -> float:
         """Each event adds 1 minus the sum of its risk set's squared shares."""

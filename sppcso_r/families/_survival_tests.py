@@ -15,7 +15,7 @@ _LEAST_INFORMATION = 1e-7  # for each row, of a standardized column
 
 def log_rank(y: Floats, weights: Floats, groups: Indices) -> float:
     """The p-value of R's survdiff, for groups that are numbered from 0."""
-    counts = Spells(y).counts(weights / weights.mean(), groups, groups.max() + 1)
+    counts = Spells(y).counts(weights / weights.mean(), groups, int(groups.max()) + 1)
     events, at_risk = (values.sum(axis=0) for values in counts)
     shares = counts[1] / at_risk
     ties = np.clip((at_risk - events) / np.maximum(at_risk - 1, 1e-9), 0, 1)

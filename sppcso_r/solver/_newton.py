@@ -79,13 +79,13 @@ class _Objective:
         eta = problem.working.combine(support, values) / self.root
         eta += self.free @ (free_coef := self._design.null_coef + shift)
         value, quadratic = loss.value_and_expansion(eta)
-        value += problem.lambdas(support) @ np.abs(values)
-        value += (self._design.ridges * free_coef) @ free_coef / 2
+        value += float(problem.lambdas(support) @ np.abs(values))
+        value += float((self._design.ridges * free_coef) @ free_coef) / 2
         if problem.penalty is not None:
             square, linear = np.zeros((len(support),) * 2), np.zeros(len(support))
             problem.penalty.add_curvature(square, support)
             problem.penalty.add_linear(linear, support)
-            value += values @ (square @ values / 2 - linear)
+            value += float(values @ (square @ values / 2 - linear))
         return _Iterate(solution, eta, float(value), quadratic)
 
     def descend(self, here: _Iterate, there: _Iterate) -> _Iterate:

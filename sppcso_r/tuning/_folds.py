@@ -102,7 +102,7 @@ class Folds:
                     f"scoring={measure.name!r}. Use fewer folds, or another one."
                 )
         weights = [f.scored.weights[: len(f.test)].sum() for f in self._folds]
-        self.shares: Floats = weights / np.sum(weights)
+        self.shares: Floats = np.divide(weights, np.sum(weights))
         self._n_held_out = sum(len(fold.test) for fold in self._folds)
 
     @property

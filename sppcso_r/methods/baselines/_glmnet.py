@@ -144,7 +144,7 @@ class _Rotated(DenseCopy):
         return Reached(np.transpose(models[1:]))
 
     def by_newton(self, lam: float, start: Floats, tolerance: float = 1e-12) -> Floats:
-        loss, ridge = self.design.loss, lam * self.is_shrunk
+        loss, ridge = self.design.loss, np.where(self.is_shrunk, lam, 0.0)
         tolerance *= lam / loss.size
         return loss.minimize(self.all_columns, 0.0, ridge, start, tolerance)
 

@@ -99,7 +99,7 @@ class SubsetSearch:
         """Every column's coordinates in the subset's span; and of what is left of it,
         the products with the targets and the squared length.
         """
-        lengths = 1.0 * (self._design.x_scale > 0)
+        lengths = (self._design.x_scale > 0).astype(np.float64)
         if not subset:
             return np.empty((0, len(lengths))), self._xty, lengths
         fit = self._fit(subset)
