@@ -14,10 +14,8 @@ from sppcso_r.baselines import LassoCV
 
 
 def draw_groups(path: Path) -> None:
-    """Show both methods' coefficients in the three groups of the paper's Example 2."""
-    X, y, truth = datasets.make_example2(n_samples=100, random_state=0)
-    signals = np.flatnonzero(truth)
-    places = signals + signals // 5  # A gap follows each group.
+    """Show both methods' misses in the three groups of the paper's Example 2."""
+    drawn = [datasets.make_example2(100, random_state=seed) for seed in range(10)]
     figure, axes = plt.subplots(
         1, 2, figsize=(8, 2.7), sharey=True, layout="constrained"
     )
@@ -26,14 +24,18 @@ def draw_groups(path: Path) -> None:
         ("SPPCSO", SPPCSOCV.auto(), "#0072b2"),
     ]
     for ax, (name, model, colour) in zip(axes, methods):
-        ax.bar(places, model.fit(X, y).coef_[signals], color=colour)
-        marks = ax.hlines(truth[signals], places - 0.4, places + 0.4, color="black")
+        for X, y, truth in drawn:
+            signals = np.flatnonzero(truth)
+            misses = (model.fit(X, y).coef_ - truth)[signals]
+            places = signals + signals // 5  # A gap follows each group.
+            ax.plot(places, misses, ".", color=colour, alpha=0.6)
+        ax.axhline(0, color="black", linewidth=0.8)
         ax.set_xticks([2, 8, 14], ["group 1", "group 2", "group 3"])
         ax.tick_params(axis="x", length=0)
         ax.set_title(name, loc="left")
         ax.spines[["top", "right"]].set_visible(False)
-    axes[0].set_ylabel("coefficient")
-    axes[1].legend([marks], ["true coefficient"], frameon=False)
+    axes[0].set_ylabel("estimate − true coefficient")
+    figure.supxlabel("15 true predictors, in ten simulated data sets", size="medium")
     figure.savefig(path)
 
 

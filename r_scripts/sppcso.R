@@ -2414,9 +2414,18 @@ invisible(list2env(envir = environment(), local(envir = new.env(parent = baseenv
     }
     need(!is.null(newstrata), "this model has strata, so give each row's as newstrata")
     labels <- stratum_names(newstrata, nrow(link), "newstrata")
-    unseen <- !labels %in% known
+    spelt <- if (anyDuplicated(plain_levels(known))) identity else plain_levels
+    places <- match(spelt(labels), spelt(known))
+    unseen <- is.na(places)
     refuse_rows(unseen, "newstrata has \"", labels[unseen][1], "\", unseen in training,")
-    match(labels, known)
+    places
+  }
+
+  # R, Python and files spell some labels differently: "TRUE", "True" and "01" are all "1".
+  plain_levels <- function(labels) {
+    numbers <- suppressWarnings(as.numeric(labels))
+    numbers[is.na(numbers)] <- match(tolower(labels[is.na(numbers)]), c("false", "true")) - 1
+    ifelse(is.na(numbers), labels, sprintf("%.15g", numbers))
   }
 
   stratum_baseline <- function(model, stratum) {

@@ -27,3 +27,11 @@ def check_n_jobs(n_jobs: Any) -> int | None:
 def level_name(value: Any) -> str:
     """Batch 2 is one level, whether it comes as 2, 2.0 or "2"."""
     return str(int(value) if is_whole(value) else value)
+
+
+def plain_level(name: str) -> str:
+    """The level that a file's column of numbers has for it: "01" and "True" are "1"."""
+    try:
+        return level_name(float({"false": 0, "true": 1}.get(name.lower(), name)))
+    except ValueError:
+        return name

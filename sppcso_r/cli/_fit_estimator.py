@@ -6,6 +6,7 @@ from typing import Any
 
 from ..estimators._model import Model
 from ..estimators._registry import ALL_FAMILIES, METHODS, estimators_for, for_family
+from ..estimators._several import Several
 from ..inputs._settings import EXTENSIONS
 from ..tables._names import positions, suggestion
 from ..tables.dataset._dataset import Dataset
@@ -43,8 +44,10 @@ def fit_model(method: str, args: argparse.Namespace, data: Dataset) -> Model:
     single = _estimator(method, args, data)
     model: Model = for_family(ALL_FAMILIES[data.family], single)
     is_tuned = vars(single).get("progress")
-    if model is not single and is_tuned:
-        model.n_jobs, single.n_jobs = single.n_jobs, None
+    if isinstance(model, Several):
+        model._check_path(args.save or "")
+        if is_tuned:
+            model.n_jobs, single.n_jobs = single.n_jobs, None
     per_row = data.per_row if is_tuned else data.per_row._replace(groups=None)
     with warnings.catch_warnings():
         # --positive puts the case second, and no scorer of scikit-learn's is used here.

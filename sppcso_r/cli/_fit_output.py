@@ -8,13 +8,13 @@ import pandas as pd
 from .._util._terminal import printable
 from ..estimators._fitting import Estimator
 from ..estimators._model import Model
-from ..report._report import model_verdicts
+from ..report._report import count_sure, model_verdicts
 from ..tables._write_table import table_to_text
 from ..tables.dataset._dataset import Dataset
 
 _MOST_SHOWN = 20
 _ONLY_BACKGROUND = (
-    "No predictor stands out: any signal is spread thinly over them all. The model\n"
+    "No predictor {}: any signal is spread thinly over them all. The model\n"
     "gives each a small effect, and needs them all to predict."
 )
 _BESIDE_BACKGROUND = (
@@ -78,13 +78,16 @@ def as_text(
     ]
     parts = ["\n".join(map(printable, lines))]
     if (model._used & ~model.support_).any():
-        parts.append(_BESIDE_BACKGROUND if count else _ONLY_BACKGROUND)
+        lacks = "dominates" if count_sure(table) else "stands out"
+        parts.append(_BESIDE_BACKGROUND if count else _ONLY_BACKGROUND.format(lacks))
     parts += model_verdicts(model)
     if len(table):
         parts.append(table_to_text(table.iloc[:_MOST_SHOWN]) + _rest(len(table)))
     if model.covariates_:
         covariates = table_to_text(model.covariate_coef_.to_frame())
-        parts.append(f"Adjusted for these, which are not selected:\n{covariates}")
+        parts.append(
+            f"Adjusted for these, which are always in the model:\n{covariates}"
+        )
     return "\n\n".join(parts)
 
 

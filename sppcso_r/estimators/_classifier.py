@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from scipy.special import expit, log_expit
 from sklearn.base import ClassifierMixin
+from sklearn.metrics import accuracy_score
 
 from .._util._docstrings import documented
 from .._util._errors import Refusal
@@ -23,6 +24,7 @@ from ..matrix._design import Design
 from ..methods._method import Fit
 from ._fitting import Estimator
 from ._model import once_fitted
+from ._model import Model
 from ._sppcso_base import FixedSPPCSO
 from ._sppcso_tuned import TunedSPPCSO
 
@@ -101,7 +103,7 @@ class Classifier(ClassifierMixin, Estimator):  # type: ignore[misc]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Return the share of rows that are classified correctly."""
-        return float(super().score(*self._aligned(X, y, sample_weight)))
+        return accuracy(self, X, y, sample_weight)
 
     def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
         labels = np.array(list(map(str, self.classes_)), object)
@@ -167,6 +169,13 @@ class Classifier(ClassifierMixin, Estimator):  # type: ignore[misc]
 class WeightedClassifier(Classifier):
     class_weight: str | Mapping[Hashable, float] | None = None
     positive: Hashable | None = None
+
+
+def accuracy(model: Model, X: Any, y: Any, sample_weight: Any) -> float:
+    """As lists, since scikit-learn refuses pandas' Int64 and boolean labels."""
+    X, y, weights = model._aligned(X, y, sample_weight)
+    labels, calls = np.asarray(y).tolist(), model.predict(X).tolist()
+    return float(accuracy_score(labels, calls, sample_weight=weights))
 
 
 def weigh_classes(data: Data, classes: list[Any], class_weight: Any) -> Data:

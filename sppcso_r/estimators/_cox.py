@@ -9,12 +9,13 @@ import pandas as pd
 
 from .._util._docstrings import documented, documented_like
 from .._util._errors import ExtrapolationWarning
+from .._util._integers import plain_level
 from .._util._per_row import PerRow
 from .._util._types import Floats, Indices
 from ..families._cohort import Cohort, middle_ranks
 from ..families._cox import Cox, usual_times
 from ..families._family import Family
-from ..families._spells import SAME_TIME, Spells, strata_of
+from ..families._spells import SAME_TIME, Spells, entries_of, strata_of
 from ..families._survival_curves import Baseline
 from ..families._survival_scores import concordance, known_to_survive
 from ..families._survival_times import stratum_names
@@ -53,6 +54,8 @@ class SurvivalModel(Estimator):
         The logarithm of the cumulative hazard at each time, where `predict` gives 0.
     follow_up_ : float, or with strata an ndarray
         The last time in the training rows, of an event or not.
+    has_entry_ : bool
+        Whether some row entered too late to be at risk of the first event.
     strata_, event_strata_ : list of str, ndarray
         The names of any strata, and the place among them of each of `event_times_`.
 
@@ -80,7 +83,7 @@ class SurvivalModel(Estimator):
     fit_intercept: ClassVar[bool] = True  # type: ignore[misc]
     _family_type = Cox
     follow_up_ = once_fitted(np.inf)  # a model from before 0.4.0 does not know it
-    strata_ = once_fitted(())
+    strata_, has_entry_ = once_fitted(()), once_fitted(False)
     event_strata_ = once_fitted(lambda model: np.zeros(len(model.event_times_), int))
 
     def predict(self, X: Any) -> Floats:
@@ -138,8 +141,10 @@ class SurvivalModel(Estimator):
             return np.zeros(n, np.intp)
         if not self.strata_:
             raise ValueError("This model was fitted without strata. Leave them out.")
-        names = stratum_names(strata, n)
-        codes: Indices = pd.Index(self.strata_).get_indexer(names)
+        names, own = stratum_names(strata, n), pd.Index(self.strata_)
+        codes: Indices = own.get_indexer(names)
+        if (plain := own.map(plain_level)).is_unique:
+            codes = plain.get_indexer(list(map(plain_level, names)))
         for name in names[codes < 0][:1]:
             raise ValueError(
                 f"The stratum {name!r} is unknown, so it has no baseline hazard. "
@@ -174,6 +179,13 @@ class SurvivalModel(Estimator):
 
     def _cohort(self, new: Cohort, family: Family, times: Any) -> Cohort:
         """A new site may be a new stratum. Its risks can be judged, but no curves."""
+        if self.has_entry_ and np.isinf(entries_of(new.y)).all():
+            warnings.warn(
+                "The model was fitted with entry times, but these samples have none, "
+                "so each counts as at risk from the start. If they entered later, say "
+                "when: --entry COLUMN, or a first column of y.",
+                stacklevel=4,
+            )
         known, ranks = vars(self).get("training_scores_"), middle_ranks(new.eta)
         if known is not None:
             ranks = known.searchsorted(new.eta - 1e-10 * np.ptp(known)) / len(known)
@@ -208,6 +220,8 @@ class SurvivalModel(Estimator):
         super()._store(data, design, fit)
         spells = Spells(y := design.loss.y)
         self.event_times_, self.follow_up_ = spells.times, float(y[:, 0].max())
+        if entries_of(y).max() >= spells.times.min():
+            self.has_entry_ = True
         if names := cast(Cox, data.family).strata:
             self.strata_, self.event_strata_ = names, spells.strata
             self.follow_up_ = np.zeros(len(names))

@@ -1,6 +1,9 @@
 """Several classes, and several responses."""
 
-from typing import Any
+import warnings
+from itertools import compress
+from statistics import fmean
+from typing import Any, cast
 
 import numpy as np
 from sklearn.base import ClassifierMixin, RegressorMixin
@@ -13,7 +16,7 @@ from ..families._classes import Classes, log_chances
 from ..families._cohort import Cohort
 from ..families._responses import Responses, read_columns
 from ..inputs._data import Data, check_response, check_weights
-from ._classifier import weigh_classes
+from ._classifier import accuracy, weigh_classes
 from ._regressor import half_width
 from ._several import Several, Task
 
@@ -72,16 +75,17 @@ class MultiClass(ClassifierMixin, Several):  # type: ignore[misc]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Return the share of rows that are classified correctly."""
-        return float(super().score(*self._aligned(X, y, sample_weight)))
+        return accuracy(self, X, y, sample_weight)
 
     def _check_data(self, X: Any, y: Any, per_row: PerRow, **folds: Any) -> Data:
         data = super()._check_data(X, y, per_row, **folds)
-        classes = vars(data.family)["names"].tolist()
+        classes = cast(Classes, data.family).names.tolist()
         return weigh_classes(data, classes, vars(self.estimator).get("class_weight"))
 
     def _tasks(self, data: Data, y: Any) -> list[Task]:
         members = list(data.family.needed_rows(data.y).values())
-        return [(own, data.weights) for own in members[len(members) == 2 :]]
+        cases = members[1:] if len(members) == 2 else members
+        return [(case, data.weights) for case in cases]
 
     def _prediction_columns(self, eta: Floats, **options: Any) -> dict[str, Any]:
         chances = np.exp(log_chances(eta.reshape(len(eta), len(self.estimators_))))
@@ -140,18 +144,18 @@ class MultiResponse(RegressorMixin, Several):  # type: ignore[misc]
         y = check_response(family, y, len(eta), weights, PerRow()).y
         new = Cohort(y, np.ones(len(eta)) if weights is None else weights, eta)
         parts = (family.one(new, at) for at in range(eta.shape[1]))
-        return float(
-            np.mean([r2_score(p.y, p.eta, sample_weight=p.weights) for p in parts])
-        )
+        known = [part for part in parts if part.weights.any()]
+        return fmean(r2_score(p.y, p.eta, sample_weight=p.weights) for p in known)
 
     def _tasks(self, data: Data, y: Any) -> list[Task]:
         """A missing value gets the weight 0."""
         tasks: list[Task] = []
-        for name, column in zip(vars(data.family)["names"], read_columns(y).T):
+        for name, column in zip(cast(Responses, data.family).names, read_columns(y).T):
             is_known = ~np.isnan(column)
             weights = is_known * (1.0 if data.weights is None else data.weights)
             if not weights.any():
                 raise ValueError(f"The response {name!r} has only missing values.")
+            _warn_of_lacking_levels(name, data, weights)
             own = data.weights if is_known.all() else weights
             tasks.append((np.nan_to_num(column), own))
         return tasks
@@ -173,3 +177,15 @@ class MultiResponse(RegressorMixin, Several):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         tags.target_tags.single_output, tags.target_tags.multi_output = False, True
         return tags
+
+
+def _warn_of_lacking_levels(response: Any, data: Data, weights: Floats) -> None:
+    for covariate in data.covariates:
+        is_lacking = weights @ covariate.values == 0
+        if levels := sorted(compress(covariate.levels or (), is_lacking)):
+            warnings.warn(
+                f"The response {response!r} has no value where {covariate.name!r} is "
+                f"{', '.join(map(repr, levels)):.300}. There it is predicted at the "
+                "average of the other levels.",
+                stacklevel=4,
+            )

@@ -23,6 +23,7 @@ from ..inputs._data import Data, check_data
 from ..inputs._labels import fitted_labels, remember_labels
 from ..persistence._json_model import model_to_json
 from ..persistence._record import ModelRecord
+from ._covariate_effects import with_average_for
 from ._fitting import Estimator, TunedEstimator
 from ._found import find_panel
 from ._model import Model
@@ -30,6 +31,11 @@ from ._sppcso_tuned import TunedSPPCSO
 
 Self = TypeVar("Self", bound="Several")
 Task = tuple[Any, Floats | None]  # one part's y, and its weights
+
+_NOT_FOR_R = (
+    "R's sppcso fits one {} at a time, so it has no model like this. Save it as JSON, "
+    "or export each of estimators_ by itself."
+)
 
 
 class Several(MetaEstimatorMixin, Model):  # type: ignore[misc]
@@ -71,15 +77,16 @@ class Several(MetaEstimatorMixin, Model):  # type: ignore[misc]
             A label for each row, or a column for each response.
         """
         template, n_jobs = self._template(), check_n_jobs(self.n_jobs)
-        own, per_row = template.get_params(), PerRow(sample_weight, groups)
+        own, per_row = self.estimator.get_params(), PerRow(sample_weight, groups)
         data = self._check_data(X, y, per_row, cv=own.get("cv"))
-        tasks, changes = self._tasks(data, as_values(y)), {}
+        tasks = self._tasks(data, as_values(y))
         if isinstance(template, TunedEstimator) and template.cv is not False:
+            template.cv = own["cv"]  # a generator cannot be copied
             _check_test_rows(data, splits := template._splits(data))
-            changes = {"cv": splits, "progress": False}
+            template.set_params(cv=splits, progress=False)
         if "class_weight" in own:  # it is in the rows' weights by now
             template.set_params(class_weight=None)
-        parts = [clone(template).set_params(**changes) for _ in tasks]
+        parts = [clone(template) for _ in tasks]
         jobs = [(part, data.table, *task) for part, task in zip(parts, tasks)]
         if size := own.get("max_features"):
             _fit_one_panel(jobs, size, n_jobs or own["n_jobs"])
@@ -101,6 +108,7 @@ class Several(MetaEstimatorMixin, Model):  # type: ignore[misc]
         table = pd.concat(tables).reset_index()
         owners = np.repeat(np.arange(len(tables)), list(map(len, tables)))
         table.insert(1, self._part_name, [self._labels[at] for at in owners])
+        # A column's rows stay together, at the best place that it has in any table.
         place = np.concatenate([np.arange(len(own)) for own in tables])
         best = pd.Series(place).groupby(codes := pd.factorize(table["feature"])[0])
         order = np.lexsort((owners, codes, best.transform("min")))
@@ -108,16 +116,16 @@ class Several(MetaEstimatorMixin, Model):  # type: ignore[misc]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as one JSON file."""
-        if os.fspath(path).lower().endswith(".rds"):
-            self.to_r()
+        self._check_path(path)
         write_atomically(path, model_to_json(self._record()))
 
     def to_r(self) -> Any:
         """Refuse: R has no such model. Each of `estimators_` can go there by itself."""
-        raise ValueError(
-            f"R's sppcso fits one {self._part_name} at a time, so it has no model like "
-            "this. Save it as JSON, or export each of estimators_ by itself."
-        )
+        raise ValueError(_NOT_FOR_R.format(self._part_name))
+
+    def _check_path(self, path: str | os.PathLike[str]) -> None:
+        if os.fspath(path).lower().endswith(".rds"):
+            raise ValueError(_NOT_FOR_R.format(self._part_name))
 
     @property
     def _single(self) -> Any:
@@ -210,12 +218,31 @@ class Several(MetaEstimatorMixin, Model):  # type: ignore[misc]
                 part._predict_used(
                     columns[:, np.flatnonzero(part._used[used])], covariates
                 )
-                for part in self.estimators_
+                for part in self._predicting()
             ]
         )
 
     def _without_columns(self, covariates: Sequence[pd.Series], n: int) -> Floats:
-        return np.column_stack([p._without_columns(covariates, n) for p in self._parts])
+        parts = self._predicting()
+        return np.column_stack([part._without_columns(covariates, n) for part in parts])
+
+    def _predicting(self) -> list[Any]:
+        """The parts, reading new rows as `estimator` now says.
+
+        A part that had no row of another's level gives that the average effect.
+        """
+        options = {key: getattr(self.estimator, key) for key in ("missing", "unseen")}
+        parts = [part._with(**options) for part in self.estimators_]
+        known = [
+            [level for effects in own for level in effects or ()]
+            for own in zip(*(part.level_effects_ for part in parts))
+        ]
+        for part in parts:
+            part.level_effects_ = [
+                own and with_average_for([k for k in levels if k not in own], own)
+                for levels, own in zip(known, part.level_effects_)
+            ]
+        return parts
 
     def _record(self) -> ModelRecord:
         check_is_fitted(self, "coef_")

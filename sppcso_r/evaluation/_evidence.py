@@ -192,6 +192,11 @@ def _check_fitted_on(model: Model, data: Data, per_row: PerRow) -> None:
         getattr(model, "feature_names_in_", names)
     ):
         raise ValueError("X must be the table that the model was fitted on.")
+    own, found = (list(f.needed_rows(data.y)) for f in (model._family, data.family))
+    if own != found:
+        raise ValueError(
+            "y must have the classes or responses that the model was fitted on."
+        )
     for name, field, given in [
         ("an offset", "has_offset_", per_row.offset),
         ("strata", "strata_", per_row.strata),

@@ -122,7 +122,7 @@ class Binomial(Family):
         return Response((values == classes[1]).astype(float), cls(classes))
 
     def read_new(self, y: Any, weights: Floats | None, **options: Any) -> Response:
-        return Response(codes_among(self.classes, y), self)
+        return Response(codes_among(self.classes, y, weights), self)
 
     @classmethod
     def claims(cls, y: Any) -> bool:
@@ -205,12 +205,14 @@ def sort_key(label: Any) -> Any:
     return isinstance(label, str), label
 
 
-def codes_among(classes: Any, y: Any) -> Floats:
+def codes_among(classes: Any, y: Any, weights: Floats | None) -> Floats:
     """Each label's place. It may be spelt as a file would: "1" is the class 1."""
     (y, values), known = read_labels(y), classes.tolist()
     codes = {level_name(label): code for code, label in enumerate(known)}
     codes |= {label: code for code, label in enumerate(known)}
     found = [codes.get(v, codes.get(level_name(v))) for v in values.tolist()]
+    if weights is not None:  # a row that does not count may have any label
+        found = [code if weight else 0 for code, weight in zip(found, weights)]
     if None in found:
         row, (*others, last) = found.index(None), map(repr, known)
         raise ValueError(

@@ -72,7 +72,7 @@ class Classes(Composite):
         return Response(codes.astype(float), cls(np.array(found, values.dtype)))
 
     def read_new(self, y: Any, weights: Floats | None, **options: Any) -> Response:
-        return Response(codes_among(self.names, y), self)
+        return Response(codes_among(self.names, y, weights), self)
 
     @classmethod
     def claims(cls, y: Any) -> bool:

@@ -148,9 +148,8 @@ class Cox(Family):
         """Splits' models differ in level, so each is centred on its training rows."""
         (y, weights, n_test), strata = rows, strata_of(rows.y)
         test, train = slice(n_test), slice(n_test, None)
-        eta, times = eta - np.average(eta[train], weights=weights[train]), usual_times(
-            y
-        )
+        eta = eta - np.average(eta[train], weights=weights[train])
+        times = usual_times(y)
         baseline = Baseline.of(y[train], weights[train], eta[train])
         curves = baseline.survival(eta[test], strata[test], times)
         curves[~np.isin(strata[test], strata[train])] = np.nan

@@ -40,7 +40,8 @@ def read_times(y: Any, weights: Floats | None) -> Floats:
         raise ValueError(
             f"A row must enter before its time, but the entry is {values[row, 0]:g}"
             f"{place(y, (row, 0))}, and the time is {values[row, 1]:g}. Both must "
-            "count from the same origin, in the same unit."
+            "count from the same origin, in the same unit. Remove a row without "
+            "follow-up."
         )
     return np.column_stack([times[:, -1], values[:, -1], times[:, :-1]])
 

@@ -106,7 +106,7 @@ def _kept_classes(classes: Any) -> Any:
     if classes.dtype != object:
         return classes
     kept = np.fromiter(map(label, classes), object)
-    for twice in pd.Index(kept)[pd.Index(kept).duplicated()]:
+    for twice in kept[pd.Index(kept, object).duplicated()]:
         raise ValueError(f"Both classes would be saved as {twice!r}. Rename one.")
     if kept.tolist() != classes.tolist():
         warnings.warn(

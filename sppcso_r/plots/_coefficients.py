@@ -138,8 +138,9 @@ def plot_eigenvalues(model: LinearModel | Augmented, ax: Any = None) -> Any:
         labels.append(f"cutoff, {cutoff:.3g}")
     ax.set_yscale("log")
     legend(ax, handles, labels)
-    kept = factors[shown]
-    text = f"Directions keep from {kept.min():.3g} to {kept.max():.3g} of their size"
+    least, most = (f"{end(factors[shown]):.3g}" for end in (np.min, np.max))
+    kept = least if least == most else f"from {least} to {most}"
+    text = f"Directions keep {kept} of their size"
     if not shown.all():
         text += f"\n{np.sum(~shown):,} zero eigenvalues are not drawn"
     title(ax, text)

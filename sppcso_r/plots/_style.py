@@ -1,6 +1,6 @@
 """What all the plots share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.transforms import ScaledTranslation
@@ -11,6 +11,7 @@ BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#9aa0a6"
 # Without these, matplotlib reads a name that holds `$` as a formula.
 PLAIN = {"parse_math": False, "usetex": False}
 _NARROW = 6  # inches; a legend beside the axes would take half of such a figure
+_LONGEST_OF_TWO = 28  # characters of a legend's names, if two fit side by side
 
 
 def axes(ax: Any, n_rows: int | None = None) -> Any:
@@ -69,12 +70,13 @@ def lam_axis(ax: Any, lambdas: Any) -> None:
     ax.set_xlabel("lam (larger: a stronger penalty)")
 
 
-def legend(ax: Any, handles: Sequence[Any], names: Iterable[str]) -> None:
+def legend(ax: Any, handles: Sequence[Any], names: Sequence[str]) -> None:
     """Put a legend beside or below the axes, where it hides no data."""
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     if ax.figure.bbox.width < _NARROW * ax.figure.dpi:
         under_label = ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2}
+        columns = 1 if max(map(len, names), default=0) > _LONGEST_OF_TWO else 2
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
         place.update(bbox_transform=ax.transAxes + under_label, columnspacing=1)
     # Named afterwards: matplotlib drops a label that starts with an underscore.
     box = ax.legend(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from .._util._docstrings import documented_like
@@ -131,6 +132,8 @@ def terminal_summary(evidence: ErrorEvidence, with_selection: bool = False) -> s
     verdicts = ["no_model", "error", "better_rival"]
     if isinstance(evidence, Evidence):
         verdicts += [*["selection"] * with_selection, "stable", "cautions"]
+    else:
+        verdicts.append("rough")
     return "\n\n".join(filter(None, _as_text(_findings(evidence), *verdicts)))
 
 
@@ -147,15 +150,19 @@ def model_verdicts(model: Model) -> list[str]:
 
 
 def _model_findings(model: Estimator) -> dict[str, Any]:
-    q_values = model.q_values_[model.support_] if model._is_rated else np.empty(0)
+    by_evidence = model._by_evidence()
     return {
         "model": model,
         "n_selected": int(model.support_.sum()),
-        "by_evidence": model._by_evidence(),
+        "by_evidence": by_evidence,
         "is_panel": "panel_errors_" in vars(model),
-        "n_sure": int(np.sum(q_values <= _SURE)),
+        "n_sure": count_sure(by_evidence),
         "sure": _SURE,
     }
+
+
+def count_sure(predictors: pd.DataFrame) -> int:
+    return int(np.sum(predictors.get("q_value", np.inf) <= _SURE))
 
 
 def _as_text(found: dict[str, Any], *verdicts: str) -> list[str]:

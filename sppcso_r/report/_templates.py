@@ -60,7 +60,7 @@ def number(value: float, specification: str) -> str:
     """Apply one of Python's format specifications, as in `share | number(".0%")`."""
     if math.isnan(value):
         return "–"
-    if specification.endswith("g") and 1e3 <= round(abs(value)) < 1e9:
+    if specification.endswith("g") and 999.5 <= abs(value) < 1e9:
         return f"{value:,.0f}"  # 12,345 reads better than 1.23e+04
     return format(value, specification)
 

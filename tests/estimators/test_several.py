@@ -204,6 +204,44 @@ def test_bad_input_is_named(model, y, message):
         model.fit(X, y)
 
 
+def test_a_site_that_lacks_one_response_is_predicted_at_the_average():
+    study = X.assign(site=np.tile(["a", "b", "c"], 30))
+    gaps = Y.assign(fat=Y.fat.mask(study.site == "c"))
+    with pytest.warns(UserWarning, match="'fat' has no value where 'site' is 'c'"):
+        model = MultiResponse(sp.SPPCSO(covariates="site")).fit(study, gaps)
+    a, b, c = (model.predict(study.assign(site=level)) for level in "abc")
+    assert_allclose(c[:, 0], (a + b)[:, 0] / 2)
+    with pytest.raises(ValueError, match="level 'd'"):
+        model.predict(study.assign(site="d"))
+    model.set_params(estimator__unseen="average")
+    assert_allclose(model.predict(study.assign(site="d")), (a + b + c) / 3)
+
+
+def test_the_folds_may_be_a_generator():
+    given, listed = (
+        MultiResponse(sp.SPPCSOCV(**FEW | {"cv": cv})).fit(X, Y)
+        for cv in ((split for split in HALVES), HALVES)
+    )
+    assert_array_equal(given.coef_, listed.coef_)
+
+
+def test_scores_of_nullable_labels_and_without_one_response():
+    codes = pd.Series(KIND.factorize()[0])
+    model = MultiClass(sp.SPPCSOClassifier()).fit(X, codes.astype("Int64"))
+    assert model.score(X, codes.astype("Int64")) == np.mean(model.predict(X) == codes)
+    model = MultiResponse(sp.SPPCSO()).fit(X, Y)
+    right = metrics.r2_score(Y.iloc[:, 1:], model.predict(X)[:, 1:])
+    assert model.score(X, Y.assign(fat=np.nan)) == pytest.approx(right)
+
+
+def test_a_page_needs_the_models_own_target_and_says_when_it_is_rough():
+    model = MultiResponse(sp.SPPCSO()).fit(X[:15], Y[:15])
+    with pytest.raises(ValueError, match="responses that the model was fitted on"):
+        sp.write_report(model, X[:15], Y[:15].iloc[:, ::-1], "page.html")
+    sp.write_report(model, X[:15], Y[:15], "page.html", rivals=[])
+    assert "With only 15 samples" in Path("page.html").read_text("utf-8")
+
+
 HALVES = [(np.arange(45), np.arange(45, 90)), (np.arange(45, 90), np.arange(45))]
 
 
@@ -282,6 +320,10 @@ def test_the_commands_name_what_they_cannot_fit(run_command):
     assert (
         "two classes" in run_command(f"{fit} kind --drop pair --family binomial", 2).err
     )
+    refused = run_command(f"{fit} kind --drop pair --save m.rds", 2)
+    assert "one class at a time" in refused.err and not refused.out
+    X.assign(kind=KIND.factorize()[0] + 1).to_csv("all.csv", index=False)
+    assert "add --family multinomial" in run_command(f"{fit} kind").err
     for stray, message in [("Basal", "Spell them alike"), ("?x", "one sample of '?x'")]:
         X.assign(kind=[stray, *KIND[1:]]).to_csv("all.csv", index=False)
         assert message in run_command(f"{fit} kind", 2).err

@@ -93,7 +93,7 @@ def test_two_classes_are_judged_for_the_case(positive):
 def test_classes_that_are_separated_absent_or_unknown():
     model = sp.SPPCSOClassifier().fit(X.iloc[old, :4], CLASS[old])
     rows = X.iloc[new, :4]
-    found = evaluate(model, rows, model.predict(rows))["estimate"]
+    found = evaluate(model, rows, model.predict(rows), report="all.html")["estimate"]
     assert found["auc"] == 1 and found["calibration_slope"] == np.inf
     found = evaluate(model, rows, ["well"] * 80, report="one.html")
     assert found.notna().all(axis=1).to_dict() == {n: n == "brier" for n in found.index}
@@ -101,6 +101,9 @@ def test_classes_that_are_separated_absent_or_unknown():
         ValueError, match="label 'Well'.* classes are '<b>ill' and 'well'"
     ):
         evaluate(model, rows, ["Well"] * 80)
+    labels, counted = ["?", *CLASS[new][1:]], np.arange(80) > 0
+    found = evaluate(model, rows, labels, sample_weight=1.0 * counted)
+    assert found.equals(evaluate(model, rows[1:], labels[1:]))
 
 
 def test_counts_keep_their_offset():
@@ -286,6 +289,8 @@ def test_the_commands_on_strata_entries_and_gaps(run_command):
     assert_allclose(found[:, -1], model.predict_median(**given))
     assert "--strata COLUMN" in run_command("predict m.json new.csv --median", 2).err
     assert "needs --event" in run_command("evaluate m.json new.csv --target y", 2).err
+    assert "with entry times" not in run_command(command).err
+    assert "with entry times" in run_command(command.replace("--entry start", "")).err
     assert "--strata needs --event" in run_command("fit new.csv --strata sex", 2).err
     study.assign(g0=[None, *study.g0[1:]]).to_csv("new.csv", index=False)
     assert "missing value in row 2" in run_command(command, 2).err

@@ -255,6 +255,21 @@ def test_new_rows_need_a_known_stratum():
     assert numbered.strata_ == ["0", "2"]
 
 
+def test_a_stratum_may_be_spelt_as_a_file_or_r_would():
+    is_west = site == "west"
+    model = SPPCSOCox().fit(X[["g0"]].values, y, strata=is_west)
+    right = model.predict_survival([[0], [1]], [0.5], strata=[True, False])
+    for labels in ([1, 0], ["TRUE", "FALSE"], ["01", "00"]):
+        assert_allclose(model.predict_survival([[0], [1]], [0.5], strata=labels), right)
+    predict = embedded_r(
+        """function(m) predict(m, cbind(c(0, 1)), type = "survival", times = 0.5,
+          newstrata = c(TRUE, FALSE))"""
+    )
+    assert_allclose(list(predict(model.to_r())), right.ravel())
+    model.fit(X[["g0"]].values, y, strata=np.where(is_west, "1", "01"))
+    assert_allclose(model.predict_survival([[0], [1]], [0.5], strata=[1, "01"]), right)
+
+
 @pytest.mark.parametrize(
     "times, strata, message",
     [

@@ -59,6 +59,6 @@ class Gaps:
         if filled := int(self.filled[~self.dropped].sum()):
             table.note(
                 f"Filling {counted(filled, 'missing value')} with column means, learnt "
-                "from the training rows of each fit."
+                "from the training rows."
             )
         return ~self.dropped

@@ -200,7 +200,7 @@ def _refuse_late_entries(entry: Variable, entries: Floats, times: Floats) -> Non
         raise entry.table.fault(
             f"the entry in {entry.table.where(row, entry.column)} is {entries[row]:g}, "
             f"which is not before that sample's time, {times[row]:g}. Both must count "
-            "from the same origin, in the same unit"
+            "from the same origin, in the same unit. Remove a sample without follow-up"
         )
 
 

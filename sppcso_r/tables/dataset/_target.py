@@ -26,6 +26,7 @@ _FAMILIES_OF = {
     "positive": ["binomial", "cox"],
 }
 _MOST_CLASSES = 50  # more numbers than this are a measurement
+_MOST_CODES = 6  # of numbers that get a note, as they may be classes
 _CONTROL = re.compile(
     r"(.*[\W_])?(controls?|ctrl?|ctl|healthy|normal|negative|neg|untreated|unaffected"
     r"|uninfected|placebo|vehicle|mock|sham|benign|baseline|wt|wild.?type)([\W_].*)?"
@@ -158,13 +159,7 @@ def _as_numbers_or_classes(
     y, name = data.y, quoted(str(data.y.name))
     is_text, values = y.dtype.kind != "f", sorted(y.unique().tolist())
     if not (is_text or family in ("binomial", "multinomial")):
-        if family is not None or len(values) != 2:
-            return data
-        note = (
-            f"The target {name} has only two values, and is fitted as a measurement. "
-            "If they are classes, such as case and control, add --family binomial."
-        )
-        return replace(data, notes=[*data.notes, note])
+        return data if family else _with_note_on_codes(data, name, values)
 
     if not is_text and all(v.is_integer() and abs(v) < 2**53 for v in values):
         y, values = y.astype(int), list(map(int, values))
@@ -201,6 +196,24 @@ def _as_numbers_or_classes(
         note += " --positive chooses the other."
     classes = y.astype(pd.CategoricalDtype(values))
     return replace(data, y=classes, family="binomial", notes=[*data.notes, note])
+
+
+def _with_note_on_codes(data: Dataset, name: str, values: list[float]) -> Dataset:
+    """Two numbers, or a few that count from 0 or 1, may stand for classes."""
+    size = len(values)
+    are_codes = values in (list(range(size)), list(range(1, size + 1)))
+    if size == 2:
+        found, cure = "two values", ", such as case and control, add --family binomial"
+    elif are_codes and 2 < size <= min(_MOST_CODES, len(data.y) / 5):
+        found = f"the values {values[0]:g} to {values[-1]:g}"
+        cure = ", add --family multinomial"
+    else:
+        return data
+    note = (
+        f"The target {name} has only {found}, and is fitted as a measurement. "
+        f"If they are classes{cure}."
+    )
+    return replace(data, notes=[*data.notes, note])
 
 
 def _as_several_classes(data: Dataset) -> Dataset:
