@@ -150,7 +150,10 @@ def _zoom(ax: Any, curves: list[Any], ceiling: float) -> None:
     ax.update_datalim(np.vstack(corners))
     ax.autoscale_view()
     left, right = ax.get_xlim()
-    if ax.get_xscale() == "log" and 4 * left < right < 200 * left:  # too few decades
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    if ax.get_xscale() == "log" and right < 200 * left:  # too few decades
+        is_wide = right > 4 * left
+        ax.xaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5)) if is_wide else MaxNLocator(4)
+        )
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter(NullFormatter())

@@ -24,7 +24,7 @@ def fit(monkeypatch, capsys, tmp_path):
     def run(words, *more, status=0):
         saved = tmp_path / "model.json"
         assert main(["fit", *words.split(), *more, "--save", str(saved)]) == status
-        names = None if status else json.loads(saved.read_text())["feature_names"]
+        names = None if status else json.loads(saved.read_text()).get("feature_names")
         return names, *capsys.readouterr()
 
     return run

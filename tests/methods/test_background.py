@@ -158,7 +158,7 @@ def test_the_commands_call_an_empty_selection_a_finding(tmp_path, monkeypatch, c
     fit = "fit all.csv --target y --background 5 --jobs 1 --lam".split()
     assert main([*fit, "99", "--save", "model.json", "--report", "page.html"]) == 0
     said = capsys.readouterr().out
-    assert "No predictor stands out: the signal is spread" in said
+    assert "No predictor stands out: any signal is spread" in said
     assert "no model" not in said and "same value" not in said
     assert main(["predict", "model.json", "some.csv"]) == 2
     assert "g7" in capsys.readouterr().err
