@@ -78,8 +78,8 @@ def as_text(
     ]
     parts = ["\n".join(map(printable, lines))]
     if (model._used & ~model.support_).any():
-        lacks = "dominates" if count_sure(table) else "stands out"
-        parts.append(_BESIDE_BACKGROUND if count else _ONLY_BACKGROUND.format(lacks))
+        verb = "dominates" if count_sure(table) else "stands out"
+        parts.append(_BESIDE_BACKGROUND if count else _ONLY_BACKGROUND.format(verb))
     parts += model_verdicts(model)
     if len(table):
         parts.append(table_to_text(table.iloc[:_MOST_SHOWN]) + _rest(len(table)))

@@ -23,8 +23,7 @@ from ..inputs._parameters import POSITIVE
 from ..matrix._design import Design
 from ..methods._method import Fit
 from ._fitting import Estimator
-from ._model import once_fitted
-from ._model import Model
+from ._model import Model, once_fitted
 from ._sppcso_base import FixedSPPCSO
 from ._sppcso_tuned import TunedSPPCSO
 
