@@ -28,6 +28,7 @@ def run(tmp_path, capsys):
     return command
 
 
+@pytest.mark.slow
 def test_csv_json_and_text_give_the_function_s_table(run):
     words = ["--methods", "ridge, Lasso", "--splits", "3", "--seed", "7"]
     truth = compare(X, y, ["Ridge", "Lasso"], splits=3, random_state=7, groups=GROUPS)
@@ -82,6 +83,7 @@ def study(tmp_path, capsys):
     return command, lambda *a: compare(table.drop(columns="w"), *a, **given)
 
 
+@pytest.mark.slow
 def test_weights_covariates_and_relax_reach_the_function(study):
     command, function = study
     status, out, _ = command(y, "--methods", "Ridge", "--relax", "1", "--csv")

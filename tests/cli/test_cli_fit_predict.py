@@ -76,6 +76,7 @@ def test_flags_mean_what_the_arguments_do(run, flags, expected):
     assert f"selected {expected.support_.sum()} of 40 predictors" in printed.out
 
 
+@pytest.mark.slow
 def test_groups_and_missing_values_reach_the_estimator(run):
     gappy, litter = X.mask(np.eye(30, 40, dtype=bool)), np.arange(30) // 3
     gappy.assign(y=y, litter=litter).to_csv("data.csv")

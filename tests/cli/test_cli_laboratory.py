@@ -104,6 +104,7 @@ def test_a_model_that_is_worse_than_none_says_so_first(fit, tmp_path):
         assert output.startswith("The model predicts worse than no model.")
 
 
+@pytest.mark.slow
 def test_files_without_names_are_paired_only_on_request(fit):
     assert "--by-row" in fit(NO_NAMES, status=2)[2]
     paired = fit(f"{NO_NAMES} --by-row --lam 0.01")[1]
@@ -112,6 +113,7 @@ def test_files_without_names_are_paired_only_on_request(fit):
     assert "has 29" in fit(unequal, "--drop", "row 5", status=2)[2]
 
 
+@pytest.mark.slow
 def test_two_of_several_classes(fit):
     sheets = "two-sheets.xlsx --target Kind --lam 0.1"
     assert "has 4 classes: 'blank'" in fit(sheets)[2]

@@ -53,6 +53,7 @@ def test_a_stage_without_deaths_is_named(fit):
     assert "its level 'I' has no events" in fit(f"stage_without_deaths.csv {STAGED}")[1]
 
 
+@pytest.mark.slow
 def test_words_outrank_their_digits_and_a_doubtful_name_is_asked_about(
     fit, run_command
 ):
@@ -101,6 +102,7 @@ def test_the_censored_need_a_time_of_their_own(fit, run_command, tmp_path):
     assert found["coef"] == cox_coef(X, table.days_to_death.fillna(days), is_dead)
 
 
+@pytest.mark.slow
 def test_a_second_endpoint_is_named(fit):
     words, cure = (
         f"second_endpoint.csv {OVERALL}",
@@ -163,6 +165,7 @@ def test_a_total_of_a_few_chosen_counts_is_pointed_out(fit, tmp_path):
     assert "Caution" not in fit(f"{words} g0:g35")[1]
 
 
+@pytest.mark.slow
 def test_a_saved_model_takes_the_columns_in_the_order_of_its_file(fit, tmp_path):
     X, table = genes("rare_stage.csv")
     first = pd.concat([table.stage, X], axis=1)

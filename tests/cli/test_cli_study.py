@@ -90,6 +90,7 @@ def test_covariates_are_printed_apart_and_not_counted(run):
     assert rows == ["age", "batch=A", "batch=B", "batch=C"]
 
 
+@pytest.mark.slow
 def test_the_output_names_the_case(run):
     printed = run(f"{FIT} --target status {QUICK}")
     assert "'control', against 'case'" in printed.out and "Deviance:" in printed.out

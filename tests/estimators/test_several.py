@@ -66,6 +66,7 @@ def test_two_classes_are_one_model():
 
 
 @pytest.mark.parametrize("kind", [sp.SPPCSOClassifierCV, baselines.LogisticLassoCV])
+@pytest.mark.slow
 def test_the_classes_share_folds_that_are_balanced_and_keep_groups(kind, monkeypatch):
     seen, find, groups = [], kind._find, np.arange(90) // 2
     monkeypatch.setattr(kind, "_find", lambda m, *a: seen.append(m.cv) or find(m, *a))
@@ -135,6 +136,7 @@ def test_one_panel_is_the_best_subset_for_all_responses():
         (MultiResponse(sp.SPPCSOCV(**FEW, max_features=4)), GAPS),
     ],
 )
+@pytest.mark.slow
 def test_a_panel_holds_the_true_columns_and_has_q_values(model, y):
     model.fit(X, y)
     assert list(model.get_feature_names_out()) == ["g0", "g1", "g2", "g3"]
@@ -234,6 +236,7 @@ def test_scores_of_nullable_labels_and_without_one_response():
     assert model.score(X, Y.assign(fat=np.nan)) == pytest.approx(right)
 
 
+@pytest.mark.slow
 def test_a_page_needs_the_models_own_target_and_says_when_it_is_rough():
     model = MultiResponse(sp.SPPCSO()).fit(X[:15], Y[:15])
     with pytest.raises(ValueError, match="responses that the model was fitted on"):
@@ -245,6 +248,7 @@ def test_a_page_needs_the_models_own_target_and_says_when_it_is_rough():
 HALVES = [(np.arange(45), np.arange(45, 90)), (np.arange(45, 90), np.arange(45))]
 
 
+@pytest.mark.slow
 def test_classes_are_compared_and_evaluated_as_by_scikit_learn():
     methods = [sp.SPPCSOClassifier(), LogisticRegression(), "Lasso", "Mean"]
     table, splits = compare(X, KIND, methods, splits=HALVES, return_splits=True)
@@ -259,6 +263,7 @@ def test_classes_are_compared_and_evaluated_as_by_scikit_learn():
     assert found.filter(like="auc").mean() == pytest.approx(auc)
 
 
+@pytest.mark.slow
 def test_responses_are_compared_and_evaluated_each_in_its_own_units():
     methods, options = [sp.SPPCSO(), "PLS", "Mean"], {"covariates": "site"}
     table, splits = compare(

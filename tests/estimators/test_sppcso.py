@@ -133,6 +133,7 @@ def test_the_default_path_starts_where_the_first_column_enters():
 
 
 @given(seeds, st.sampled_from(["dummies", "sparse"]), st.sampled_from([0.3, 0.03]))
+@pytest.mark.slow
 def test_where_the_lasso_has_many_solutions_the_order_still_decides_none(
     seed, kind, lam
 ):

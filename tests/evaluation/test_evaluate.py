@@ -90,6 +90,7 @@ def test_two_classes_are_judged_for_the_case(positive):
     )
 
 
+@pytest.mark.slow
 def test_classes_that_are_separated_absent_or_unknown():
     model = sp.SPPCSOClassifier().fit(X.iloc[old, :4], CLASS[old])
     rows = X.iloc[new, :4]
@@ -193,6 +194,7 @@ def test_times_and_strata():
         evaluate(sp.SPPCSO().fit(given[1], NUMBER[new]), given[1], NUMBER[new], times=1)
 
 
+@pytest.mark.slow
 def test_the_interval_resamples_whole_groups(monkeypatch):
     monkeypatch.setattr(_bootstrap, "_DRAWS", 400)
     model = sp.SPPCSO(covariates="batch").fit(X[old], NUMBER[old])
@@ -246,6 +248,7 @@ def write_study(family, flags=""):
 
 
 @pytest.mark.parametrize("family", CASES)
+@pytest.mark.slow
 def test_the_command_gives_pythons_figures_and_a_page(family, run_command):
     study, fit, command = write_study(family)
     run_command(fit)
@@ -275,6 +278,7 @@ def test_the_command_matches_labels_to_the_models_classes(run_command):
     assert "--event does not go with" in run_command(f"{command} --event died", 2).err
 
 
+@pytest.mark.slow
 def test_the_commands_on_strata_entries_and_gaps(run_command):
     study, fit, command = write_study("cox")
     assert "The strata of 'sex' are '1', '2'" in run_command(fit).err

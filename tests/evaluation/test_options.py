@@ -113,6 +113,7 @@ def test_a_split_without_weight_is_named():
         compare(GENES, y, OLS, splits=KFold(3), sample_weight=np.arange(60) >= 20)
 
 
+@pytest.mark.slow
 def test_default_methods_that_cannot_take_factors_are_left_out_aloud():
     with pytest.warns(UserWarning, match="left out. MCP cannot take penalty_factor"):
         table = figures(GENES, y, penalty_factor={"a": 2}, cv=2)
@@ -174,6 +175,7 @@ def test_numeric_labels_are_not_taken_for_positions():
     assert_frame_equal(figures(labelled, y, MODEL, covariates="c"), truth)
 
 
+@pytest.mark.slow
 def test_relaxed_is_the_relaxed_fit():
     table = figures(GENES, y, ["relaxed", SPPCSOCV(relax=True)], cv=2)
     assert table.loc["Relaxed", "mse"] == table.loc["SPPCSOCV", "mse"]

@@ -92,11 +92,13 @@ def test_a_split_of_one_class_has_no_auc_and_spoils_no_mean():
 
 
 @pytest.mark.parametrize("estimator", ["SPPCSO", "Lasso", SelectKBest(k=1)])
+@pytest.mark.slow
 def test_stability_finds_the_column_that_tells_the_classes_apart(estimator):
     result = stability_selection(X, y, estimator, n_pairs=3, cv=3)
     assert result.selected[0] == result.sets["leader"][0] == "x1"
 
 
+@pytest.mark.slow
 def test_max_false_works_for_a_classifier():
     result = stability_selection(X, y, SPPCSOClassifier(0.02), n_pairs=2, max_false=0.5)
     assert result.selected == ["x1"] and result.is_stricter
@@ -141,6 +143,7 @@ def test_a_rare_level_raises_no_alarm_in_the_halves():
     assert result.selected == ["x1"]
 
 
+@pytest.mark.slow
 def test_a_sparse_matrix_gives_the_results_of_the_dense_copy():
     dense, options = X * (X > 0), {"splits": 2, "covariates": [0], "sample_weight": W}
     a, b = (

@@ -127,6 +127,7 @@ def test_five_percent_of_cases_are_enough():
     assert roc_auc_score(y[200:], model.decision_function(X[200:])) > 0.8
 
 
+@pytest.mark.slow
 def test_cleanly_separated_classes_give_a_finite_model():
     X, y = cases(0, 30, 80)
     X[:, 0] += 50 * y

@@ -146,15 +146,16 @@ def test_the_commands_and_compare_take_it(tmp_path, monkeypatch, run_command):
     X, y = correlated_data(5, 40, 10)
     table = pd.DataFrame(X).add_prefix("g").assign(y=y, ill=np.where(y > 4, "b", "a"))
     table.to_csv("t.csv", index=False)
+    tuned = SPPCSOClassifierCV(thetas=0.99, cutoffs=1, concave=0.2)
     for flags, model, target in [
         ("y --drop ill --lam 0.3 --concave", SPPCSO(0.3, concave=True), y),
-        ("ill --drop y --concave 0.2", SPPCSOClassifierCV(concave=0.2), y > 4),
+        ("ill --drop y --concave 0.2 --theta 0.99 --cutoff 1", tuned, y > 4),
     ]:
         result = json.loads(run_command(f"fit t.csv --json --target {flags}").out)
         assert result["concave"] == model.fit(X, target).concave_
         assert result["intercept"] == pytest.approx(model.intercept_)
     fit = "fit t.csv --target y --drop ill --concave"
-    run_command(f"{fit} --lam 0.3 --report r.html")
+    run_command(f"{fit} --lam 0.3 --report r.html --rivals none --jobs 1")
     assert "The fit is concave" in (tmp_path / "r.html").read_text()
     assert "belongs to SPPCSO" in run_command(f"{fit} --method lasso", status=2).err
     words = (

@@ -30,6 +30,7 @@ def imitation(X, eta, weights):
 
 
 @given(st.integers(0, 999), st.integers(1, 5))
+@pytest.mark.slow
 def test_no_swap_imitates_the_model_better_and_no_order_decides(seed, k):
     (X, y), weights = correlated_data(seed, 25, 14), np.arange(25) % 3 + 1
     X[:, 7] = 3 - 2 * X[:, 1]

@@ -58,6 +58,7 @@ def test_the_scores_follow_their_formula(family, h):
     assert_allclose(model.z_scores_, z, atol=2e-3 if family == "cox" else 1e-6)
 
 
+@pytest.mark.slow
 def test_q_values_adjust_over_the_columns_that_could_be_selected(tmp_path):
     X, y = correlated_data(0, 40, 12)
     X[:, 5] = 1

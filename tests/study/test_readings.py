@@ -66,6 +66,7 @@ def test_a_cold_refit_keeps_lam_but_leaves_the_path():
 
 
 @pytest.mark.parametrize("name, tuner", [("SACE", SACECV), ("GSACE", GSACECV)])
+@pytest.mark.slow
 def test_d_1_chooses_the_lam_of_a_tuning_of_its_own(run, name, tuner):
     model = tuner(d=1, random_state=run.fold_seed).fit(run.rows.X, run.rows.y)
     found = FITS[f"{name}-d1"](run)

@@ -262,6 +262,7 @@ def test_a_plain_file_past_the_limit(tmp_path):
     assert refused_within(tmp_path / "large.csv", "4,000,000,000 bytes", megabytes=1)
 
 
+@pytest.mark.slow
 def test_workbooks_past_the_limit(tmp_path):
     path = edited(workbook(tmp_path, data=ROWS), b'"A1:C4"', b'"A1:XFD100000"')
     assert refused_within(path, "200,000,000 cells", megabytes=20)

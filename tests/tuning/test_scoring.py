@@ -65,6 +65,7 @@ def test_a_measure_that_cannot_be_taken_is_refused():
         SPPCSOClassifierCV(scoring="auc", cv=np.arange(60)).fit(X, y)
 
 
+@pytest.mark.slow
 def test_the_flag(tmp_path, capsys):
     X, y = family_data("gaussian")
     pd.DataFrame(X).add_prefix("g").assign(y=y).to_csv(tmp_path / "a.csv", index=False)

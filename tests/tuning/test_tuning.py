@@ -102,6 +102,7 @@ def test_groups_stay_together(cv):
     assert all(not set(groups[train]) & set(groups[test]) for train, test in splits)
 
 
+@pytest.mark.slow
 def test_the_papers_tuning_is_its_whole_grid():
     X, y = correlated_data()
     model = SPPCSOCV.paper(cv=2).fit(X, y)

@@ -113,6 +113,7 @@ def test_a_covariate_s_label_does_not_hide_the_wavelengths():
     assert sets["name"][0] == "1212–1222"
 
 
+@pytest.mark.slow
 def test_a_stricter_penalty_and_an_empty_bound_are_shown():
     loose = stability_selection(X, y, SPPCSO(0.01), n_pairs=3)
     assert not loose.is_stricter and not loose.bound_is_informative
