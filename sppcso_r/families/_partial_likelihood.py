@@ -106,9 +106,8 @@ class PartialLikelihood(Loss):
         expected = np.exp(risks.rows + np.logaddexp(earlier, own)[block])
         gradient = sets.events - expected
 
-        blocks, totals = _Merges(np.exp(risks.blocks - risks.through)), sets.block_sums(
-            gradient
-        )
+        blocks = _Merges(np.exp(risks.blocks - risks.through))
+        totals = sets.block_sums(gradient)
         curvature, target = np.empty((2, n))
         if sets.has_ties:
             in_block = np.maximum(np.exp(risks.rows - risks.blocks[block]), 1e-300)

@@ -139,9 +139,8 @@ def check_data(
     factors[positions] = np.inf
 
     rest, columns = set_aside(table, positions)
-    matrix, weights = check_matrix(rest, missing), check_weights(
-        per_row.sample_weight, n
-    )
+    matrix = check_matrix(rest, missing)
+    weights = check_weights(per_row.sample_weight, n)
     _check_length(y, n)
     own = own_options(family, per_row, positive)
     response = family.read(y, weights, **own)

@@ -126,9 +126,8 @@ def _checksum(document: dict[str, Any]) -> str:
 def _read(document: dict[str, Any]) -> ModelRecord:
     if _field(document, "version", int) < 1:
         raise ValueError("the field 'version' is below 1")
-    fitted, estimator = _decoded(document, "details"), _field(
-        document, "estimator", str
-    )
+    fitted = _decoded(document, "details")
+    estimator = _field(document, "estimator", str)
     if "parts" in document:
         if not all(isinstance(p, dict) for p in _field(document, "parts", list) or [0]):
             raise ValueError("the field 'parts' holds something that is no model")

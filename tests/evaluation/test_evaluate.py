@@ -285,9 +285,8 @@ def test_the_commands_on_strata_entries_and_gaps(run_command):
     printed = run_command(
         "predict m.json new.csv --strata sex --times 0.5 --median"
     ).out
-    found, model = np.genfromtxt(printed.splitlines()[1:], delimiter=","), sp.load(
-        "m.json"
-    )
+    found = np.genfromtxt(printed.splitlines()[1:], delimiter=",")
+    model = sp.load("m.json")
     given = {"X": study[list(X)], "strata": study.sex}
     assert_allclose(found[:, -2], model.predict_survival(times=[0.5], **given)[:, 0])
     assert_allclose(found[:, -1], model.predict_median(**given))
