@@ -35,6 +35,29 @@ def rivals(registry):
 RIVALS = rivals(METHODS)
 
 
+class ShowsFolds:
+    """Only given a `cv` do the checks put weighted and repeated rows in like folds."""
+
+    def get_params(self, deep=True):
+        params = super().get_params(deep)
+        if "estimator__cv" in params:
+            params["cv"] = params["estimator__cv"]
+        return params
+
+    def set_params(self, **params):
+        if "cv" in params:
+            params["estimator__cv"] = params.pop("cv")
+        return super().set_params(**params)
+
+
+class TunedClasses(ShowsFolds, MultiClass):
+    pass
+
+
+class TunedResponses(ShowsFolds, MultiResponse):
+    pass
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
@@ -52,9 +75,9 @@ RIVALS = rivals(METHODS)
         SPPCSOPoissonCV([0.1, 0.02], 0.9, 1, cv=2),
         *rivals(ESTIMATORS[Poisson].tuned),
         MultiClass(SPPCSOClassifier()),
-        MultiClass(SPPCSOClassifierCV([0.1, 0.02], 0.9, 1, cv=2)),
+        TunedClasses(SPPCSOClassifierCV([0.1, 0.02], 0.9, 1, cv=2)),
         MultiResponse(SPPCSO()),
-        MultiResponse(SPPCSOCV([0.1, 0.02], 0.9, 1, cv=2, max_features=3)),
+        TunedResponses(SPPCSOCV([0.1, 0.02], 0.9, 1, cv=2, max_features=3)),
     ],
     ids=lambda model: type(model).__name__,
 )
