@@ -59,7 +59,7 @@ def time_over_single_fits(model, X, y):
     def singles():
         return seconds(lambda: [clone(model.estimator).fit(X, own) for own in tasks])
 
-    together, apart = medians([timer(model, X, y), singles], 1)
+    together, apart = medians([timer(model, X, y), singles], 3)
     return together, together / apart
 
 
