@@ -3,8 +3,8 @@
 
 # $(call inside,FOLDER) puts an environment's programs first: a conda one has its own R.
 inside = PATH="$(CURDIR)/$(1)/bin:$$PATH"
-# Two processes fill two cores, so more threads, or a report's workers, would only wait.
-pytest = OPENBLAS_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 python -m pytest -n 2
+# Two processes fill two cores, on which BLAS's idle threads would only spin.
+pytest = OPENBLAS_NUM_THREADS=1 python -m pytest -n 2
 
 demo: setup
 	@mkdir -p build
@@ -13,8 +13,9 @@ demo: setup
 setup:
 	@bash .ci/setup
 
+# One core each spares the start of a report's workers. The whole suites must test them.
 quick: setup
-	$(call inside,.venv) $(pytest) -q -m "not process and not slow" $(PYTEST_ARGS)
+	$(call inside,.venv) LOKY_MAX_CPU_COUNT=1 $(pytest) -q -m "not process and not slow" $(PYTEST_ARGS)
 
 test: setup
 	$(call inside,.venv) $(pytest) $(PYTEST_ARGS)
