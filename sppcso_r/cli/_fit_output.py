@@ -50,7 +50,7 @@ def _fields(model: Estimator, data: Dataset) -> dict[str, Any]:
         "solver": model.solver_,
         "tuning": _tuning(model),
     }
-    if (others := model._used & ~model.support_).any():
+    if (others := model._only_in_background).any():
         result["other_coef"] = dict(zip(data.X.columns[others], model.coef_[others]))
     if model._is_rated:
         result["q_value"] = model._by_evidence()["q_value"].to_dict()
@@ -77,7 +77,7 @@ def as_text(
         *(f"{name + ':':<11} {fact}" for name, fact in _facts(model, data).items()),
     ]
     parts = ["\n".join(map(printable, lines))]
-    if (model._used & ~model.support_).any():
+    if model._only_in_background.any():
         verb = "dominates" if count_sure(table) else "stands out"
         parts.append(_BESIDE_BACKGROUND if count else _ONLY_BACKGROUND.format(verb))
     parts += model_verdicts(model)

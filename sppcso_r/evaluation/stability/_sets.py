@@ -70,7 +70,7 @@ def selected_share(model: LinearModel, design: Design) -> float | None:
 
     They share their covariance with the background equally. Without one, it is None.
     """
-    if not (others := np.flatnonzero(model._used & ~model.support_)).size:
+    if not (others := np.flatnonzero(model._only_in_background)).size:
         return None
     coef = model.coef_ * design.x_scale
     selected = _contribution(design, coef, np.flatnonzero(model.support_))
