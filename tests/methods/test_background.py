@@ -74,9 +74,8 @@ def test_constant_columns_leave_no_background(family):
 
 @pytest.mark.parametrize("family", ["gaussian", "binomial"])
 def test_the_held_out_errors_are_those_of_separate_fits(family):
-    (fixed, tuned), (X, y) = ESTIMATORS[FAMILIES[family]], family_data(
-        family, n=30, p=40
-    )
+    fixed, tuned = ESTIMATORS[FAMILIES[family]]
+    X, y = family_data(family, n=30, p=40)
     folds, errors = np.arange(30) % 3, []
     model = tuned["SPPCSO"]([0.05], cv=folds, background=2.0, covariates=[1]).fit(X, y)
     for out in (folds == fold for fold in range(3)):
