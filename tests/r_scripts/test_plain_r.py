@@ -74,8 +74,10 @@ FACTS = {
         times <- survival::Surv(exp(y / 10), rep(1:0, 15))
         refused(sppcso(x, times, 0.1), "cox")
         refused(sppcso(times ~ ., data.frame(x), family = "cox"), "formula")
-        layered <- glmnet::stratifySurv(times, rep(1:2, 15))
-        refused(sppcso(x, layered, 0.1, family = "cox"), "strata")
+        layered <- glmnet::stratifySurv(times, 1:30)
+        refused(sppcso(x, layered, 0.1, family = "cox"), "a stratum of its own")
+        left <- survival::Surv(exp(y / 10), rep(1:0, 15), type = "left")
+        refused(sppcso(x, left, 0.1, family = "cox"), "right-censored")
         marked <- data.frame(time = exp(y / 10), CNSR = rep(1:0, 15))
         refused(sppcso(x, marked, 0.1, family = "cox"), "taken for an event")""",
     "names in another order are refused": """
@@ -138,9 +140,7 @@ FACTS = {
     "an unfinished solve warns": """
         source(Sys.getenv("SCRIPT"), local = TRUE)
         inner <- environment(sppcso)
-        polish <- inner$.polish
-        inner$.picasso <- function(x, ...) numeric(ncol(x))
-        inner$.polish <- function(..., repairs) polish(..., repairs = 0)
+        inner$picasso_lasso <- inner$polish <- function(gram, linear, penalty, b) b
         refused(sppcso(x, y, 0.1), "optimality conditions by")""",
     "an s off the grid is exact": """
         fit <- sppcso(x, y, c(0.05, 2))
@@ -386,7 +386,7 @@ FACTS = {
         fit <- sppcso(x, y, 0.5, weights = w, covariates = 1, relax = 1)
         same(c(fit$format, sppcso(study, y, 0.5, covariates = 41)$format,
                sppcso(x, case, 0.1, family = "binomial")$format), c(1, 2, 2))
-        fit$format <- 3L
+        fit$format <- 99L
         refused(predict(fit, x), "newer sppcso.R")""",
     "what release 0.1.0 would misread stops it": """
         refused(sppcso(x, case, 0.1, family = "binomial")$fill[0], "not subsettable")
@@ -458,7 +458,9 @@ def outcomes(tmp_path_factory):
           stopifnot(all.equal(as.numeric(a), as.numeric(b), tolerance = tolerance))
         }
         refused <- function(code, why) {
-          if (!grepl(why, said <- failure(code), fixed = TRUE)) stop(said)
+          said <- failure(code)
+          # A bare "no error" would read as the whole fact's success.
+          if (!grepl(why, said, fixed = TRUE)) stop("expected '", why, "', got: ", said)
         }
     """
     facts = ",".join(f"`{k}` = failure(local({{{v}}}))" for k, v in FACTS.items())
