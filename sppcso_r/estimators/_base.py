@@ -120,11 +120,6 @@ class LinearModel(Model):
         return used
 
     @property
-    def _only_in_background(self) -> Mask:
-        unselected: Mask = self._used & ~self.support_
-        return unselected
-
-    @property
     def _is_rated(self) -> bool:
         return "q_values_" in vars(self)
 

@@ -125,6 +125,11 @@ class Model(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         needed[list(self.covariates_)] = True
         return needed
 
+    @property
+    def _only_in_background(self) -> Mask:
+        unselected: Mask = self._used & ~self.support_
+        return unselected
+
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self, "coef_")
         return np.asarray(self.support_)
