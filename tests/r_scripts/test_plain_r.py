@@ -386,7 +386,7 @@ FACTS = {
         fit <- sppcso(x, y, 0.5, weights = w, covariates = 1, relax = 1)
         same(c(fit$format, sppcso(study, y, 0.5, covariates = 41)$format,
                sppcso(x, case, 0.1, family = "binomial")$format), c(1, 2, 2))
-        fit$format <- 99L
+        fit$format <- 5L
         refused(predict(fit, x), "newer sppcso.R")""",
     "what release 0.1.0 would misread stops it": """
         refused(sppcso(x, case, 0.1, family = "binomial")$fill[0], "not subsettable")
